@@ -1,0 +1,37 @@
+"""The `stdq` command: the table of its subcommands, and how errors reach the user."""
+
+import os
+import sys
+from importlib import import_module
+
+import typer
+
+from stdq.cli.console import warn
+from stdq.errors import StdqError, UsageError
+
+app = typer.Typer(
+    help="Find where a term was spoken, also where the recogniser wrote something else.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+# Command modules import the library inside their functions, which keeps `--help` quick.
+COMMANDS: dict[str, str] = {
+}
+for name, module in COMMANDS.items():
+    app.command(name)(getattr(import_module(f"stdq.cli.{module}"), name))
+
+
+def main() -> None:
+    try:
+        app(prog_name="stdq")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except StdqError as error:
+        warn(str(error))
+        sys.exit(2 if isinstance(error, UsageError) else 1)
+    except OSError as error:
+        warn(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
+        sys.exit(1)

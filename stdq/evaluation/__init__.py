@@ -1,0 +1,1 @@
+"""NIST's files and term-weighted values."""

@@ -1,0 +1,1 @@
+"""Normalisation, pronunciation and each language's rules."""

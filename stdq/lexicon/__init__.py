@@ -1,0 +1,1 @@
+"""Units for a recogniser's vocabulary."""

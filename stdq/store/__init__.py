@@ -1,0 +1,1 @@
+"""Where passages are kept: one SQLite file, or a search engine."""

@@ -1,0 +1,132 @@
+"""The few questions that both stores answer. Each has one right answer, so both give the same hits.
+
+A store knows nothing of speech. It keeps passages, each filed under a set of tokens.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from stdq.errors import StdqError
+from stdq.model import Key
+
+FORMAT_VERSION = 1
+
+# A token is one of these letters and then its text. It holds no white space and is at most 255 bytes.
+WORD, SYLLABLE, GRAM, SKELETON, SPEAKER = "w", "y", "g", "k", "p"
+
+
+class Entry(NamedTuple):
+    """What an archive knows of one transcript without reading its passages."""
+
+    key: Key
+    digest: str  # of its content, to skip what is unchanged
+    seconds: float
+    hypotheses: int
+    passages: int
+    media: str | None
+
+
+class Passage(NamedTuple):
+    """A run of slots with all that matching needs. Only `stdq.passages` looks inside it."""
+
+    key: Key
+    number: int  # counts from 0 in its transcript
+    text: str
+    numbers: bytes
+
+
+class Packed(NamedTuple):
+    """One transcript, ready to store. `passages[filed[i]]` is filed under `tokens[under[i]]`."""
+
+    entry: Entry
+    passages: list[Passage]
+    tokens: list[str]
+    under: np.ndarray  # the pairs are distinct, and sorted by `under` and then by `filed`
+    filed: np.ndarray
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """Asks for every passage that is filed under all the tokens of one of `groups`,
+    and for the `best` of the others by the sum of their tokens' `weights`.
+
+    Weights are whole and above 0. A passage with none of those tokens is never among the best.
+    Ties go to the lower key and number.
+    """
+
+    groups: Sequence[Sequence[str]] = ()
+    weights: Mapping[str, int] = field(default_factory=dict)
+    best: int = 0
+    # The groups are phrases of WORD tokens, and a store may leave out passages that lack their order.
+    ordered: bool = False
+    within: Collection[Key] | None = None  # only these transcripts
+    having: str | None = None  # only passages that are filed under this token too
+
+
+class Store(ABC):
+    """An archive's storage. Making the object touches nothing; only `create` makes an archive."""
+
+    name: str  # for messages: never holds a password
+
+    @abstractmethod
+    def settings(self) -> dict[str, Any] | None:
+        """The archive's settings, or None if there is no archive. A foreign or newer one is an error."""
+
+    @abstractmethod
+    def create(self, settings: Mapping[str, Any]) -> None:
+        """Make an empty archive, unless another writer has just done so."""
+
+    @abstractmethod
+    def configure(self, changes: Mapping[str, Any]) -> None:
+        """Change some of the settings."""
+
+    @abstractmethod
+    def write(self, batch: Sequence[Packed], remove: Collection[Key] = ()) -> None:
+        """Add or replace transcripts and remove others. Each changes whole or not at all."""
+
+    @abstractmethod
+    def reading(self) -> AbstractContextManager[None]:
+        """Within this, every question below sees each transcript whole. It may be nested."""
+
+    @abstractmethod
+    def entries(self) -> Mapping[Key, Entry]:
+        """Every transcript, in key order. It is the same object for as long as nothing changes."""
+
+    @abstractmethod
+    def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
+        """How many passages are filed under each token, 0 included."""
+
+    @abstractmethod
+    def find(self, queries: Sequence[Query]) -> Iterator[Iterator[Passage]]:
+        """Each query's passages, once each, in any order. Use up one answer before taking the next."""
+
+    @abstractmethod
+    def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
+        """The passages with these keys and numbers that exist, in key and number order."""
+
+    @abstractmethod
+    def vocabulary(self) -> Mapping[str, int]:
+        """Every word, with the number of passages that hold it. The same object while nothing changes."""
+
+    def near(self, texts: Collection[str], edits: int) -> Mapping[str, int]:
+        """A part of the vocabulary that holds at least the words within `edits` of any of the texts."""
+        return self.vocabulary()
+
+    def inside(self, text: str) -> Mapping[str, int]:
+        """A part of the vocabulary that holds at least the words of two or more letters inside the text."""
+        return self.vocabulary()
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+def check_format(name: str, version: int) -> None:
+    if version > FORMAT_VERSION:
+        raise StdqError(
+            f"{name} has archive format {version}, and this stdq reads up to {FORMAT_VERSION}. Upgrade stdq."
+        )
