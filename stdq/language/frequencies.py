@@ -1,0 +1,72 @@
+"""How common a word is in the language at large, from the lists that wordfreq ships.
+
+Importing wordfreq and building its dictionary takes longer than a whole search, so this reads its file
+directly: gzipped msgpack, a header and then one list of words for each centibel of frequency.
+"""
+
+import zlib
+from bisect import bisect_right
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import msgpack
+
+_ALIASES = {"no": "nb", "hr": "sh", "sr": "sh", "bs": "sh", "tl": "fil"}
+_SCANS = 60  # passes over the raw bytes that cost as much as building the dictionary
+
+
+def word_list(code: str) -> Path | None:
+    spec = find_spec("wordfreq")
+    if spec is None or spec.origin is None:
+        return None
+    folder = Path(spec.origin).with_name("data")
+    paths = (folder / f"{size}_{_ALIASES.get(code, code)}.msgpack.gz" for size in ("large", "small"))
+    return next((path for path in paths if path.is_file()), None)
+
+
+class Frequencies:
+    """Searches the raw bytes for the first few words, and builds a dictionary once that would pay."""
+
+    def __init__(self, path: Path) -> None:
+        self._packed = zlib.decompress(path.read_bytes(), wbits=31)
+        reader = msgpack.Unpacker(max_buffer_size=len(self._packed))
+        reader.feed(self._packed)
+        self._starts = []  # of each centibel's list, and the end of the last
+        for _ in range(reader.read_array_header()):
+            reader.skip()
+            self._starts.append(reader.tell())
+        self._scanned = 0
+        self._table: dict[str, float] | None = None
+
+    def zipf(self, word: str) -> float:
+        if self._table is not None or self._scanned > _SCANS * len(self._packed):
+            return self.table().get(word, 0.0)
+        wanted, zipf = msgpack.packb(word, unicode_errors="replace"), 0.0
+        place = self._packed.find(wanted, self._starts[0])
+        while place >= 0:
+            centibels = bisect_right(self._starts, place) - 1
+            if word in self._words(centibels):  # else the bytes were the inside of another word
+                zipf = (900 - centibels) / 100
+                break
+            place = self._packed.find(wanted, self._starts[centibels + 1])
+        self._scanned += place % len(self._packed)
+        return zipf
+
+    def table(self) -> dict[str, float]:
+        """Every word with its Zipf frequency, the commonest first."""
+        if self._table is None:
+            table: dict[str, float] = {}
+            for centibels in range(len(self._starts) - 1):
+                table.update(dict.fromkeys(self._words(centibels), (900 - centibels) / 100))
+            self._table = table
+        return self._table
+
+    def _words(self, centibels: int) -> list[str]:
+        return msgpack.unpackb(self._packed[self._starts[centibels] : self._starts[centibels + 1]])
+
+
+@cache
+def frequencies(code: str) -> Frequencies | None:
+    path = word_list(code)
+    return Frequencies(path) if path else None
