@@ -95,7 +95,7 @@ def single(sounds: str) -> str:
 
 
 _NUCLEUS = f"(?:uo|ie|yQ|[{VOWELS}][iuy]?)"
-_ONSET = f"(?:[sS][ptk][rl]?|[pbkgf][rl]|[tdTS]r|[^{VOWELS}])"
+_ONSET = f"(?:[sS][ptk][rl]?|[pbkgf][rl]|[tdTS]r|tsv?|[tksS][wv]|[^{VOWELS}])"
 _SYLLABLE = re.compile(f"[^{VOWELS}]*{_NUCLEUS}[^{VOWELS}]*?(?={_ONSET}?[{VOWELS}]|$)")
 _FOREIGN = re.compile(f"([^{PHONES}])")
 

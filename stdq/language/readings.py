@@ -9,7 +9,7 @@ from stdq.language.spelling import facts
 
 MAX_READINGS = 6
 # Case is lost, so any short word may be an acronym, unless it is this common (Zipf, by its length).
-_ORDINARY = {2: 5.5, 3: 5.0, 4: 3.0}
+_ORDINARY = {2: 5.5, 3: 4.7, 4: 3.0}
 _LETTER = r"(?<!\S)[a-z]"
 
 
