@@ -19,6 +19,7 @@ app = typer.Typer(
 
 # Command modules import the library inside their functions, which keeps `--help` quick.
 COMMANDS: dict[str, str] = {
+    "score": "score",
 }
 for name, module in COMMANDS.items():
     app.command(name)(getattr(import_module(f"stdq.cli.{module}"), name))

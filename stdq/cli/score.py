@@ -1,0 +1,41 @@
+"""`stdq score`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+MAX_CURVES = 6
+
+
+def score(
+    kwslist: Annotated[Path, typer.Argument(metavar="KWSLIST", help="The results: a kwslist or a stdlist.")],
+    ecf: Annotated[Path, typer.Option(metavar="FILE", help="The excerpts that are scored.")],
+    rttm: Annotated[Path, typer.Option(metavar="FILE", help="The reference: what was really said.")],
+    terms: Annotated[Path, typer.Option(metavar="FILE", help="The term list that was searched.")],
+    json: Annotated[bool, typer.Option("--json", help="Print JSON, with every term's figures.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the DET curve, as .png, .svg or .pdf.")
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of files that are not UTF-8 or UTF-16.")
+    ] = None,
+) -> None:
+    """Score a result file by NIST's rules: ATWV, MTWV, OTWV and STWV.
+
+    \b
+    Example:
+      stdq score hits.xml --ecf task.ecf.xml --rttm reference.rttm --terms terms.txt
+    """
+    from stdq.evaluation import scoring, summary
+    from stdq.evaluation.plot import plot_det
+    from stdq.output import to_json
+
+    report = scoring.score(kwslist, ecf=ecf, rttm=rttm, terms=terms, encoding=encoding)
+    if plot:
+        curves = {"all terms": report}
+        for name, groups in report.by_attribute.items():
+            if len(groups) > 1 and len(curves) + len(groups) <= MAX_CURVES:
+                curves |= {f"{name} {value}": group for value, group in groups.items()}
+        plot_det(curves, plot)
+    print(to_json(summary.as_json(report)) if json else "\n".join(summary.as_text(report)))
