@@ -103,7 +103,7 @@ def _frames(container: Any, start: float) -> Iterator[tuple[float, Any]]:
                 began = clock
             yield began or 0.0, frame
             clock += frame.samples / frame.rate
-    if damage and clock is None:
+    if damage and clock is None and start <= _RUN_UP:
         raise damage
 
 

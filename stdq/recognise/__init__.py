@@ -1,0 +1,1 @@
+"""From sound to networks, through a real recogniser."""

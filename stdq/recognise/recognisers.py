@@ -1,0 +1,70 @@
+"""The table of recognisers, and the way from a media file to its transcript."""
+
+from collections.abc import Callable, Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from stdq import media
+from stdq.errors import UsageError
+from stdq.model import DEFAULT_SOURCE, Network, Transcript
+from stdq.recognise.pauses import utterances
+from stdq.recognise.sphinx import PocketSphinx
+from stdq.recognise.whisper import Whisper
+
+
+class Recogniser(Protocol):
+    language: str | None
+    longest_pause: float  # seconds; a longer one ends an utterance
+
+    def recognise(self, samples: np.ndarray) -> list[Network]:
+        """One utterance, as mono float32 at 16 kHz. Times count from its first sample."""
+
+
+# Each takes a model and a language, and has a default for both.
+RECOGNISERS: dict[str, Callable[[str | None, str | None], Recogniser]] = {
+    "whisper": Whisper,
+    "pocketsphinx": PocketSphinx,
+}
+
+
+def load(name: str, model: str | None = None, language: str | None = None) -> Recogniser:
+    if name not in RECOGNISERS:
+        raise UsageError(f'There is no recogniser "{name}". Choose {" or ".join(RECOGNISERS)}.')
+    return RECOGNISERS[name](model, language)
+
+
+def networks(recogniser: Recogniser, blocks: Iterable[np.ndarray]) -> Iterator[Network]:
+    """Recognise the speech in samples of any length, and leave the rest."""
+    for start, samples in utterances(blocks, recogniser.longest_pause):
+        for network in recogniser.recognise(samples):
+            slots = [
+                [rival._replace(start=round(start + rival.start, 3)) for rival in slot]
+                for slot in network.slots
+            ]
+            if slots:
+                yield Network(slots)
+
+
+def transcribe(
+    recogniser: Recogniser,
+    path: str | PathLike[str],
+    recording: str | None = None,
+    source: str = DEFAULT_SOURCE,
+    reached: Callable[[float], None] = lambda seconds: None,
+) -> Transcript:
+    """One file's transcript, linked to the file. `reached` is told how far recognition has come."""
+    found = []
+    for network in networks(recogniser, media.blocks(path)):
+        found.append(network)
+        reached(network.slots[-1][0].start)
+    return Transcript(
+        recording or Path(path).stem,
+        found,
+        source=source,
+        duration=media.duration(path),
+        language=recogniser.language,
+        media=str(Path(path).absolute()),
+    )
