@@ -1,0 +1,58 @@
+"""From an N-best list to slots: each rival path is aligned to the best one by edit distance."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from rapidfuzz.distance import Levenshtein
+
+from stdq.ingest.document import Malformed
+from stdq.ingest.tokens import slot_of
+from stdq.language.normalise import normalise
+from stdq.model import Hypothesis, Slot
+
+MAX_WORDS = 20_000  # of a path that has rivals; aligning is quadratic
+
+
+def from_likelihoods(scores: Sequence[float]) -> list[float]:
+    """Log likelihoods mean something only beside each other."""
+    best = max(scores)
+    return [math.exp(score - best) for score in scores]
+
+
+def from_confidences(confidences: Sequence[float]) -> list[float]:
+    """Services often rate only their best path. The unrated ones share what it leaves, by rank."""
+    best = confidences[0] or 0.5
+    unrated = min(max(1 - best, 0.02), best)
+    return [best, *(value or unrated / 2**rank for rank, value in enumerate(confidences[1:1000], 1))]
+
+
+def align(paths: Sequence[Sequence[Hypothesis]], weights: Sequence[float]) -> list[Slot]:
+    """A word's posterior is its own confidence times the share of the paths that agree on it."""
+    if len(paths) == 1:
+        return [[word] for word in paths[0]]
+    if any(len(path) > MAX_WORDS for path in paths):
+        raise Malformed(f"an alternative may have {MAX_WORDS:,} words.")
+    ranked = sorted(zip(weights, paths), key=lambda pair: -pair[0])
+    best = ranked[0][1]
+    spellings = [normalise(word.word) for word in best]
+    total = sum(weights)
+    # (i, inf) is the slot of the best path's word i, and (i, j) is the j-th slot inserted before it.
+    rivals: dict[tuple[int, float], list[Hypothesis]] = defaultdict(list)
+    filled: dict[tuple[int, float], float] = defaultdict(float)
+    for weight, path in ranked:
+        for edit in Levenshtein.opcodes(spellings, [normalise(word.word) for word in path]):
+            for step, word in enumerate(path[edit.dest_start : edit.dest_end]):
+                place = (edit.src_start, step) if edit.tag == "insert" else (edit.src_start + step, math.inf)
+                if edit.tag == "equal":
+                    word = word._replace(word=best[place[0]].word)
+                rivals[place].append(word._replace(posterior=word.posterior * weight / total))
+                filled[place] += weight / total
+    slots = []
+    for place in sorted(rivals):
+        # Doubt about a word is no evidence of silence: only a path that skips the slot is.
+        words = [rival for rival in slot_of(rivals[place]) if rival.word]
+        if (skipped := round(1 - filled[place], 6)) > 0:
+            words.append(words[0]._replace(word="", posterior=skipped))
+        slots.append(sorted(words, key=lambda rival: -rival.posterior))
+    return slots

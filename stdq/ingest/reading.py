@@ -1,0 +1,172 @@
+"""Tell a file's format and read it."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from stdq.errors import StdqError, UsageError, file_error
+from stdq.files import FilePath, read_head
+from stdq.ingest.document import Document, Malformed, quoted
+from stdq.ingest.tokens import join_pieces
+from stdq.model import Key, Network, Transcript
+
+# A format is the module of its name in `formats`. These are told by the start of their text, and
+# are taken for a broken file of theirs if nothing but the extension fits.
+TEXT_FORMATS = {
+    "slf": (".slf", ".lat", ".htk"),
+    "ctm": (".ctm",),
+}
+# These are told by their parsed JSON.
+JSON_FORMATS = ()
+FORMATS = (*TEXT_FORMATS, *JSON_FORMATS)
+
+MEDIA_EXTENSIONS = frozenset(
+    [".3gp", ".aac", ".aif", ".aiff", ".amr", ".au", ".avi", ".caf", ".flac", ".flv", ".m4a", ".m4b", ".m4v", ".mka", ".mkv", ".mov", ".mp2", ".mp3", ".mp4", ".mpeg", ".mpg", ".mts", ".oga", ".ogg", ".ogv", ".opus", ".sph", ".ts", ".wav", ".webm", ".wma", ".wmv"]
+)
+_KNOWN_EXTENSIONS = MEDIA_EXTENSIONS.union(*TEXT_FORMATS.values(), (".gz", ".json", ".txt", ".words"))
+_NEVER_TRANSCRIPTS = MEDIA_EXTENSIONS | {".rttm", ".stm", ".md", ".rst", ".html", ".xml", ".py", ".stdq"}
+_LANGUAGES = (
+    "af ar bg bn ca cs cy da de el en es et eu fa fi fr ga gl he hi hr hu id is it ja ko lt lv mk ms nb nl"
+    " nn no pl pt ro ru sk sl sq sr sv sw ta te th tr uk ur vi zh"
+)
+_SUBTITLE_LANGUAGE = re.compile(rf"\.({'|'.join(_LANGUAGES.split())})([-_][A-Za-z0-9]{{2,4}})?$")
+_JSON = re.compile(r'\s*(\[\s*)?\{\s*["}]')
+
+
+def read(
+    path: FilePath,
+    *,
+    format: str | None = None,
+    source: str | None = None,
+    encoding: str | None = None,
+    words: FilePath | None = None,
+    segments: FilePath | None = None,
+    frame_shift: float | None = None,
+    acoustic_scale: float | None = None,
+    lm_scale: float | None = None,
+) -> list[Transcript]:
+    """Read what a recogniser wrote: one transcript for each recording and channel in the file.
+
+    `format` is told from the content unless given. `source` names the recogniser. `encoding` is for
+    text that is not UTF-8 or UTF-16. `words`, `segments` and `frame_shift` (in seconds) are for Kaldi's
+    files, and the two scales multiply a lattice's log scores.
+    """
+    if format is not None and format not in FORMATS:
+        raise UsageError(f"There is no format {quoted(format)}. The formats: {', '.join(sorted(FORMATS))}.")
+    if frame_shift is not None and not 0 < frame_shift <= 1:
+        raise UsageError("The frame shift is in seconds, such as 0.01 or 0.03.")
+    if any(scale is not None and not 0 <= scale < math.inf for scale in (acoustic_scale, lm_scale)):
+        raise UsageError("A scale is a number from 0 up, such as 0.1.")
+    document = Document(
+        Path(path),
+        recording_name(path),
+        encoding=encoding,
+        words=words,
+        segments=segments,
+        frame_shift=frame_shift,
+        acoustic_scale=acoustic_scale,
+        lm_scale=lm_scale,
+    )
+    try:
+        format = format or _format_of(document)
+        if format is None:
+            raise Malformed("this is not a transcript or lattice in a known format. If it is, give --format.")
+        transcripts = _transcripts(document, format)
+    except Malformed as fault:
+        raise file_error(path, fault.line or document.line, str(fault)) from None
+    if source:
+        if len({transcript.source for transcript in transcripts}) > 1:
+            raise file_error(path, None, "the file names several sources. Leave out --source.")
+        transcripts = [replace(transcript, source=source) for transcript in transcripts]
+    return transcripts
+
+
+def detect(path: FilePath, encoding: str | None = None) -> str | None:
+    """The file's format, or None for a stray. A broken transcript is no stray: `read` names its fault."""
+    document = Document(Path(path), "", encoding=encoding)
+    try:
+        return _format_of(document)
+    except UsageError:
+        raise
+    except (StdqError, Malformed):
+        return _by_extension(document.path) or JSON_FORMATS[0]
+
+
+def recording_name(path: FilePath) -> str:
+    """The file's name without its known extensions: `talk.v2` for `talk.v2.wav.srt.gz`."""
+    name = Path(Path(path).name.encode(errors="replace").decode())
+    while (extension := name.suffix.lower()) in _KNOWN_EXTENSIONS and name.stem.strip("."):
+        stem = _SUBTITLE_LANGUAGE.sub("", name.stem) if extension in (".srt", ".vtt") else name.stem
+        name = Path(stem if stem.strip(".") else name.stem)
+    return name.name
+
+
+def _module(format: str) -> ModuleType:
+    return import_module(f"stdq.ingest.formats.{format.replace('-', '_')}")
+
+
+def _extension(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _by_extension(path: Path) -> str | None:
+    return next((name for name, extensions in TEXT_FORMATS.items() if _extension(path) in extensions), None)
+
+
+def _format_of(document: Document) -> str | None:
+    extension = _extension(document.path)
+    if extension in _NEVER_TRANSCRIPTS or document.path.name.startswith("._"):  # macOS's resource forks
+        return None
+    head = read_head(document.path, document.encoding)
+    is_json = _JSON.match(head)
+    for name in ["jsonl"] if is_json else TEXT_FORMATS:
+        if _module(name).recognises(head):
+            return name
+    if not is_json and extension != ".json":
+        return _by_extension(document.path)
+    try:
+        content = document.json
+    except Malformed:
+        if extension in (".json", ".jsonl") or '"word' in head or '"transcript' in head:
+            raise
+        return None
+    for name in JSON_FORMATS:
+        try:
+            if _module(name).recognises(content):
+                return name
+        except (LookupError, TypeError, AttributeError):
+            continue
+    return None
+
+
+def _transcripts(document: Document, format: str) -> list[Transcript]:
+    try:
+        parts = list(_module(format).read(document))
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
+        if format not in JSON_FORMATS:
+            raise
+        # JSON readers follow the layout that they expect, and this is the one check of it.
+        cause = (
+            f"{quoted(error.args[0])} is missing" if type(error) is KeyError else "a value is out of place"
+        )
+        raise Malformed(f"this is not {format} JSON as stdq knows it: {cause}.") from None
+    document.line = None
+    if not parts and format != "jsonl":
+        raise Malformed(f"the file holds nothing in the {format} format.")
+    by_key: dict[Key, list[Transcript]] = {}
+    for part in parts:
+        by_key.setdefault(Key(part.recording, part.channel, part.source), []).append(part)
+    transcripts = []
+    for group in by_key.values():
+        networks = [network for part in group for network in part.networks]
+        transcripts.append(replace(group[0], networks=networks if format == "jsonl" else _tidy(networks)))
+    return transcripts
+
+
+def _tidy(networks: Iterable[Network]) -> list[Network]:
+    whole = [replace(network, slots=join_pieces(network.slots)) for network in networks]
+    return sorted((network for network in whole if network.slots), key=lambda each: each.slots[0][0].start)

@@ -1,0 +1,94 @@
+"""Which of a decoder's tokens are words, and which are pieces of one (Szöke et al.)."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+from stdq.language.normalise import is_phones, normalise
+from stdq.model import MAX_GAP, Hypothesis, Slot
+
+MIN_POSTERIOR = 1e-6  # a rival that the recogniser kept can be found, however it was rounded
+MIN_EMPTY = 1e-4  # less than this is left over by rounding
+MAX_JOINED = 200  # characters
+
+_WORD_START = "▁"  # SentencePiece's mark
+_NOT_A_WORD = re.compile(
+    r"<.*>|\[.*\]|\{.*\}|\+\+.+\+\+|\*[A-Z]+\*|\(?%[A-Za-z]{2,}\)?|![A-Z_]+|#\d+|@|sil[BE]?|SIL|sp|spn"
+)
+_VARIANT = re.compile(r"(?<=.)\(\d+\)$")
+_PIECE_MARK = re.compile(r"_ |@@ | \+|▁")
+
+
+@lru_cache(maxsize=1 << 16)
+def spoken(token: str) -> str:
+    """The token without its pronunciation's number; the empty word for silence, noise and punctuation."""
+    token = _VARIANT.sub("", token.strip())
+    if token != _WORD_START and (_NOT_A_WORD.fullmatch(token) or not normalise(token)):
+        return ""
+    return "-".join(token.split())  # a slot's rival cannot be split, but is searched by its parts
+
+
+def slot_of(rivals: Iterable[Hypothesis]) -> Slot:
+    """Each word once and the best first, with the empty word for the rest. Empty if there is no word."""
+    words: dict[str, Hypothesis] = {}
+    for rival in sorted(rivals, key=_improbability):
+        if best := words.get(rival.word):
+            rival = best._replace(posterior=best.posterior + rival.posterior)
+        words[rival.word] = rival
+    total = sum(rival.posterior for rival in words.values())
+    words.pop("", None)
+    if not words:
+        return []
+    scale = max(total, 1.0)
+    slot = [
+        Hypothesis(word, max(round(posterior / scale, 6), MIN_POSTERIOR), start, duration)
+        for word, posterior, start, duration in words.values()
+    ]
+    rest = round(1 - sum(rival.posterior for rival in slot), 6)
+    if rest >= MIN_EMPTY:
+        slot.append(Hypothesis("", rest, slot[0].start, slot[0].duration))
+    return sorted(slot, key=_improbability)
+
+
+def join_pieces(slots: Sequence[Slot]) -> Sequence[Slot]:
+    """Make whole words of `friedens_ politik`, `walk +ing`, `wal@@ king` and `▁wal king`.
+
+    Pieces with rivals stay as they are: joining them would lose the paths through those rivals.
+    """
+    text = " ".join([slot[0].word for slot in slots])
+    if not _PIECE_MARK.search(text):
+        return slots
+    starts_are_marked = _WORD_START in text
+    joined: list[Slot] = []
+    for slot in slots:
+        if joined and len(slot) == len(joined[-1]) == 1:
+            [left], [right] = joined[-1], slot
+            word = _whole(left.word, right.word, starts_are_marked)
+            if word and right.start - left.start - left.duration <= MAX_GAP:
+                duration = round(max(right.start + right.duration - left.start, left.duration), 6)
+                joined[-1] = [Hypothesis(word, min(left.posterior, right.posterior), left.start, duration)]
+                continue
+        joined.append(slot)
+    if not starts_are_marked:
+        return joined
+    return [
+        slot if len(slot) > 1 else [slot[0]._replace(word=slot[0].word.lstrip(_WORD_START))]
+        for slot in joined
+        if slot[0].word.lstrip(_WORD_START) or len(slot) > 1
+    ]
+
+
+def _whole(left: str, right: str, starts_are_marked: bool) -> str | None:
+    if len(left) > MAX_JOINED or is_phones(left) or is_phones(right):
+        return None
+    if right.startswith("+") and right[1:2].isalpha():
+        return left.removesuffix("+") + right[1:]
+    if left.endswith(("_", "@@")):
+        return left.removesuffix("_").removesuffix("@@") + right
+    if starts_are_marked and not right.startswith(_WORD_START):
+        return left + right
+    return None
+
+
+def _improbability(rival: Hypothesis) -> float:
+    return -rival.posterior
