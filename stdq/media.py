@@ -57,6 +57,11 @@ def duration(path: str | PathLike[str]) -> float:
     return sum(map(len, blocks(path))) / RATE
 
 
+def sample_rate(path: str | PathLike[str]) -> int:
+    with _opened(path) as container:
+        return container.streams.audio[0].rate or RATE
+
+
 def pcm(samples: np.ndarray) -> bytes:
     """16-bit little-endian samples."""
     return np.clip(np.rint(samples * 32768), -32768, 32767).astype("<i2").tobytes()

@@ -19,13 +19,22 @@ app = typer.Typer(
 
 # Command modules import the library inside their functions, which keeps `--help` quick.
 COMMANDS: dict[str, str] = {
+    "index": "index",
+    "search": "search",
+    "info": "manage",
+    "remove": "manage",
+    "copy": "manage",
     "score": "score",
+    "serve": "serve",
+    "transcribe": "transcribe",
+    "split": "split",
 }
 for name, module in COMMANDS.items():
     app.command(name)(getattr(import_module(f"stdq.cli.{module}"), name))
 
 
 def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and each core has a process
     try:
         app(prog_name="stdq")
     except BrokenPipeError:

@@ -16,7 +16,7 @@ _HELD = 120 * RATE  # samples in memory
 
 
 def utterances(blocks: Iterable[np.ndarray], longest_pause: float) -> Iterator[tuple[float, np.ndarray]]:
-    """Each stretch of speech and its start. A stretch runs on over pauses of up to `longest_pause` seconds."""
+    """Each stretch of speech and its start. It runs on over pauses of up to `longest_pause` seconds."""
     held: list[np.ndarray] = []
     size = offset = 0
     for block in chain(blocks, [None]):

@@ -9,6 +9,7 @@ import numpy as np
 
 from stdq import media
 from stdq.errors import UsageError
+from stdq.ingest.reading import recording_name
 from stdq.model import DEFAULT_SOURCE, Network, Transcript
 from stdq.recognise.pauses import utterances
 from stdq.recognise.sphinx import PocketSphinx
@@ -51,7 +52,6 @@ def networks(recogniser: Recogniser, blocks: Iterable[np.ndarray]) -> Iterator[N
 def transcribe(
     recogniser: Recogniser,
     path: str | PathLike[str],
-    recording: str | None = None,
     source: str = DEFAULT_SOURCE,
     reached: Callable[[float], None] = lambda seconds: None,
 ) -> Transcript:
@@ -61,7 +61,7 @@ def transcribe(
         found.append(network)
         reached(network.slots[-1][0].start)
     return Transcript(
-        recording or Path(path).stem,
+        recording_name(path),
         found,
         source=source,
         duration=media.duration(path),

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from stdq.errors import UsageError, file_error, need
+from stdq.ingest.reading import read
 from stdq.media import pcm
 from stdq.model import Network
 
@@ -17,7 +18,7 @@ class PocketSphinx:
         pocketsphinx = need("pocketsphinx", "transcribe")
         if model is None and language not in (None, "en"):
             raise UsageError(
-                f'PocketSphinx comes with English only. For "{language}", use Whisper or give --model a folder.'
+                f'PocketSphinx comes with English only. For "{language}", use Whisper or give --model.'
             )
         try:
             self._decoder = pocketsphinx.Decoder(loglevel="FATAL", **(_parts(Path(model)) if model else {}))
@@ -39,13 +40,11 @@ class PocketSphinx:
         return True
 
     def recognise(self, samples: np.ndarray) -> list[Network]:
-        from stdq.ingest.reading import read
-
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "utterance.slf")
             if not self.write_lattice(samples, path):
                 return []
-            return [network for transcript in read(path) for network in transcript.networks]
+            return [network for transcript in read(path, format="slf") for network in transcript.networks]
 
 
 def _parts(folder: Path) -> dict[str, str]:

@@ -10,7 +10,7 @@ from stdq.model import Hypothesis, Network
 from stdq.recognise.pauses import speech
 from stdq.recognise.whisper_model import model_folder
 
-DEFAULT_MODEL = "small"  # the largest that keeps up with speech on a laptop without a GPU
+DEFAULT_MODEL = "small"  # larger ones hear better, but want a GPU
 _TAIL = 0.6  # seconds; what is left after the last word is padding, over which Whisper would invent
 
 
@@ -32,9 +32,10 @@ class Whisper:
         networks = []
         onsets = [start / RATE for start, _ in speech(samples, padding=0.05)]
         try:
-            segments, _ = self._model.transcribe(
+            segments, heard = self._model.transcribe(
                 samples, self.language, word_timestamps=True, condition_on_previous_text=False
             )
+            self.language = heard.language  # if none was given, the first utterance decides
             for segment in segments:
                 networks.append(Network([[word] for word in _words(segment.words, onsets)]))
                 if segment.end > len(samples) / RATE - _TAIL:

@@ -1,0 +1,121 @@
+"""`stdq transcribe`."""
+
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stdq.cli.console import ArchiveArgument, printable, warn
+from stdq.errors import StdqError, file_error
+
+
+def transcribe(
+    archive: ArchiveArgument,
+    media: Annotated[
+        list[Path], typer.Argument(metavar="MEDIA...", help="Audio or video files, or folders.")
+    ],
+    recogniser: Annotated[str, typer.Option(metavar="NAME", help="whisper or pocketsphinx.")] = "whisper",
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME|FOLDER",
+            help="For Whisper: a size (default: small), a Hugging Face name or a folder.",
+        ),
+    ] = None,
+    language: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Default: the archive's, or what Whisper hears first.")
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What to call this output. Default: the recogniser.")
+    ] = None,
+) -> None:
+    """Recognise audio or video, and index the result. A stopped run goes on where it was.
+
+    \b
+    Example:
+      stdq transcribe talks.stdq recordings/ --language de
+    """
+    import stdq
+    from stdq.language.language import language_code
+    from stdq.recognise import recognisers
+
+    files = _files(media)
+    source = source or recogniser
+    with stdq.open(archive, language=language) as opened:
+        done: dict[str, str | None] = {}
+        if opened._load():
+            language = opened.info()["language"]
+            done = {key.recording: e.media for key, e in opened._entries().items() if key.source == source}
+        waiting, clashes = _waiting(files, done)
+        for clash in clashes:
+            warn(clash)
+        added = 0
+        if waiting:
+            loaded = recognisers.load(recogniser, model, language and language_code(language))
+        for number, path in enumerate(waiting, 1):
+            try:
+                with _bar(f"{number}/{len(waiting)} {path.name}", path) as reached:
+                    transcript = recognisers.transcribe(loaded, path, source, reached)
+                if not transcript.networks:
+                    warn(f"{path}: no speech was found.")
+            except StdqError as error:
+                warn(str(error))
+                continue
+            opened.add(transcript)
+            added += 1
+        failed = len(clashes) + len(waiting) - added
+        summary = f"Transcribed {added} of {len(files)} file{'s' * (len(files) > 1)}"
+        summary += f' in the language "{opened.info()["language"]}"' if added else ""
+        skipped = len(files) - len(waiting) - len(clashes)
+        warn(summary + (f", skipped {skipped} done before" if skipped else "") + ".")
+    if failed:
+        raise typer.Exit(1)
+
+
+def _files(given: list[Path]) -> list[Path]:
+    from stdq.ingest.media_files import media_files
+
+    files = []
+    for path in given:
+        found = [path] if path.is_file() else media_files(path) if path.is_dir() else None
+        if not found:
+            cause = "there is no such file." if found is None else "this folder holds no audio or video."
+            raise file_error(path, None, cause)
+        files += found
+    return list({path.resolve(): path for path in files}.values())
+
+
+def _waiting(files: list[Path], done: Mapping[str, str | None]) -> tuple[list[Path], list[str]]:
+    """The files to recognise, and a message for each whose recording name another file has."""
+    from stdq.ingest.reading import recording_name
+
+    owners = dict(done)
+    waiting, clashes = [], []
+    for path in files:
+        name = recording_name(path)
+        if name not in owners:
+            owners[name] = str(path)
+            waiting.append(path)
+        elif (owner := owners[name]) and Path(owner).exists() and not path.samefile(owner):
+            clashes.append(f'{path}: the recording "{name}" is already {owner}. Rename one of the two.')
+    return waiting, clashes
+
+
+@contextmanager
+def _bar(label: str, path: Path) -> Iterator[Callable[[float], None]]:
+    """A bar over one file's seconds, if a person is watching."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    from stdq.media import duration
+
+    console = Console(stderr=True)
+    with Progress(
+        console=console, transient=True, speed_estimate_period=600, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task(escape(printable(label)), total=duration(path))
+        yield lambda seconds: bar.update(task, completed=seconds)

@@ -1,0 +1,71 @@
+"""The stretch of a confusion network round a hit, with the hit's way through it."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from stdq.model import Hit, Slot
+from stdq.passages import GLUE, display
+
+AROUND = 4  # slots on each side
+RIVALS = 5  # shown of a slot, besides the one that matched
+_SLACK = 0.002  # seconds: times are kept in milliseconds
+
+
+def excerpt(slots: Sequence[Slot], hit: Hit) -> list[dict[str, Any]]:
+    """The slots to draw. Outside the hit, those that add no word to the best path are left out."""
+    way = _way(slots, hit)
+    if not way:
+        return []
+    first, last = min(way), max(way)
+    before = _spoken(slots, range(first - 1, -1, -1))[::-1]
+    after = _spoken(slots, range(last + 1, len(slots)))
+    return [
+        _drawn(slots[at], way.get(at), first <= at <= last)
+        for at in (*before, *range(first, last + 1), *after)
+    ]
+
+
+def _way(slots: Sequence[Slot], hit: Hit) -> dict[int, int | None]:
+    """For each slot of the hit, which of its hypotheses matched."""
+    starts = [at for at, slot in enumerate(slots) if any(abs(h.start - hit.start) < _SLACK for h in slot)]
+    ways = [way for at in starts if (way := _spell(slots, at, hit.heard.replace(" ", "")))]
+    if ways:  # the words of one subtitle can share a time, and then only their context tells them apart
+        return max(ways, key=lambda way: _follows(slots, min(way), hit.before))
+    end = hit.start + hit.duration
+    return {
+        at: None for at, slot in enumerate(slots) if hit.start <= slot[0].start + slot[0].duration / 2 <= end
+    }
+
+
+def _spell(slots: Sequence[Slot], at: int, letters: str, begun: bool = False) -> dict[int, int | None] | None:
+    """A way through the slots from `at` that spells the letters."""
+    if not letters:
+        return {}
+    for rank, rival in enumerate(slots[at] if at < len(slots) else ()):
+        word = rival.word.removesuffix(GLUE)
+        if (word or begun) and letters.startswith(word):
+            rest = _spell(slots, at + 1, letters[len(word) :], begun=True)
+            if rest is not None:
+                return {at: rank, **rest}
+    return None
+
+
+def _follows(slots: Sequence[Slot], at: int, before: str) -> bool:
+    earlier = _spoken(slots, range(at - 1, -1, -1))[::-1]
+    return before.endswith(display(slots[place][0].word for place in earlier)) if earlier else not before
+
+
+def _spoken(slots: Sequence[Slot], places: Iterable[int]) -> list[int]:
+    return list(islice((at for at in places if slots[at][0].word), AROUND))
+
+
+def _drawn(slot: Slot, matched: int | None, inside: bool) -> dict[str, Any]:
+    rivals = [
+        {"word": rival.word.removesuffix(GLUE), "posterior": rival.posterior, "matched": rank == matched}
+        for rank, rival in enumerate(slot)
+        if rank < RIVALS or rank == matched
+    ]
+    timed = next((rival for rival in slot if rival.word), slot[0])
+    times = {"start": timed.start, "end": timed.start + timed.duration}
+    return {**times, "inside": inside, "rivals": rivals, "more": len(slot) - len(rivals)}
