@@ -8,7 +8,9 @@ MAX_LETTERS = 60  # of a word; the rest is cut, so that a token fits the engine'
 
 _APOSTROPHES = str.maketrans(dict.fromkeys("’‘ʼ`´′", "'"))
 # Thai, Lao, Myanmar, Khmer, kana and Han put no spaces between words, so each letter counts as one.
-_UNSPACED = "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f"
+_UNSPACED = (
+    "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f"
+)
 _BREAK = re.compile(
     rf"(?<=[^\W_][-‐‑–—/])(?=[^\W_])|(?<=[{_UNSPACED}、。，！？])(?=[^\W_])|(?<=[^\W_])(?=[{_UNSPACED}])"
 )

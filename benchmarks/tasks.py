@@ -1,0 +1,68 @@
+"""The shared keyword-search tasks, and an archive for each, kept under .cache."""
+
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from stdq.evaluation.scoring import Reference
+from stdq.evaluation.terms import Term, read_terms
+
+ROOT = Path(__file__).parent.parent
+CORPORA = ROOT.parent / "shared" / "corpora"
+CACHE = ROOT / ".cache"
+
+
+class Task(NamedTuple):
+    corpus: str
+    language: str
+    sources: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.corpus}: {self.sources[0] if len(self.sources) == 1 else f'{len(self.sources)} fused'}"
+
+    @property
+    def terms(self) -> list[Term]:
+        return read_terms(CORPORA / self.corpus / "terms.kwlist.xml")
+
+    @property
+    def ecf(self) -> Path:
+        return CORPORA / self.corpus / "task.ecf.xml"
+
+    @property
+    def reference(self) -> Reference:
+        return _reference(self.corpus)
+
+    def archive(self) -> Path:
+        """Indexing skips what is unchanged, so this is quick the second time."""
+        path = CACHE / "tasks" / f"{self.corpus}-{'+'.join(self.sources)}.stdq"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        for source in self.sources:
+            folder = CORPORA / self.corpus / source
+            files = folder if folder.is_dir() else folder.with_name(f"{source}.ctm.gz")
+            media = ["--media", folder.with_name("audio")] if folder.with_name("audio").is_dir() else []
+            command = ["-m", "stdq", "index", path, files, "--language", self.language, "--source", source, *media]
+            subprocess.run([sys.executable, *map(str, command)], check=True, capture_output=True)
+        return path
+
+
+@cache
+def _reference(corpus: str) -> Reference:
+    return Reference.read(CORPORA / corpus / "task.ecf.xml", CORPORA / corpus / "reference.rttm.gz")
+
+
+_EARNINGS = "rev-kaldi", "amazon", "google", "speechmatics"
+_PARLIAMENT = "whisper-base", "whisper-large", "mms"
+TASKS = [
+    *(Task("earnings", "en", (source,)) for source in (*_EARNINGS, "librispeech-kaldi")),
+    Task("earnings", "en", _EARNINGS),
+    *(
+        Task(f"parliament-{language}", language, sources)
+        for language in ("de", "nl", "fi")
+        for sources in (*zip(_PARLIAMENT), _PARLIAMENT)
+    ),
+    Task("audiobooks", "en", ("best-path",)),
+    Task("audiobooks", "en", ("lattices",)),
+]

@@ -1,0 +1,205 @@
+"""The archive: what a program opens, adds transcripts to and searches."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+from typing import Any, Self
+
+from stdq.errors import StdqError, UsageError
+from stdq.model import Hit, Key, Transcript
+from stdq.passages import Sheet
+from stdq.query import methods, search
+from stdq.query.options import Options
+from stdq.query.plan import Scope, Wanted, speech_seconds
+from stdq.settings import Settings
+from stdq.store.base import FORMAT_VERSION, Entry, Packed, Store
+
+WRITE_HYPOTHESES = 300_000  # in one transaction: fewer is slower, more takes memory and is lost in a crash
+SEARCH_TERMS = 32  # asked of the store at once
+
+Location = str | os.PathLike[str]
+
+
+def open(
+    location: Location,
+    *,
+    language: str | None = None,
+    pronouncer: str | None = None,
+    lexicon: Location | None = None,
+    shards: int | None = None,
+    replicas: int | None = None,
+    hypotheses: bool = True,
+) -> "Archive":
+    """Open the archive at a path or URL. If there is none, the first `add` makes it with these settings."""
+    store: Store
+    if is_url(location):
+        from stdq.store.engine.store import EngineStore
+
+        store = EngineStore(os.fspath(location), shards=shards, replicas=replicas, hypotheses=hypotheses)
+    elif shards is not None or replicas is not None or not hypotheses:
+        raise UsageError(
+            "Shards, replicas and hypothesis documents are for an archive on an engine, not a file."
+        )
+    else:
+        from stdq.store.embedded import EmbeddedStore
+
+        store = EmbeddedStore(location)
+    archive = Archive(store, {"language": language, "pronouncer": pronouncer, "lexicon": lexicon})
+    try:
+        archive._load()
+    except BaseException:
+        archive.close()
+        raise
+    return archive
+
+
+def is_url(location: Location) -> bool:
+    return isinstance(location, str) and re.match(r"[a-z]+://", location, re.IGNORECASE) is not None
+
+
+class Archive:
+    """Made by `stdq.open`. Use it from one thread at a time."""
+
+    def __init__(self, store: Store, wishes: Mapping[str, Any]) -> None:
+        self._store, self._wishes = store, wishes
+        self._loaded: Settings | None = None
+        self._draft: Settings | None = None
+
+    def add(self, transcripts: Transcript | Iterable[Transcript]) -> int:
+        """Index transcripts, each replacing that of its recording, channel and source. Returns how many changed."""
+        from stdq.ingest.pack import pack
+
+        given = [transcripts] if isinstance(transcripts, Transcript) else transcripts
+        return self._write([pack(one, self._intended(one.language).language)] for one in given)
+
+    def remove(self, *recordings: str, source: str | None = None) -> int:
+        """Take recordings out, or only one source of them. Returns how many transcripts went."""
+        names = set(recordings)
+        keys = [key for key in self._entries() if key.recording in names and source in (None, key.source)]
+        if missing := names - {key.recording for key in keys}:
+            named = f'recording "{min(missing)}"' + (f' from source "{source}"' if source else "")
+            raise StdqError(f"{self._store.name} has no {named}. `stdq info --list` shows what it has.")
+        self._store.write([], keys)
+        return len(keys)
+
+    def search(self, term: str, **options: Any) -> list[Hit]:
+        """The places where the term was probably said, the likeliest first."""
+        [hits] = self.search_all([term], **options)
+        return hits
+
+    def search_all(self, terms: Iterable[str], **options: Any) -> Iterator[list[Hit]]:
+        """Each term's hits, in the terms' order. Faster than one `search` a term."""
+        if isinstance(terms, str):
+            raise UsageError("search_all takes a list of terms. For one term, call search.")
+        chosen = Options(**options)
+        methods.method(chosen.method)
+        return self._search([Wanted.parse(term) for term in terms], chosen, self._settings)
+
+    def info(self) -> dict[str, Any]:
+        """What the archive holds, as `stdq info --json` prints it."""
+        entries = list(self._entries().values())
+        return {
+            "recordings": len({entry.key.recording for entry in entries}),
+            "hypotheses": sum(entry.hypotheses for entry in entries),
+            "seconds": speech_seconds(entries),
+            "sources": sorted({entry.key.source for entry in entries}),
+            **self._settings.summary(),
+            "format": FORMAT_VERSION,
+        }
+
+    def transcripts(self) -> Iterator[Transcript]:
+        """Everything that the archive holds, one transcript at a time."""
+        for key in self._entries():
+            with self._store.reading():
+                if not (entry := self._store.entries().get(key)):
+                    continue
+                passages = self._store.fetch([(key, number) for number in range(entry.passages)])
+            networks = Sheet(passages).networks() if passages else []
+            yield Transcript(
+                key.recording,
+                networks,
+                channel=key.channel,
+                source=key.source,
+                duration=entry.seconds,
+                media=entry.media,
+            )
+
+    def close(self) -> None:
+        self._store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _search(self, terms: list[Wanted], options: Options, settings: Settings) -> Iterator[list[Hit]]:
+        seconds = None
+        if options.ecf:
+            from stdq.evaluation.nist import read_ecf
+
+            seconds = read_ecf(options.ecf).seconds
+        remaining = iter(terms)
+        while some := list(islice(remaining, SEARCH_TERMS)):
+            with self._store.reading():
+                scope = Scope(self._store, settings.language, settings.model, options)
+                found = search.search(scope, some)
+            for term in some:
+                yield search.hits(scope, term, found.pop(0), seconds or scope.seconds)
+
+    def _write(self, groups: Iterable[list[Packed]]) -> int:
+        """Store what has changed, in few transactions. A group is never spread over two."""
+        known = dict(self._store.entries()) if self._load() else {}
+        batch: list[Packed] = []
+        changed = size = 0
+        for group in groups:
+            for packed in group:
+                entry, old = packed.entry, known.get(packed.entry.key)
+                if old and not entry.media:
+                    entry = entry._replace(media=old.media)
+                if entry != old:
+                    batch.append(packed._replace(entry=entry))
+                    known[entry.key] = entry
+                    changed, size = changed + 1, size + entry.hypotheses + 100
+            if size >= WRITE_HYPOTHESES:
+                self._commit(batch)
+                batch, size = [], 0
+        if batch:
+            self._commit(batch)
+        return changed
+
+    def _commit(self, batch: list[Packed]) -> None:
+        self._create()
+        self._store.write(batch)
+
+    def _create(self) -> None:
+        if self._loaded is None:
+            intended = self._intended(None)
+            self._store.create(intended.stored)
+            if self._settings.summary() != intended.summary():
+                raise StdqError(
+                    f"Another program has just made {self._store.name} with other settings. Run again."
+                )
+
+    def _load(self) -> Settings | None:
+        if self._loaded is None and (stored := self._store.settings()) is not None:
+            self._loaded = Settings(stored).checked(self._store.name, **self._wishes)
+        return self._loaded
+
+    def _intended(self, language: str | None) -> Settings:
+        """The archive's settings, or those that it will be made with: the first transcript's language counts."""
+        if known := self._loaded or self._draft:
+            return known
+        self._draft = Settings.new(**{**self._wishes, "language": self._wishes["language"] or language})
+        return self._draft
+
+    @property
+    def _settings(self) -> Settings:
+        if settings := self._load():
+            return settings
+        raise StdqError(f"There is no archive at {self._store.name}. Make one with `stdq index`.")
+
+    def _entries(self) -> Mapping[Key, Entry]:
+        _ = self._settings
+        return self._store.entries()

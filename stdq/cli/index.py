@@ -1,0 +1,102 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import stdq
+from stdq.cli import options
+from stdq.cli.console import ArchiveArgument, counted, progress, warn
+from stdq.errors import StdqError
+
+
+def index(
+    location: ArchiveArgument,
+    paths: Annotated[
+        list[Path], Argument(metavar="FILE|FOLDER...", help="Transcripts, lattices or networks.")
+    ],
+    language: options.Language = None,
+    source: Annotated[str | None, Option(metavar="NAME", help="Which recogniser wrote the files.")] = None,
+    format: Annotated[
+        str | None, Option(metavar="NAME", help="Read files as this format; in a folder, take only those.")
+    ] = None,
+    media: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Where the audio or video is. Default: among the files.")
+    ] = None,
+    encoding: options.Encoding = None,
+    words: Annotated[
+        Path | None, Option(metavar="FILE", help="Kaldi's words.txt. Default: beside the file.")
+    ] = None,
+    segments: Annotated[
+        Path | None, Option(metavar="FILE", help="Kaldi's segments. Default: beside the file.")
+    ] = None,
+    frame_shift: Annotated[
+        float | None, Option(metavar="SECONDS", help="The length of a Kaldi frame.")
+    ] = None,
+    acoustic_scale: Annotated[
+        float | None, Option(metavar="X", help="The weight of a lattice's acoustic scores.")
+    ] = None,
+    lm_scale: Annotated[
+        float | None, Option(metavar="X", help="The weight of a lattice's language scores.")
+    ] = None,
+    pronouncer: options.Pronouncer = None,
+    lexicon: options.Lexicon = None,
+    shards: options.Shards = None,
+    replicas: options.Replicas = None,
+    no_hypotheses: options.NoHypotheses = False,
+) -> None:
+    """Add what a recogniser wrote to an archive.
+
+    The archive is made if there is none. Indexing a recording's source again replaces it.
+
+    \b
+    Example:
+      stdq index talks.stdq transcripts/ --language de
+    """
+    from stdq.ingest.batch import Batch
+
+    reading = {
+        "format": format,
+        "source": source,
+        "encoding": encoding,
+        "words": words,
+        "segments": segments,
+        "frame_shift": frame_shift,
+        "acoustic_scale": acoustic_scale,
+        "lm_scale": lm_scale,
+    }
+    with stdq.open(
+        location,
+        language=language,
+        pronouncer=pronouncer,
+        lexicon=lexicon,
+        shards=shards,
+        replicas=replicas,
+        hypotheses=not no_hypotheses,
+    ) as archive:
+        batch = Batch(paths, media, reading, warn)
+        if not batch.files and not batch.failed:
+            raise StdqError(
+                f"Found no transcript, only {counted(len(batch.strays), 'other file')}. For audio, use `stdq transcribe`."
+            )
+        guessed = not language and not archive._load()
+        spoken = archive._intended(batch.stated_language() if guessed else None).language
+        read = 0
+
+        def tally(transcripts: list) -> list:
+            nonlocal read
+            read += len(transcripts)
+            return transcripts
+
+        changed = archive._write(map(tally, progress(batch.packed(spoken), "Indexing", len(batch.files))))
+    notes = [f"Indexed {counted(changed, 'transcript')}."]
+    if read > changed:
+        notes.append(f"Skipped {read - changed:,} unchanged.")
+    if batch.strays:
+        notes.append(f"Passed over {counted(len(batch.strays), 'other file')}.")
+    if batch.failed:
+        notes.append(f"{counted(batch.failed, 'file')} failed.")
+    if guessed and changed:
+        notes.append(f'The new archive\'s language is "{spoken.code}"; --language sets another.')
+    warn(" ".join(notes))
+    if batch.failed:
+        raise Exit(1)

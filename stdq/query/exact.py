@@ -1,0 +1,99 @@
+"""Words and phrases through any hypothesis of each slot (Kolkhorst, chapter 4)."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import islice, product, repeat
+
+import numpy as np
+
+from stdq.language.normalise import MAX_LETTERS
+from stdq.model import MAX_GAP
+from stdq.passages import MAX_SKIPPED, SPAN, Sheet, ranges
+from stdq.query.match import Match, matches
+from stdq.query.plan import Plan, Scope, Wanted, Words
+from stdq.store.base import WORD, Query
+
+MAX_GROUPS = 200  # of one phrase's word combinations that are worth asking a store for
+
+# For each place in a phrase, the words that may stand there and their similarity to what was asked.
+Phrase = Sequence[Mapping[str, float]]
+
+
+def exact(scope: Scope, term: Wanted) -> Plan:
+    return phrase_plan(term, [phrase(words) for words in spellings(term)])
+
+
+def phrase(words: Sequence[str], similarity: float = 1.0) -> Phrase:
+    return [{word: 1.0 if place else similarity} for place, word in enumerate(words)]
+
+
+def spellings(term: Wanted) -> list[Words]:
+    """The term's own words. `e-mail` is two words in a transcript, but one among a slot's rivals."""
+    forms = (dict.fromkeys([part, ("".join(part)[:MAX_LETTERS],)]) for part in term.parts)
+    return [sum(choice, ()) for choice in islice(product(*forms), 16)]
+
+
+def phrase_plan(term: Wanted, phrases: Sequence[Phrase]) -> Plan:
+    """Find any of the phrases, scored posterior × similarity."""
+    own = set(spellings(term))
+
+    def match(sheet: Sheet) -> list[Match]:
+        found = []
+        for choices in phrases:
+            for one in matches(sheet, runs(sheet, choices)):
+                similarity = math.prod(choice[word] for choice, word in zip(choices, one.words))
+                one.score *= similarity
+                one.literal = one.words in own
+                one.evidence = {"posterior": one.posterior, "similarity": similarity}
+                found.append(one)
+        return found
+
+    asked = dict.fromkeys(group for choices in phrases for group in groups(choices))
+    return Plan(Query(groups=list(asked), ordered=True), match, max(map(len, phrases), default=1))
+
+
+def groups(choices: Phrase) -> list[Words]:
+    """Sequences of tokens, one of which is in every passage where the phrase starts."""
+    places = list(choices[:SPAN])
+    while len(places) > 1 and math.prod(map(len, places)) > MAX_GROUPS:
+        places.remove(max(places, key=len))
+    return list(product(*([WORD + word for word in place] for place in places)))
+
+
+def runs(sheet: Sheet, choices: Phrase) -> np.ndarray:
+    """A row of hypotheses for each pair of a first and a last one that the phrase joins: the likeliest path."""
+    paths, scores = np.zeros((0, len(choices)), int), np.zeros(0)
+    for place, choice in enumerate(choices):
+        weights = sheet.posterior * np.fromiter(
+            map(choice.get, sheet.words, repeat(0.0)), float, len(sheet.words)
+        )
+        if place == 0:
+            paths = np.flatnonzero(weights * sheet.owned)[:, None]
+            scores = weights[paths[:, 0]]
+        else:
+            paths, scores = _extend(sheet, paths, scores, weights)
+        if not len(paths):
+            break
+    return paths
+
+
+def _extend(
+    sheet: Sheet, paths: np.ndarray, scores: np.ndarray, weights: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add one word to each path, in every way that the pauses and the empty words allow."""
+    alive, slots = np.arange(len(paths)), sheet.slot[paths[:, -1]]
+    steps = []
+    for _ in range(MAX_SKIPPED + 1):
+        going = sheet.continues[slots] & (scores > 0)
+        alive, slots, scores = alive[going], slots[going] + 1, scores[going]
+        rivals = sheet.rivals[slots]
+        origins, words = np.repeat(alive, rivals), ranges(sheet.first[slots], rivals)
+        fits = (weights[words] > 0) & (sheet.start[words] - sheet.end[paths[origins, -1]] <= MAX_GAP * 1000)
+        steps.append((origins[fits], words[fits], (np.repeat(scores, rivals) * weights[words])[fits]))
+        scores = scores * sheet.skip[slots]
+        if not scores.any():
+            break
+    origins, words, scores = map(np.concatenate, zip(*steps))
+    order = np.lexsort((origins, -scores))
+    _, best = np.unique((paths[origins, 0] * len(weights) + words)[order], return_index=True)
+    return np.column_stack([paths[origins], words])[order[best]], scores[order[best]]

@@ -1,0 +1,125 @@
+"""What a method works with (a `Scope`), and what it makes of a term (a `Plan`)."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Any
+
+from stdq.errors import StdqError, UsageError
+from stdq.language.language import Language
+from stdq.language.normalise import normalise, pieces
+from stdq.model import Key
+from stdq.passages import Sheet
+from stdq.query.match import Match
+from stdq.query.options import Options
+from stdq.store.base import WORD, Entry, Query, Store
+
+MAX_TERM_LETTERS = 500
+
+Words = tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Wanted:
+    """A term, normalised."""
+
+    text: str
+    parts: tuple[Words, ...]  # each written word's pieces: `e-mail` is ("e", "mail")
+
+    @classmethod
+    def parse(cls, text: str) -> "Wanted":
+        if not text.strip():
+            raise UsageError("A term is empty. Give a word or a phrase to search for.")
+        if len(text) > MAX_TERM_LETTERS:
+            raise UsageError(
+                f'The term "{text[:30]}…" has over {MAX_TERM_LETTERS} characters. Search for a part of it.'
+            )
+        cut = (tuple(filter(None, map(normalise, pieces(written)))) for written in text.split())
+        return cls(text, tuple(filter(None, cut)))
+
+    @property
+    def words(self) -> Words:
+        return tuple(word for part in self.parts for word in part)
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """Which passages to fetch, how to find matches in them, and how to score the term's matches together.
+
+    `match` sees the passages a sheet at a time and in no fixed order, so it judges each match by itself.
+    `conclude` gets all the matches, sorted by place, and returns one for each stretch of speech.
+    """
+
+    query: Query
+    match: Callable[[Sheet], list[Match]]
+    span: int  # the most words that a match can have
+    conclude: Callable[[list[Match]], list[Match]] | None = None  # None: the best of those that overlap
+
+
+class Scope:
+    """The part of an archive that one search looks at."""
+
+    def __init__(
+        self, store: Store, language: Language, model: Mapping[str, Any] | None, options: Options
+    ) -> None:
+        self.store, self.language, self.options = store, language, options
+        self.model = model  # the archive's own weights, if it was tuned
+        self._counts: dict[str, int] = {}
+        self._contents = _contents(store.entries(), options.recording, options.source)
+        if not self._contents.keys and (options.recording or options.source):
+            asked = (
+                f'{name} "{value}"' for name in ("recording", "source") if (value := getattr(options, name))
+            )
+            raise StdqError(
+                f"{store.name} has no {' with '.join(asked)}. `stdq info --list` shows what it has."
+            )
+        self.keys = self._contents.keys if options.recording or options.source else None
+        self.seconds, self.passages, self.sources = (
+            self._contents.seconds,
+            self._contents.passages,
+            self._contents.sources,
+        )
+        self.most_sources = self._contents.most_sources
+
+    def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
+        """How many passages of the archive are filed under each of these tokens (and maybe others)."""
+        if unknown := {token for token in tokens if token not in self._counts}:
+            self._counts.update(self.store.counts(unknown))
+        return self._counts
+
+    def count(self, word: str) -> int:
+        return self.counts([WORD + word])[WORD + word]
+
+
+class _Contents:
+    def __init__(self, entries: Mapping[Key, Entry], recording: str | None, source: str | None) -> None:
+        self.made_from = entries, recording, source
+        self.keys = frozenset(
+            key
+            for key in entries
+            if (not recording or key.recording == recording or fnmatchcase(key.recording, recording))
+            and (not source or key.source == source)
+        )
+        self.seconds = speech_seconds([entries[key] for key in self.keys])
+        self.passages = sum(entry.passages for entry in entries.values())
+        self.sources = Counter(key[:2] for key in self.keys)  # how many recognisers heard each channel
+        self.most_sources = max(self.sources.values(), default=1)
+
+
+_latest: list[_Contents] = []
+
+
+def _contents(entries: Mapping[Key, Entry], recording: str | None, source: str | None) -> _Contents:
+    """Adding up thousands of transcripts takes longer than a search, so keep the last result."""
+    for known in _latest[:]:
+        if known.made_from[0] is entries and known.made_from[1:] == (recording, source):
+            return known
+    _latest[:] = [made := _Contents(entries, recording, source)]
+    return made
+
+
+def speech_seconds(entries: Collection[Entry]) -> float:
+    """Each channel counts once, however many recognisers heard it."""
+    longest = {entry.key[:2]: entry.seconds for entry in sorted(entries, key=lambda entry: entry.seconds)}
+    return round(sum(longest.values()), 3)

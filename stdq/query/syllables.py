@@ -1,0 +1,202 @@
+"""Syllable n-grams with a distance (Sakamoto and Nakagawa), over the syllables of every hypothesis.
+
+The term is cut into trigrams and a rest. A trigram may have one dummy or deleted syllable, and a trigram or
+bigram one inserted syllable. A match covers whole words, so syllables left over in them are insertions.
+"""
+
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from itertools import combinations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from stdq.language.language import Language
+from stdq.language.phones import VOWELS, phone_cost
+from stdq.model import MAX_GAP
+from stdq.passages import MAX_SKIPPED, SPAN, Sheet
+from stdq.query.exact import spellings
+from stdq.query.match import Match, matches
+from stdq.query.plan import Plan, Scope, Wanted
+from stdq.store.base import SYLLABLE, Query
+
+N = 3
+# The paper gives no values. A rival is the recogniser's own suggestion, so it costs less than a dummy.
+RIVAL = 0.3  # times the distance from the slot's best word
+DUMMY = 0.1  # η of equation 1, with λ = 1
+GAP = 0.3  # δ of equations 2 and 3
+LIMIT = 0.35  # on equation 4, with α = β = γ = 1
+ASKED_NGRAMS = 2  # of the term's n-grams go to the store: with their insertions they are within `SPAN` words
+
+
+@lru_cache(1 << 16)
+def distance(one: str, other: str) -> float:
+    """Between two syllables, from 0 to 1. Articulatory features stand in for the paper's acoustic models."""
+    row = list(map(float, range(len(other) + 1)))
+    for done, phone in enumerate(one, 1):
+        above, row = row, [float(done)]
+        for at, heard in enumerate(other):
+            row.append(min(above[at] + phone_cost(phone, heard), above[at + 1] + 1, row[-1] + 1))
+    return row[-1] / max(len(one), len(other), 1)
+
+
+def _gap(before: str, syllable: str, after: str) -> float:
+    """Equations 2 and 3: a syllable like its neighbours is easily lost or made up."""
+    vowel = "".join(phone for phone in before if phone in VOWELS)
+    return GAP + min(distance(before, syllable), distance(vowel, syllable), distance(syllable, after))
+
+
+class State(NamedTuple):
+    done: int  # syllables of the term
+    replaced: bool = False  # the current n-gram has had its dummy or its deletion
+    inserted: bool = False
+
+
+class Matcher:
+    def __init__(self, syllables: tuple[str, ...], language: Language, span: int) -> None:
+        self.syllables, self._language, self._span = syllables, language, span
+        self.ngrams = [syllables[at : at + N] for at in range(0, len(syllables), N)]
+        self._around = ("", *syllables, "")
+        self._through = cache(self._read)
+
+    def query(self) -> Query:
+        """Of a trigram any two syllables must be there, and of a shorter n-gram all."""
+        needed = (
+            combinations(ngram, 2) if len(ngram) == N else [ngram] for ngram in self.ngrams[:ASKED_NGRAMS]
+        )
+        groups = (sorted({SYLLABLE + s[:60] for part in choice for s in part}) for choice in product(*needed))
+        return Query(groups=list(dict.fromkeys(map(tuple, groups))))
+
+    def runs(self, sheet: Sheet) -> Iterator[tuple[list[int], float]]:
+        """Runs of hypotheses that are the term, each with its distance."""
+        most = LIMIT * len(self.syllables)
+        for start in self._starts(sheet).tolist():
+            best: dict[tuple[int, State], float] = {}
+            found: dict[int, tuple[list[int], float]] = {}
+            paths = [([start], State(0), 0.0)]
+            for run, state, cost in paths:  # grows as it goes, a word at a time
+                at = run[-1]
+                steps = self._through(state, sheet.words[at])
+                cost += self._as_rival(sheet, at) if steps else 0
+                for after, added in steps.items():
+                    total = cost + added
+                    if total >= min(most, best.get((at, after), most)):
+                        continue
+                    best[at, after] = total
+                    if after.done < len(self.syllables):
+                        following = _following(sheet, at) if len(run) < self._span else ()
+                        paths += [([*run, word], after, total + skipped) for word, skipped in following]
+                    elif at not in found or total / len(self.syllables) < found[at][1]:
+                        found[at] = run, total / len(self.syllables)
+            yield from found.values()
+
+    def _starts(self, sheet: Sheet) -> np.ndarray:
+        """The hypotheses after which the first n-grams' syllables come soon enough."""
+        asked = self.syllables[: N * ASKED_NGRAMS]
+        syllables_of = self._language.syllables
+        bits = {
+            word: sum(1 << at for at, syllable in enumerate(asked) if syllable in syllables_of(word))
+            for word in set(sheet.words)
+            if word and not set(asked).isdisjoint(syllables_of(word))
+        }
+        held = np.array([bits.get(word, 0) for word in sheet.words])
+        held = np.bitwise_or.reduceat(held, sheet.first)[:, None] >> np.arange(len(asked)) & 1
+        passed = np.vstack([np.zeros(len(asked), int), np.cumsum(held, axis=0)])
+        stops = np.flatnonzero((sheet.skip == 0) | ~sheet.continues)  # no word can reach past these
+        slots = np.arange(len(sheet.first))
+        for number, ngram in enumerate(self.ngrams[:ASKED_NGRAMS]):
+            words = (N + 1) * number + len(ngram) + (len(ngram) > 1)
+            ends = stops.take(np.searchsorted(stops, slots, side="right") + words - 2, mode="clip")
+            ends = slots if words == 1 else np.maximum(ends, slots)
+            present = (passed[ends + 1] > passed[slots])[:, N * number : N * number + N].sum(axis=1)
+            slots = slots[present >= min(len(ngram), 2)]
+        return np.flatnonzero(np.isin(sheet.slot, slots) & sheet.owned & (sheet.length > 0))
+
+    def _as_rival(self, sheet: Sheet, at: int) -> float:
+        if sheet.likeliest[at]:
+            return 0.0
+        word, best = sheet.words[at], sheet.words[sheet.first[sheet.slot[at]]]
+        sounds = self._language.sounds
+        return RIVAL * distance(sounds(word), best and sounds(best)) * len(self._language.syllables(word))
+
+    def _read(self, state: State, word: str) -> dict[State, float]:
+        """Where a word's syllables lead from a state, and at what distance."""
+        states = {state: 0.0}
+        for syllable in self._language.syllables(word):
+            steps = sorted(
+                (
+                    (cost + added, after)
+                    for before, cost in states.items()
+                    for after, added in self._hear(before, syllable)
+                ),
+                reverse=True,
+            )
+            states = {after: cost for cost, after in steps}
+        for before, cost in list(states.items()):
+            if before.done == len(self.syllables) - 1:
+                for after, added in self._delete(before):
+                    states[after] = min(states.get(after, cost + added), cost + added)
+        return {after: cost for after, cost in states.items() if after.done}
+
+    def _hear(self, state: State, heard: str) -> Iterator[tuple[State, float]]:
+        size = len(self.ngrams[min(state.done, len(self.syllables) - 1) // N])
+        if size > 1 and not state.inserted:
+            yield (
+                state._replace(inserted=True),
+                _gap(self._around[state.done], heard, self._around[state.done + 1]),
+            )
+        if state.done == len(self.syllables):
+            return
+        if heard == self.syllables[state.done]:
+            yield self._advance(state), 0.0
+        elif size == N and not state.replaced:
+            yield (
+                self._advance(state._replace(replaced=True)),
+                DUMMY + distance(self.syllables[state.done], heard),
+            )
+        for shorter, cost in self._delete(state):
+            if shorter.done < len(self.syllables):
+                yield from ((after, cost + added) for after, added in self._hear(shorter, heard))
+
+    def _delete(self, state: State) -> Iterator[tuple[State, float]]:
+        if len(self.ngrams[state.done // N]) == N and not state.replaced:
+            yield (
+                self._advance(state._replace(replaced=True)),
+                _gap(*self._around[state.done : state.done + 3]),
+            )
+
+    def _advance(self, state: State) -> State:
+        done = state.done + 1
+        return State(done) if done % N == 0 and done < len(self.syllables) else state._replace(done=done)
+
+
+def _following(sheet: Sheet, at: int) -> Iterator[tuple[int, float]]:
+    """The hypotheses that can come next, with the cost of the best words that are skipped on the way."""
+    slot, skipped = int(sheet.slot[at]), 0.0
+    latest = sheet.end[at] + MAX_GAP * 1000
+    for _ in range(MAX_SKIPPED + 1):
+        if not sheet.continues[slot]:
+            return
+        slot += 1
+        rivals = range(sheet.first[slot], sheet.first[slot] + sheet.rivals[slot])
+        yield from ((word, skipped) for word in rivals if sheet.words[word] and sheet.start[word] <= latest)
+        if not sheet.skip[slot]:
+            return
+        skipped += RIVAL * bool(sheet.on_path[slot])
+
+
+def syllables(scope: Scope, term: Wanted) -> Plan:
+    wanted = tuple(syllable for word in term.words for syllable in scope.language.syllables(word))
+    span = max(SPAN, len(term.words))
+    matcher, own = Matcher(wanted, scope.language, span), set(spellings(term))
+
+    def match(sheet: Sheet) -> list[Match]:
+        runs = list(matcher.runs(sheet))
+        rows = np.array([run + [-1] * (span - len(run)) for run, _ in runs], int)
+        found = matches(sheet, rows)
+        for one, (_, apart) in zip(found, runs):
+            one.score, one.literal = (1 - apart / LIMIT) ** 3, one.words in own
+            one.evidence = {"distance": apart, "syllables": " ".join(wanted)}
+        return found
+
+    return Plan(matcher.query(), match, span)
