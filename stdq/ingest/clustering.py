@@ -80,7 +80,7 @@ def _gather(links: Integers, words: Integers, starts: Integers, ends: Integers, 
             break
 
     leaders = leaders[links]
-    sums = np.bincount(leaders, mass[links], len(words))
+    sums = np.bincount(leaders, mass[links], len(words)).astype(np.float64)
     lows, highs = starts.copy(), ends.copy()
     np.maximum.at(lows, leaders, starts[links])
     np.minimum.at(highs, leaders, ends[links])

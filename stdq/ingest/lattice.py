@@ -19,7 +19,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Lattice:
-    """Nodes are numbered from 0. Link `i` carries `vocabulary[words[i]]` from `sources[i]` to `targets[i]`."""
+    """Link `i` carries `vocabulary[words[i]]` from node `sources[i]` to node `targets[i]`."""
 
     times: Floats  # of each node
     sources: Integers

@@ -20,35 +20,50 @@ def from_likelihoods(scores: Sequence[float]) -> list[float]:
     return [math.exp(score - best) for score in scores]
 
 
+def by_rank(count: int) -> list[float]:
+    """With nothing but their order to go by, each path is half as likely as the one before."""
+    return [0.5**rank for rank in range(count)]
+
+
 def from_confidences(confidences: Sequence[float]) -> list[float]:
     """Services often rate only their best path. The unrated ones share what it leaves, by rank."""
     best = confidences[0] or 0.5
-    unrated = min(max(1 - best, 0.02), best)
-    return [best, *(value or unrated / 2**rank for rank, value in enumerate(confidences[1:1000], 1))]
+    left = min(max(1 - best, 0.02), best)
+    return [best] + [value or left * share for value, share in zip(confidences, by_rank(len(confidences)))][
+        1:
+    ]
 
 
-def align(paths: Sequence[Sequence[Hypothesis]], weights: Sequence[float]) -> list[Slot]:
-    """A word's posterior is its own confidence times the share of the paths that agree on it."""
+def align(
+    paths: Sequence[Sequence[Hypothesis]], weights: Sequence[float], untimed: Sequence[bool] | None = None
+) -> list[Slot]:
+    """A word's posterior is its own confidence times the share of the paths that agree on it.
+
+    The words of an `untimed` path take the times of the best path's words.
+    """
     if len(paths) == 1:
         return [[word] for word in paths[0]]
     if any(len(path) > MAX_WORDS for path in paths):
         raise Malformed(f"an alternative may have {MAX_WORDS:,} words.")
-    ranked = sorted(zip(weights, paths), key=lambda pair: -pair[0])
+    ranked = sorted(zip(weights, paths, untimed or [False] * len(paths)), key=lambda row: (row[2], -row[0]))
     best = ranked[0][1]
     spellings = [normalise(word.word) for word in best]
     total = sum(weights)
     # (i, inf) is the slot of the best path's word i, and (i, j) is the j-th slot inserted before it.
     rivals: dict[tuple[int, float], list[Hypothesis]] = defaultdict(list)
     filled: dict[tuple[int, float], float] = defaultdict(float)
-    for weight, path in ranked:
+    for weight, path, borrows_times in ranked:
         for edit in Levenshtein.opcodes(spellings, [normalise(word.word) for word in path]):
             for step, word in enumerate(path[edit.dest_start : edit.dest_end]):
                 place = (edit.src_start, step) if edit.tag == "insert" else (edit.src_start + step, math.inf)
                 if edit.tag == "equal":
                     word = word._replace(word=best[place[0]].word)
+                if borrows_times and best:
+                    rival = best[min(place[0], len(best) - 1)]
+                    word = word._replace(start=rival.start, duration=rival.duration)
                 rivals[place].append(word._replace(posterior=word.posterior * weight / total))
                 filled[place] += weight / total
-    slots = []
+    slots: list[Slot] = []
     for place in sorted(rivals):
         # Doubt about a word is no evidence of silence: only a path that skips the slot is.
         words = [rival for rival in slot_of(rivals[place]) if rival.word]

@@ -17,24 +17,46 @@ from stdq.model import Key, Network, Transcript
 # A format is the module of its name in `formats`. These are told by the start of their text, and
 # are taken for a broken file of theirs if nothing but the extension fits.
 TEXT_FORMATS = {
-    "slf": (".slf", ".lat", ".htk"),
+    "jsonl": (),
+    "slf": (".slf", ".htk"),
+    "vtt": (".vtt",),
+    "srt": (".srt",),
+    "textgrid": (".textgrid",),
+    "julius": (),
+    "srilm": (".mesh", ".wcn"),
+    "kaldi-sausage": (".sau",),
+    "kaldi-lattice": (".lat", ".lats"),
     "ctm": (".ctm",),
 }
 # These are told by their parsed JSON.
-JSON_FORMATS = ()
+JSON_FORMATS = (
+    "whisper",
+    "whisper-cpp",
+    "assemblyai",
+    "aws",
+    "azure",
+    "deepgram",
+    "google",
+    "revai",
+    "speechmatics",
+    "vosk",
+    "watson",
+)
 FORMATS = (*TEXT_FORMATS, *JSON_FORMATS)
 
-MEDIA_EXTENSIONS = frozenset(
-    [".3gp", ".aac", ".aif", ".aiff", ".amr", ".au", ".avi", ".caf", ".flac", ".flv", ".m4a", ".m4b", ".m4v", ".mka", ".mkv", ".mov", ".mp2", ".mp3", ".mp4", ".mpeg", ".mpg", ".mts", ".oga", ".ogg", ".ogv", ".opus", ".sph", ".ts", ".wav", ".webm", ".wma", ".wmv"]
+_AUDIO = ".aac .aif .aiff .amr .au .caf .flac .m4a .m4b .mka .mp2 .mp3 .oga .ogg .opus .sph .wav .wma"
+_VIDEO = ".3gp .avi .flv .m4v .mkv .mov .mp4 .mpeg .mpg .mts .ogv .ts .webm .wmv"
+MEDIA_EXTENSIONS = frozenset(_AUDIO.split() + _VIDEO.split())
+_KNOWN_EXTENSIONS = MEDIA_EXTENSIONS.union(
+    *TEXT_FORMATS.values(), (".gz", ".json", ".jsonl", ".txt", ".words")
 )
-_KNOWN_EXTENSIONS = MEDIA_EXTENSIONS.union(*TEXT_FORMATS.values(), (".gz", ".json", ".txt", ".words"))
 _NEVER_TRANSCRIPTS = MEDIA_EXTENSIONS | {".rttm", ".stm", ".md", ".rst", ".html", ".xml", ".py", ".stdq"}
 _LANGUAGES = (
     "af ar bg bn ca cs cy da de el en es et eu fa fi fr ga gl he hi hr hu id is it ja ko lt lv mk ms nb nl"
     " nn no pl pt ro ru sk sl sq sr sv sw ta te th tr uk ur vi zh"
 )
 _SUBTITLE_LANGUAGE = re.compile(rf"\.({'|'.join(_LANGUAGES.split())})([-_][A-Za-z0-9]{{2,4}})?$")
-_JSON = re.compile(r'\s*(\[\s*)?\{\s*["}]')
+_JSON = re.compile(r'\s*+(\[\s*)?\{\s*["}]')
 
 
 def read(

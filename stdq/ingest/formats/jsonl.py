@@ -1,0 +1,145 @@
+"""stdq's own JSON Lines: a network a line, read exactly as it is written. docs/formats.md has the keys.
+
+{"stdq": 1, "settings": {"language": "de"}}
+{"recording": "talk", "slots": [[{"word": "daten", "posterior": 0.9, "start": 1.2, "duration": 0.4}]]}
+"""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, TextIO
+
+from stdq.errors import file_error
+from stdq.files import FilePath, stream_lines
+from stdq.ingest.document import Document, Malformed, parse_json, probability, quoted, seconds
+from stdq.model import DEFAULT_SOURCE, Hypothesis, Key, Network, Slot, Transcript
+
+VERSION = 1
+
+_START = re.compile(r'\s*+\{(\s*"stdq"\s*:\s*\d|.*"slots"\s*:\s*\[\s*(\[\s*\{|\]))')
+_ABOUT_THE_RECORDING = ("duration", "language", "media")
+_KEYS = {"recording", "channel", "source", "utterance", "speaker", "slots", *_ABOUT_THE_RECORDING}
+
+
+def recognises(head: str) -> bool:
+    return bool(_START.match(head))
+
+
+def read(document: Document) -> Iterator[Transcript]:
+    return _parts(document.path, document.encoding, document.recording)
+
+
+def iterate(path: FilePath, encoding: str | None = None) -> Iterator[Transcript]:
+    """The file's transcripts, with only one in memory at a time."""
+    seen = set()
+    for key, group in groupby(
+        _parts(path, encoding), lambda part: Key(part.recording, part.channel, part.source)
+    ):
+        if key in seen:
+            raise file_error(
+                path, None, f"the lines of {quoted(key.recording)} do not follow each other. Sort them."
+            )
+        seen.add(key)
+        parts = list(group)
+        yield replace(parts[0], networks=[network for part in parts for network in part.networks])
+
+
+def read_settings(path: FilePath, encoding: str | None = None) -> dict[str, Any]:
+    """The settings of the archive that the file was copied from. Empty if it has no header."""
+    for _, record in _records(path, encoding):
+        return record.get("settings", {}) if "stdq" in record else {}
+    return {}
+
+
+def write(transcripts: Iterable[Transcript], file: TextIO, settings: Mapping[str, Any]) -> None:
+    """Write to a text file that was opened as UTF-8."""
+
+    def line(record: dict[str, Any]) -> None:
+        file.write(json.dumps(record, ensure_ascii=False, separators=(",", ":")) + "\n")
+
+    line({"stdq": VERSION, "settings": dict(settings)})
+    for transcript in transcripts:
+        about = {
+            "recording": transcript.recording,
+            "channel": transcript.channel,
+            "source": transcript.source,
+        }
+        about |= {
+            key: value for key in _ABOUT_THE_RECORDING if (value := getattr(transcript, key)) is not None
+        }
+        for network in transcript.networks:
+            labels = {key: value for key in ("utterance", "speaker") if (value := getattr(network, key))}
+            line(about | labels | {"slots": [[word._asdict() for word in slot] for slot in network.slots]})
+        if not transcript.networks:
+            line(about)
+
+
+def _records(path: FilePath, encoding: str | None) -> Iterator[tuple[int, dict[str, Any]]]:
+    for line, text in enumerate(stream_lines(path, encoding), 1):
+        try:
+            for record in parse_json(text):
+                if not isinstance(record, dict) or not isinstance(record.get("settings", {}), dict):
+                    raise Malformed("a line should be a JSON object, and so should its settings.")
+                if record.get("stdq", VERSION) != VERSION:
+                    raise Malformed(
+                        f"the format's version is {quoted(record['stdq'])}, not {VERSION}. Upgrade stdq."
+                    )
+                yield line, record
+        except Malformed as fault:
+            raise file_error(path, line, str(fault)) from None
+
+
+def _parts(path: FilePath, encoding: str | None, recording: str | None = None) -> Iterator[Transcript]:
+    for line, record in _records(path, encoding):
+        try:
+            if "stdq" not in record:
+                yield _transcript(record, recording)
+        except Malformed as fault:
+            raise file_error(path, line, str(fault)) from None
+
+
+def _transcript(record: dict[str, Any], recording: str | None) -> Transcript:
+    def text(key: str, default: Any = None) -> Any:
+        value = record.get(key)
+        if value is not None and type(value) not in (str, int):
+            raise Malformed(f"the {key} {quoted(value)} is not text.")
+        return default if value is None else str(value)
+
+    if unknown := record.keys() - _KEYS:
+        raise Malformed(f"the key {quoted(min(unknown))} is unknown. The keys: {', '.join(sorted(_KEYS))}.")
+    if not (recording := text("recording", recording)):
+        raise Malformed('the line has no "recording".')
+    networks = []
+    if "slots" in record:
+        if not isinstance(record["slots"], list):
+            raise Malformed('"slots" should be a list.')
+        slots = [_slot(slot) for slot in record["slots"]]
+        networks.append(Network(slots, utterance=text("utterance", ""), speaker=text("speaker", "")))
+    return Transcript(
+        recording,
+        networks,
+        channel=text("channel", "1"),
+        source=text("source", DEFAULT_SOURCE),
+        duration=None if record.get("duration") is None else seconds(record["duration"], "duration"),
+        language=text("language"),
+        media=text("media"),
+    )
+
+
+def _slot(rivals: Any) -> Slot:
+    try:
+        slot = [Hypothesis(**rival) for rival in rivals]
+    except TypeError:
+        slot = []
+    if not slot or not all(isinstance(rival.word, str) for rival in slot):
+        raise Malformed(
+            'a slot should be a list of objects with "word", "posterior", "start" and "duration".'
+        )
+    return [
+        Hypothesis(
+            word, probability(posterior, "posterior"), seconds(start, "start"), seconds(duration, "duration")
+        )
+        for word, posterior, start, duration in slot
+    ]

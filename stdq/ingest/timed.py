@@ -1,0 +1,182 @@
+"""From timed words or cues, as services and subtitles give them, to slots."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from stdq.ingest import nbest
+from stdq.ingest.document import Malformed, probability, quoted, seconds
+from stdq.ingest.tokens import MAX_JOINED
+from stdq.language.normalise import normalise, pieces
+from stdq.model import MAX_GAP, Hypothesis, Network, Slot
+
+_NOISE = re.compile(
+    r"\[[^\[\]]*\]|<[^<>\s]+>|<\w+ \w+>|%HESITATION|^\s*[(*]\s*[^\W\d_]+( [a-z]+){0,2}\s*[)*]\s*$"
+)
+_OPENING = re.compile(r"^\s*\[[^\]]*$")
+_LONGEST_NOTE = 8  # words, of a note like "[door slams shut]"
+_LANGUAGES = {
+    "arabic": "ar", "catalan": "ca", "chinese": "zh", "czech": "cs", "danish": "da", "dutch": "nl",
+    "english": "en", "finnish": "fi", "french": "fr", "german": "de", "greek": "el", "hebrew": "he",
+    "hindi": "hi", "hungarian": "hu", "indonesian": "id", "italian": "it", "japanese": "ja", "korean": "ko",
+    "norwegian": "no", "polish": "pl", "portuguese": "pt", "romanian": "ro", "russian": "ru", "spanish": "es",
+    "swedish": "sv", "thai": "th", "turkish": "tr", "ukrainian": "uk", "vietnamese": "vi",
+}  # fmt: skip
+
+
+class Timed(NamedTuple):
+    """A word, or a cue whose words all share its times."""
+
+    text: str
+    start: float | None = None
+    end: float | None = None
+    confidence: float = 1.0
+    speaker: str = ""
+
+
+def timed(
+    text: Any, start: Any, end: Any, confidence: Any = None, speaker: Any = None, *, per_second: float = 1
+) -> Timed:
+    """Check a file's values. `None` is a value that the file does not give."""
+    if not isinstance(text, str):
+        raise Malformed(f"the word {quoted(text)} is not text.")
+    try:
+        start = None if start is None else seconds(start, "start", per_second)
+        end = None if end is None else seconds(end, "end", per_second)
+        if start is not None and end is not None and end < start - 1:  # aligners do slip a little
+            raise Malformed(f"the end at {end:g} s lies before the start at {start:g} s.")
+        confidence = 1.0 if confidence is None else probability(confidence)
+    except Malformed as fault:
+        raise Malformed(f"at {quoted(text.strip())}, {fault}") from None
+    return Timed(text, start, end, confidence, "" if speaker is None else str(speaker))
+
+
+def listed(
+    items: Iterable[Mapping[str, Any]] | None,
+    text: str = "word",
+    start: str = "start",
+    end: str = "end",
+    confidence: str = "confidence",
+    *,
+    per_second: float = 1,
+) -> list[Timed]:
+    """Most JSON formats differ only in what they call these four keys."""
+    return [
+        timed(item[text], *map(item.get, (start, end, confidence, "speaker")), per_second=per_second)
+        for item in items or ()
+    ]
+
+
+def language_code(name: Any) -> str | None:
+    """`de` for `de`, `de-DE` or `german`."""
+    code = re.split("[-_]", str(name or "").strip().lower())[0]
+    return code if re.fullmatch("[a-z]{2,3}", code) else _LANGUAGES.get(code)
+
+
+def stated_duration(value: Any, per_second: float = 1) -> float | None:
+    return seconds(value, "duration", per_second) if value else None
+
+
+def join_unspaced(words: Sequence[Timed]) -> list[Timed]:
+    """Where a blank begins each word, as in Whisper, a piece without one continues the word before."""
+    joined: list[Timed] = []
+    for word in words:
+        if joined and _continues(joined[-1], word):
+            before = joined.pop()
+            confidence = min(before.confidence, word.confidence)
+            if not normalise(word.text):  # doubt about a comma says nothing about its word, nor does its time
+                word = before._replace(text=before.text + word.text)
+            else:
+                word = before._replace(text=before.text + word.text, end=word.end, confidence=confidence)
+        joined.append(word)
+    return joined
+
+
+def networks(words: Sequence[Timed], within: Timed | None = None) -> list[Network]:
+    """One network for each speaker's turn. `within` is the segment, which stands in if there are no words."""
+    if within and not words:
+        words = [within]
+    speaker = within.speaker if within else ""
+    turns = groupby(_with_times(_without_notes(words), within), lambda word: word.speaker or speaker)
+    return [Network([[word] for word in _hypotheses(turn)], speaker=name) for name, turn in turns]
+
+
+def nbest_networks(
+    paths: Sequence[Sequence[Timed]], weights: Sequence[float], within: Timed | None = None
+) -> list[Network]:
+    """Networks of an N-best list. A rival path with no times takes those of the words that it rivals."""
+    if len(paths) == 1:
+        return networks(paths[0], within)
+    rivals = [_hypotheses(_with_times(_without_notes(path), within)) for path in paths]
+    untimed = [all(word.start is None for word in path) for path in paths]
+    slots = nbest.align(rivals, weights, untimed)
+    speaker = within.speaker if within else ""
+    return by_speaker(slots, [word._replace(speaker=word.speaker or speaker) for word in paths[0]])
+
+
+def by_speaker(slots: Sequence[Slot], words: Sequence[Timed]) -> list[Network]:
+    """Cut slots into turns: each belongs to the speaker of the last word that starts before its middle."""
+    turns: list[tuple[str, list[Slot]]] = []
+    place = 0
+    for slot in filter(None, slots):
+        middle = slot[0].start + slot[0].duration / 2
+        while place + 1 < len(words) and (words[place + 1].start or 0) <= middle:
+            place += 1
+        speaker = words[place].speaker if words else ""
+        if not turns or turns[-1][0] != speaker:
+            turns.append((speaker, []))
+        turns[-1][1].append(slot)
+    return [Network(turn, speaker=speaker) for speaker, turn in turns]
+
+
+def _continues(before: Timed, word: Timed) -> bool:
+    if not word.text[:1].strip() or not before.text[-1:].strip() or len(before.text) > MAX_JOINED:
+        return False
+    if before.end is not None and word.start is not None and word.start - before.end > 4 * MAX_GAP:
+        return False
+    return len(pieces(before.text[-1] + word.text[0])) == 1  # Chinese has no blanks to go by
+
+
+def _without_notes(words: Sequence[Timed]) -> list[Timed]:
+    """Drop a note in brackets that runs over several timed words."""
+    kept, skip_to = [], 0
+    for place, word in enumerate(words):
+        if "[" in word.text and _OPENING.match(word.text):
+            ahead = enumerate(words[place : place + _LONGEST_NOTE], place + 1)
+            skip_to = next((after for after, each in ahead if "]" in each.text), skip_to)
+        if place >= skip_to:
+            kept.append(word)
+    return kept
+
+
+def _with_times(words: Sequence[Timed], within: Timed | None) -> list[Timed]:
+    """Words with no times share out the gap between their neighbours, or all take the segment's times."""
+    first, last = (within.start, within.end) if within else (None, None)
+    if all(word.start is None for word in words):
+        return [word._replace(start=first, end=last) for word in words]
+    result = list(words)
+    for untimed, run in groupby(range(len(words)), lambda place: words[place].start is None):
+        if untimed:
+            places = list(run)
+            before = words[places[0] - 1] if places[0] else None
+            low = (before.end or before.start) if before else first
+            high = words[places[-1] + 1].start if places[-1] + 1 < len(words) else last
+            low = (high or 0.0) if low is None else low
+            step = max((high or 0.0) - low, 0) / len(places)
+            for count, place in enumerate(places):
+                result[place] = words[place]._replace(start=low + count * step, end=low + (count + 1) * step)
+    return result
+
+
+def _hypotheses(words: Iterable[Timed]) -> list[Hypothesis]:
+    result: list[Hypothesis] = []
+    for text, start, end, confidence, _ in words:
+        start = round(start or 0.0, 6)
+        duration = round(max((end or 0.0) - start, 0.0), 6)
+        for written in _NOISE.sub(" ", text).split():
+            if normalise(written):
+                result.append(Hypothesis(written, confidence, start, duration))
+            elif result and written in ",.?!;:…。、，？！" and len(result[-1].word) < MAX_JOINED:
+                result[-1] = result[-1]._replace(word=result[-1].word + written)
+    return result
