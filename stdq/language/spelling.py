@@ -31,6 +31,11 @@ def facts(code: str) -> dict[str, Any]:
     return tomllib.loads(path.read_text("utf-8")) if path.is_file() else {}
 
 
+def interfixes(code: str) -> list[str]:
+    """What the language puts between the parts of a compound."""
+    return facts(code).get("compounds", {}).get("interfixes", [])
+
+
 def _plain(letter: str) -> str:
     if "ァ" <= letter <= "ヶ":  # katakana and hiragana spell the same sounds
         return chr(ord(letter) - 0x60)

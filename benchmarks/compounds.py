@@ -1,0 +1,99 @@
+"""How well and how fast each algorithm of `stdq split` splits German compounds."""
+
+import time
+from pathlib import Path
+
+from stdq.language.language import Language
+from stdq.language.splitting import Splitting, splitter
+
+LISTS = Path(__file__).parent.parent.parent / "shared" / "corpora" / "compounds"
+
+# The thesis does not print its right splits, so these are model-labelled. `|` separates equally good forms.
+# A part is written as in the compound, then `=` and its dictionary form. Neighbours may stay together.
+THESIS = """
+Antrag+steller Auf+einander+prallen Bericht+erstattungs=erstattung+schranke Bibliotheks=bibliothek+system
+Bomben=bombe+angriff Dreh=drehen+impuls+erhaltungs=erhaltung+satz Einkommens=einkommen+gap Eisen+kern
+Frauen=frau+erwerbs=erwerb+tätigkeit Frei+raum+repräsentation Front+konsole Gabel+form
+Hinter+einander+schaltung Hitze+welle Hobby+club Ko+artikulations=artikulation+phänomen Kohl+suppe
+Kultur+landschafts=landschaft+begriff Links+rechts+modelle=modell Magen+schleim+haut+entzündung
+Militär+psychologie N+dimensional Perplexitäts=perplexität+maß Polar+koordinaten=koordinate+raum
+Retraktions=retraktion+verfahren Schalt=schalten+sekunde Schif=schiff+fahrt Soziologen=soziologe+kongress
+Start+menge Süd=süd|süden+spanien Treib=treiben+haus+effekt+gase=gas Zweit=zweit|zweite+voraussetzung
+Abfahrts=abfahrt+zeit Dualitäts=dualität+resultat Geister=geist+stunde Groß+forschungs=forschung+projekte=projekt
+Hunde=hund+halter Kinder=kind+sterblichkeits=sterblichkeit+raten=rate Sitzungs=sitzung+saal Staats=staat+feind
+Stereo+sicht+systeme=system Winds=wind+braut Mehr+personen=person+haushalte=haushalt
+Nicht+linearitäten=linearität Ober+flächen=fläche+eigenschaften=eigenschaft Straußen=strauß+ei
+Experimental+wissenschaftler Prediktions=prediktion|prädiktion+wahrscheinlichkeit
+Technik+regulierend=regulierend|regulieren Aphorismen=aphorismus+schatz Erneuerungs=erneuerung+potenzial
+Schweige=schweigen+minute Stadien=stadion+verbot Wöchnerinnen=wöchnerin+heim
+Gravitations=gravitation+kraft+einfluss Gänse=gans+klein Pharmaka=pharmakon+analyse Prinzipien=prinzip+reiter
+Knack=knack|knacken+mechanismen=mechanismus Museen=museum+verwaltung Perzeptron+lern=lernen+algorithmus
+Blätter=blatt+wälder=wald Adjazenz+liste Kanten=kante+disjunkt Raytracing+verfahren
+"""
+SYSTEMS = [
+    ("auto", {}),
+    ("interfixes", {}),
+    ("edits", {"edits": 2, "ratio": 0.2}),
+    ("bk-tree", {"edits": 2, "ratio": 0.2}),
+    ("greedy", {}),
+]
+
+
+def right_splits(label):
+    """The word, and its splits into two or more dictionary forms."""
+    parts = [part.partition("=") for part in label.split("+")]
+
+    def ways(start):
+        if start == len(parts):
+            yield ()
+        for end in range(start, len(parts)):
+            written, _, lemmas = parts[end]
+            before = "".join(part[0] for part in parts[start:end])
+            for lemma in (lemmas or written).split("|"):
+                yield from (((before + lemma).casefold(), *rest) for rest in ways(end + 1))
+
+    return "".join(part[0] for part in parts), {way for way in ways(0) if len(way) > 1}
+
+
+def folded(parts):
+    return tuple(part.casefold() for part in parts)
+
+
+def on_wikidata(splits, rows):
+    """The shares of right heads, and of both dictionary forms right."""
+    pairs = [(folded(splits(word)[0]), folded(parts)) for word, *parts in rows]
+    heads = sum(found[-1] == right[-1] for found, right in pairs)
+    return heads / len(rows), sum(found == right for found, right in pairs) / len(rows)
+
+
+def on_thesis(splits, words):
+    """How many words have a right split first, and how many among their alternatives."""
+    labels = dict(map(right_splits, THESIS.split()))
+    right = [[folded(way) in labels[word] for way in splits(word)] for word in words]
+    return sum(ways[0] for ways in right), sum(map(any, right))
+
+
+def wikidata(folder=LISTS):
+    return [line.split("\t") for line in (folder / "wikidata-de.tsv").read_text("utf-8").splitlines()]
+
+
+def main():
+    rows, words = wikidata(), (LISTS / "thesis-65.txt").read_text("utf-8").split()
+    print(
+        "| Algorithm | Head | Both forms | Head, held out | Both, held out | First of 65 | Any of 65 | ms a word |"
+    )
+    print("|---|---|---|---|---|---|---|---|")
+    for algorithm, limits in SYSTEMS:
+        in_two = splitter(Splitting(Language("de"), max_parts=2, **limits), algorithm)
+        shares = ["–"] * 4
+        if algorithm != "bk-tree":  # it gives the same splits as edits, and takes minutes
+            shares = [f"{share:.1%}" for part in (rows, rows[1::2]) for share in on_wikidata(in_two, part)]
+        splits = splitter(Splitting(Language("de"), **limits), algorithm)
+        start = time.process_time()
+        counts = on_thesis(splits, words)
+        each = (time.process_time() - start) / len(words)
+        print(f"| `{algorithm}` |", *(f"{cell} |" for cell in (*shares, *counts, f"{1000 * each:.1f}")))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,69 @@
+"""`stdq split`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stdq.errors import UsageError
+
+FORMATS = ("table", "jsonl")
+SHOWN_ALTERNATIVES = 2
+
+
+def split(
+    words: Annotated[list[str] | None, typer.Argument(metavar="[WORD]...", show_default=False)] = None,
+    word_file: Annotated[
+        Path | None, typer.Option("--words", metavar="FILE", help="One word a line.")
+    ] = None,
+    language: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The archive's language if there is one, else de.")
+    ] = None,
+    archive: Annotated[
+        str | None, typer.Option("--archive", metavar="ARCHIVE", help="Split by this archive's words.")
+    ] = None,
+    max_parts: Annotated[int | None, typer.Option(metavar="N", help="At most so many parts.")] = None,
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help="auto, or a paper's: interfixes, edits, bk-tree, greedy.")
+    ] = "auto",
+    edits: Annotated[
+        int, typer.Option(metavar="K", help="For edits and bk-tree: the most edits in a part.")
+    ] = 2,
+    ratio: Annotated[float, typer.Option(metavar="R", help="And the most as a share of its letters.")] = 0.2,
+    format: Annotated[str, typer.Option(metavar="NAME", help="table or jsonl.")] = "table",
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a file that is not UTF-8 or UTF-16.")
+    ] = None,
+) -> None:
+    """Split compounds into their parts, in dictionary form.
+
+    \b
+    Example:
+      stdq split Blätterwälder Adjazenzliste --language de
+    """
+    import stdq
+    from stdq.files import read_text
+    from stdq.language.language import Language
+    from stdq.language.splitting import Splitting, splitter
+    from stdq.output import one_line, to_json
+
+    if format not in FORMATS:
+        raise UsageError(f'There is no format "{format}". Choose {" or ".join(FORMATS)}.')
+    if not words and not word_file:
+        raise UsageError("Give a word to split, or a file of them with --words.")
+    lines = read_text(word_file, encoding).split("\n") if word_file else []
+    wanted = [*(words or ()), *filter(None, (line.partition("\t")[0].strip() for line in lines))]
+    counts = None
+    if archive:
+        with stdq.open(archive, language=language) as opened:
+            language, counts = opened.info()["language"], dict(opened._store.vocabulary())
+    splits = splitter(Splitting(Language(language or "de"), counts, max_parts, edits, ratio), algorithm)
+
+    width = min(max(map(len, wanted), default=0), 40)
+    for word in wanted:
+        ways = splits(word)
+        if format == "jsonl":
+            print(to_json({"word": word, "parts": ways[0], "alternatives": ways}))
+        else:
+            best, *others = (" + ".join(way) for way in ways[: 1 + SHOWN_ALTERNATIVES])
+            print(one_line(f"{word:{width}}  {best}" + (f"  (or {', '.join(others)})" if others else "")))

@@ -1,0 +1,122 @@
+"""Splitting compounds: the table of algorithms, and the one easy call."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice, product, takewhile
+from math import log10
+
+from rapidfuzz.distance import Levenshtein
+
+from stdq.errors import StdqError, UsageError
+from stdq.language import wu
+from stdq.language.compounds import Compounds
+from stdq.language.frequencies import frequencies
+from stdq.language.language import Language
+from stdq.language.normalise import MAX_LETTERS, normalise, pieces
+from stdq.language.spelling import interfixes
+
+MAX_ALTERNATIVES = 10
+_COMMON = 3.0  # the Zipf frequency that leaves a vocabulary of about the thesis's size
+
+Splitter = Callable[[str], list[tuple[str, ...]]]  # a word's splits, the best first
+
+
+@dataclass(frozen=True)
+class Splitting:
+    """What an algorithm is given. Without an archive's `counts`, it uses general word frequencies."""
+
+    language: Language
+    counts: Mapping[str, int] | None = None
+    max_parts: int | None = None
+    edits: int = wu.EDITS
+    ratio: float = wu.RATIO
+
+    def vocabulary(self) -> Mapping[str, float]:
+        if self.counts is not None:
+            return self.counts
+        known = frequencies(self.language.code)
+        common = takewhile(lambda entry: entry[1] >= _COMMON, known.table().items() if known else ())
+        return {word: 10**zipf for word, zipf in common}
+
+
+def _auto(given: Splitting) -> Splitter:
+    zipf: Callable[[str], float] = given.language.zipf
+    if given.counts is not None:  # a word of the archive counts as common, and more so the more it is used
+        counts, general = given.counts, zipf
+        zipf = lambda word: max(general(word), 4 + log10(counts[word]) if word in counts else 0)  # noqa: E731
+    compounds = Compounds(given.language.code, zipf)
+    return lambda word: [tuple(part.lemma for part in way) for way in compounds.splits(word, given.max_parts)]
+
+
+def _thesis(make: Callable[[Mapping[str, float], Splitting], wu.Lookup]) -> Callable[[Splitting], Splitter]:
+    def algorithm(given: Splitting) -> Splitter:
+        counts = given.vocabulary()
+        lookup = make(counts, given)
+
+        def splits(written: str) -> list[tuple[str, ...]]:
+            word = normalise(written)
+            best = wu.splits(word, lookup, counts, given.max_parts)
+            # As in the thesis's splitting task (5.2.1), the splits most like the word come first.
+            return sorted(
+                best, key=lambda parts: (len(parts) == 1, Levenshtein.distance(word, "".join(parts)))
+            )
+
+        return splits
+
+    return algorithm
+
+
+def _greedy(given: Splitting) -> Splitter:
+    vocabulary = given.vocabulary()
+    return lambda word: wu.greedy(normalise(word), vocabulary, given.max_parts)
+
+
+ALGORITHMS: dict[str, Callable[[Splitting], Splitter]] = {
+    "auto": _auto,
+    "interfixes": _thesis(lambda words, given: wu.by_interfixes(words, interfixes(given.language.code))),
+    "edits": _thesis(lambda words, given: wu.by_edits(words, given.edits, given.ratio, wu.Buckets)),
+    "bk-tree": _thesis(lambda words, given: wu.by_edits(words, given.edits, given.ratio, wu.BKTree)),
+    "greedy": _greedy,
+}
+
+
+def splitter(given: Splitting, algorithm: str = "auto") -> Splitter:
+    """A function from a written word to its splits. There is always one: at worst, the word itself."""
+    if algorithm not in ALGORITHMS:
+        raise UsageError(f'There is no algorithm "{algorithm}". Choose one of {", ".join(ALGORITHMS)}.')
+    if given.max_parts is not None and given.max_parts < 1:
+        raise UsageError("A word has at least one part, so the most parts must be 1 or more.")
+    wu.check_limits(given.edits, given.ratio)
+    if given.counts is None and not given.language.has_frequencies:
+        raise StdqError(
+            f'There are no word frequencies for "{given.language.code}". Split by an archive\'s words.'
+        )
+    split_one = ALGORITHMS[algorithm](given)
+
+    def splits(word: str) -> list[tuple[str, ...]]:
+        written = [piece.strip("-‐‑–—/") for text in word.split() for piece in pieces(text)]
+        written = [piece for piece in written if normalise(piece)]
+        if not written:
+            return [(word,)]
+        if given.max_parts and len(written) >= given.max_parts:  # the hyphens already cut it often enough
+            cut = len(written) - given.max_parts + 1
+            return [("-".join(written[:cut]), *written[cut:])]
+        each = [(len(piece) <= MAX_LETTERS and split_one(piece)) or [(piece,)] for piece in written]
+        ways = (sum(way, ()) for way in islice(product(*each), 1000))
+        allowed = dict.fromkeys(way for way in ways if len(way) <= (given.max_parts or len(way)))
+        return list(allowed)[:MAX_ALTERNATIVES] or [tuple(written)]
+
+    return splits
+
+
+@lru_cache(8)
+def _general(language: str, max_parts: int | None) -> Splitter:
+    return splitter(Splitting(Language(language), max_parts=max_parts))
+
+
+def split(word: str, *, language: str = "de", max_parts: int | None = None) -> list[str]:
+    """A compound's parts in dictionary form: `Blätterwälder` gives `["Blatt", "Wald"]`."""
+    if not word.strip():
+        raise UsageError("The word is empty. Give a word to split.")
+    return list(_general(language, max_parts)(word)[0])
