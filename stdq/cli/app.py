@@ -7,6 +7,7 @@ from importlib import import_module
 import typer
 
 from stdq.cli.console import warn
+from stdq.cli.lexicon import lexicon
 from stdq.errors import StdqError, UsageError
 
 app = typer.Typer(
@@ -31,6 +32,7 @@ COMMANDS: dict[str, str] = {
 }
 for name, module in COMMANDS.items():
     app.command(name)(getattr(import_module(f"stdq.cli.{module}"), name))
+app.add_typer(lexicon, name="lexicon")
 
 
 def main() -> None:

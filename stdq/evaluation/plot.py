@@ -27,7 +27,7 @@ def plot_det(reports: Mapping[str, Report], path: FilePath) -> None:
     axes = figure.subplots()
     lines, labels = [], []
     for name, report in reports.items():
-        _, misses, false_alarms = zip(*report.curve)
+        _, misses, false_alarms = zip(*(report.curve[1:] or report.curve))
         [line] = axes.plot(_deviates(false_alarms, across), _deviates(misses, up), clip_on=False)
         for (miss, false_alarm), marker in (report.actual, "o"), (report.best[1:], "x"):
             spot = _deviates([false_alarm], across), _deviates([miss], up)
@@ -39,7 +39,7 @@ def plot_det(reports: Mapping[str, Report], path: FilePath) -> None:
             _deviates(ticks, ticks), [f"{100 * tick:.5f}".rstrip("0").rstrip(".") for tick in ticks]
         )
         axis.set_label_text(label)
-    axes.margins(0)
+    axes.set(xlim=_deviates((0, 1), across), ylim=_deviates((0, 1), up))
     axes.grid(alpha=0.3)
     for text in axes.legend(lines, labels, title="● actual decisions    × best threshold").get_texts():
         text.set_parse_math(False)  # a `$` in a name stays text

@@ -1,0 +1,126 @@
+"""Half an hour of the audiobooks, decoded by PocketSphinx three ways, then searched and scored.
+
+python -m benchmarks.lexicon_decode [SYSTEM...]
+
+Decoding takes about ten minutes for each system. Its lattices stay in .cache/lexicon, so a second run only
+indexes, searches and scores. Delete that folder to decode again.
+"""
+
+import gzip
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pocketsphinx
+
+import stdq
+from benchmarks.tasks import CACHE, CORPORA, Task
+from stdq import media
+from stdq.lexicon.hybrid import read_model
+
+TASK = Task("audiobooks", "en", ())
+FOLDER = CACHE / "lexicon"
+MODEL = pocketsphinx.get_model_path("en-us/en-us.lm.bin")
+DICTIONARY = pocketsphinx.get_model_path("en-us/cmudict-en-us.dict")
+EVERY = 5  # of the clips, so that all speakers are heard
+LEAST_POSTERIOR = 0.0002  # of a link, as in the task's own lattices
+METHODS = ("exact", "auto")
+
+
+def lexicon(*arguments):
+    command = [sys.executable, "-m", "stdq", "lexicon", *map(str, arguments)]
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
+
+
+def words(folder):
+    return pocketsphinx.Decoder(loglevel="FATAL")
+
+
+def hybrid(folder, *options):
+    (folder / "multigrams.lm").write_text(lexicon("multigrams", DICTIONARY, *options))
+    lexicon("hybrid", MODEL, DICTIONARY, folder / "multigrams.lm", "--output", folder / "hybrid")
+    return pocketsphinx.Decoder(lm=f"{folder}/hybrid.lm", dict=f"{folder}/hybrid.dict", loglevel="FATAL")
+
+
+def added(folder):
+    """The recogniser only writes what its language model has too, so the dictionary is cut down to that."""
+    model = read_model(MODEL)
+    known = {next(model.grams).words[0] for _ in range(model.counts[0])}
+    lines = Path(DICTIONARY).read_text().splitlines(keepends=True)
+    dictionary = folder / "words.dict"
+    dictionary.write_text("".join(line for line in lines if re.split(r"[ (]", line)[0] in known))
+    decoder = pocketsphinx.Decoder(dict=str(dictionary), loglevel="FATAL")
+    new = lexicon("missing", CORPORA / "audiobooks/terms.kwlist.xml", "--dictionary", dictionary).splitlines()
+    for line in new:
+        decoder.add_word(*line.split(maxsplit=1), update=line is new[-1])
+    return decoder
+
+
+SYSTEMS = {"words": words, "hybrid": hybrid, "added": added}
+
+
+def lattice(decoder, audio, folder):
+    """The clip's lattice as SLF, without its least likely links."""
+    decoder.start_utt()
+    decoder.process_raw(media.pcm(media.decode(audio)), full_utt=True)
+    decoder.end_utt()
+    decoder.hyp()
+    decoder.get_prob()  # computes the links' posteriors
+    decoder.get_lattice().write_htk(str(folder / "whole.slf"))
+    lines = (folder / "whole.slf").read_text().splitlines()
+    links = [line.split(maxsplit=1)[1] for line in lines if line.startswith("J=")]
+    links = [link for link in links if float(link.rpartition("p=")[2]) >= LEAST_POSTERIOR]
+    head = re.sub(r"\bL=\d+", f"L={len(links)}", "\n".join(line for line in lines if line[:2] != "J="))
+    return "\n".join([head, *(f"J={number}\t{link}" for number, link in enumerate(links)), ""])
+
+
+def decoded(system, clips):
+    paths = {clip: FOLDER / system / f"{clip}.slf.gz" for clip in clips}
+    if wanted := {clip: path for clip, path in paths.items() if not path.exists()}:
+        (FOLDER / system).mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            decoder = SYSTEMS[system](Path(scratch))
+            for clip, path in wanted.items():
+                text = lattice(decoder, CORPORA / "audiobooks/audio" / f"{clip}.ogg", Path(scratch))
+                path.write_bytes(gzip.compress(text.encode()))
+    return list(paths.values())
+
+
+def rows(system, lattices, reference):
+    terms = [term for term in TASK.terms if reference.occurrences(term.text)]  # no TWV sees the others
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "archive.stdq")
+        with stdq.open(path, language="en") as archive:
+            archive.add(transcript for file in lattices for transcript in stdq.read(file))
+        megabytes = path.stat().st_size / 1e6
+        with stdq.open(path) as archive:
+            size = f"{archive.info()['hypotheses']:,} | {megabytes:.1f} MB"
+            for method in METHODS:
+                decision = "tst" if method == "exact" else "default"
+                hits = archive.search_all([t.text for t in terms], method=method, decision=decision, all=True)
+                sets = reference.score(terms, dict(zip((term.id for term in terms), hits))).by_attribute[
+                    "set"
+                ]
+                values = " | ".join(
+                    f"{sets[name].atwv:.3f} | {sets[name].otwv:.3f}" for name in ("known", "unknown")
+                )
+                yield f"| {system} | `{method}` | {values} | {size} |"
+
+
+def main(systems):
+    reference = TASK.reference.only(TASK.reference.ecf.recordings[::EVERY])
+    clips = reference.ecf.recordings
+    lattices = {system: decoded(system, clips) for system in systems}
+    sets = reference.score(TASK.terms, {}).by_attribute["set"]
+    print(f"{len(clips)} clips, {reference.ecf.seconds / 60:.1f} minutes.", end=" ")
+    print(f"Spoken terms: {len(sets['known'].spoken)} known, {len(sets['unknown'].spoken)} unknown.\n")
+    print("| Decoded with | Search | Known: ATWV | OTWV | Unknown: ATWV | OTWV | Hypotheses | Archive |")
+    print("|---|---|--:|--:|--:|--:|--:|--:|")
+    for system in systems:
+        print(*rows(system, lattices[system], reference), sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(SYSTEMS))

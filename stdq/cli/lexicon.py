@@ -1,0 +1,213 @@
+"""`stdq lexicon`: better units for a recogniser's vocabulary."""
+
+import math
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from stdq.cli.console import printable, warn
+from stdq.cli.options import Encoding
+from stdq.errors import UsageError, file_error
+
+lexicon = typer.Typer(
+    help="""Make better units for a recogniser's vocabulary.
+
+    \b
+    Example:
+      stdq lexicon split corpus.txt > split.txt
+    """,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+TextArgument = Annotated[
+    Path, Argument(metavar="TEXT", help="UTF-8 text, gzipped or not. - is standard input.")
+]
+DictionaryArgument = Annotated[
+    Path, Argument(metavar="DICTIONARY", help="Pronunciations, laid out as in CMUdict or Kaldi.")
+]
+
+
+@lexicon.command()
+def split(
+    text: TextArgument,
+    words: Annotated[
+        Path | None, Option(metavar="FILE", help="Learn from these words, not the text's.")
+    ] = None,
+) -> None:
+    """Split compounds with no dictionary, and mark the parts: friedens_ politik.
+
+    \b
+    Example:
+      stdq lexicon split corpus.txt > split.txt
+    """
+    from stdq.lexicon.splitting import Splitter, words_of
+    from stdq.lexicon.text import open_text
+
+    with open_text(text) as lines:
+        if words:
+            with open_text(words) as other:
+                splitter = Splitter(words_of(other))
+        else:
+            splitter = Splitter(words_of(lines))
+        _emit(map(splitter.split_text, lines))
+
+
+@lexicon.command()
+def join(text: TextArgument) -> None:
+    """Join the marked parts again. This restores the text exactly.
+
+    \b
+    Example:
+      stdq lexicon join split.txt
+    """
+    from stdq.lexicon.splitting import join_text
+    from stdq.lexicon.text import open_text
+
+    with open_text(text) as lines:
+        _emit(map(join_text, lines))
+
+
+@lexicon.command()
+def recombine(
+    text: TextArgument,
+    size: Annotated[int, Option(min=1, metavar="N", help="The vocabulary's budget of units.")] = 50_000,
+    threshold: Annotated[
+        list[int] | None,
+        Option(min=2, metavar="N", help="Merge what occurs N times. Repeat it to have the best one chosen."),
+    ] = None,
+    vocabulary: Annotated[
+        Path | None, Option(metavar="FILE", help="Also write the units, one a line.")
+    ] = None,
+) -> None:
+    """Merge frequent pairs and triples into units, as far as that lowers perplexity.
+
+    \b
+    Example:
+      stdq lexicon recombine split.txt --size 50000 --vocabulary units.txt > merged.txt
+    """
+    from stdq.lexicon.recombination import HELD_OUT, THRESHOLDS, Recombiner, choose, table
+    from stdq.lexicon.text import open_text
+
+    if vocabulary and vocabulary.resolve() == text.resolve():
+        raise UsageError(f"The vocabulary would overwrite {text}. Give it another name.")
+    thresholds = threshold or THRESHOLDS
+    with open_text(text) as lines:
+        recombiner = Recombiner(lines, min(thresholds), size)
+        chosen: int | None = thresholds[0]
+        if len(thresholds) > 1:
+            trials = list(recombiner.trials(thresholds))
+            if math.isnan(trials[0].perplexity):
+                cause = f"choosing a threshold takes at least {HELD_OUT} lines, one sentence each."
+                raise file_error(lines.name, None, f"{cause} Give more text, or one --threshold.")
+            chosen = choose(trials).threshold
+            warn(
+                "\n".join([*table(trials), f"Chose the threshold {chosen}." if chosen else "Merged nothing."])
+            )
+        if vocabulary:
+            vocabulary.write_text("\n".join([*recombiner.vocabulary(chosen), ""]), encoding="utf-8")
+        _emit(recombiner.text(chosen))
+
+
+@lexicon.command()
+def multigrams(
+    dictionary: DictionaryArgument,
+    max_phones: Annotated[int, Option(min=1, max=10, metavar="N", help="The longest unit.")] = 5,
+    min_count: Annotated[int, Option(min=1, metavar="N", help="Prune units that are used less often.")] = 5,
+    encoding: Encoding = None,
+) -> None:
+    """Learn phone multigrams from a dictionary, and print their ARPA model.
+
+    \b
+    Example:
+      stdq lexicon multigrams words.dict > multigrams.lm
+    """
+    from stdq.lexicon.arpa import write_arpa
+    from stdq.lexicon.dictionary import Dictionary
+    from stdq.lexicon.multigrams import train_multigrams
+
+    write_arpa(train_multigrams(Dictionary(dictionary, encoding), max_phones, min_count), sys.stdout)
+
+
+@lexicon.command()
+def hybrid(
+    model: Annotated[
+        Path, Argument(metavar="MODEL", help="The word model: ARPA, or PocketSphinx's .lm.bin.")
+    ],
+    dictionary: DictionaryArgument,
+    multigrams: Annotated[
+        Path, Argument(metavar="MULTIGRAMS", help="What `stdq lexicon multigrams` printed.")
+    ],
+    output: Annotated[Path, Option(metavar="PREFIX", help="Write PREFIX.lm and PREFIX.dict.")],
+    scale: Annotated[
+        float, Option(metavar="X", help="Multiplies the units' log probabilities (SLMSF).")
+    ] = 1.0,
+    penalty: Annotated[float, Option(metavar="X", help="The cost of each unit, in nats (SWIP).")] = -1.5,
+    cost: Annotated[float, Option(metavar="X", help="The cost of entering the units, in nats (SC).")] = -0.5,
+    encoding: Encoding = None,
+) -> None:
+    """Combine words and multigrams into one dictionary and one ARPA model.
+
+    \b
+    Example:
+      stdq lexicon hybrid words.lm words.dict multigrams.lm --output hybrid
+    """
+    from stdq.lexicon.hybrid import Weights, write_hybrid
+
+    written = write_hybrid(model, dictionary, multigrams, output, Weights(scale, penalty, cost), encoding)
+    warn(f"Wrote {written[0]} and {written[1]}.")
+
+
+@lexicon.command()
+def missing(
+    terms: Annotated[Path, Argument(metavar="TERMS", help="A kwlist, a termlist, or one term a line.")],
+    archive: Annotated[
+        str | None, Option("--archive", metavar="ARCHIVE", help="List what this archive lacks.")
+    ] = None,
+    dictionary: Annotated[
+        Path | None, Option(metavar="FILE", help="List what this dictionary lacks, and use its phones.")
+    ] = None,
+    language: Annotated[
+        str | None, Option(metavar="CODE", help="For reading numbers. Default: the archive's, else en.")
+    ] = None,
+    hot_words: Annotated[
+        bool, Option("--hot-words", help="Only the words, as the terms write them.")
+    ] = False,
+    encoding: Encoding = None,
+) -> None:
+    """List the terms' words that an archive or a dictionary lacks, with pronunciations.
+
+    \b
+    Example:
+      stdq lexicon missing terms.txt --dictionary words.dict > new.dict
+    """
+    import stdq
+    from stdq.evaluation.terms import read_terms
+    from stdq.language.language import Language
+    from stdq.lexicon.dictionary import Dictionary
+    from stdq.lexicon.missing import dictionary_lines, missing_words, vocabulary_of
+
+    if not archive and not dictionary:
+        raise UsageError("Say what to look the words up in: --archive, --dictionary or both.")
+    wanted = read_terms(terms, encoding)
+    known = Dictionary(dictionary, encoding) if dictionary else None
+    vocabularies = [vocabulary_of(known)] if known else []
+    spoken = Language(language or "en")
+    if archive:
+        with stdq.open(archive, language=language) as opened:
+            spoken = opened._settings.language
+            vocabularies.append(set(opened._store.vocabulary()))
+    words = missing_words(wanted, vocabularies)
+    if not words:
+        warn("No word is missing.")
+    _emit(printable(line) + "\n" for line in (words if hot_words else dictionary_lines(words, spoken, known)))
+
+
+def _emit(lines: Iterable[str]) -> None:
+    """Bytes, so that neither the locale nor the platform's line ends change the text."""
+    sys.stdout.buffer.writelines(line.encode() for line in lines)
+    sys.stdout.buffer.flush()

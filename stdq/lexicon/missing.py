@@ -1,0 +1,58 @@
+"""The words to give a recogniser before decoding again (Wu 2012, sections 3.5 and 5.1.2.4)."""
+
+import warnings
+from collections.abc import Container, Iterable, Iterator, Sequence
+
+from stdq.evaluation.terms import Term
+from stdq.language.language import Language
+from stdq.language.normalise import normalise, pieces
+from stdq.language.phones import table
+from stdq.lexicon.dictionary import Dictionary
+from stdq.lexicon.graphones import Pronouncer
+
+# From stdq's own coarse phones to the nearest English ones.
+_ARPABET = table(
+    "i,y=IY u=UW e=EH E=EY Q=ER @=AH o=OW Y=OY A=AE a=AA I=AY W=AW p=P b=B t=T d=D k,x=K g=G C=CH J=JH f=F"
+    " v=V T=TH s=S z=Z S=SH Z=ZH h=HH m=M n=N N=NG l=L r=R w=W j=Y"
+)
+_PUNCTUATION = '-‐‑–—/.,;:!?"“”„«»()[]'
+
+
+def missing_words(terms: Iterable[Term], vocabularies: Sequence[Container[str]]) -> list[str]:
+    """The terms' words, as first written, that one of the vocabularies of normalised words lacks."""
+    missing: dict[str, str] = {}
+    for written in (piece for term in terms for text in term.text.split() for piece in pieces(text)):
+        word = normalise(written)
+        if word and not all(word in vocabulary for vocabulary in vocabularies):
+            missing.setdefault(word, written.strip(_PUNCTUATION).replace("’", "'"))
+    return list(missing.values())
+
+
+def vocabulary_of(dictionary: Dictionary) -> set[str]:
+    return {normalise(word) for word, _ in dictionary.entries}
+
+
+def dictionary_lines(new: Sequence[str], language: Language, dictionary: Dictionary | None) -> Iterator[str]:
+    """A line for each word: in the dictionary's phones, case and layout, or else in ARPAbet."""
+    if not new:
+        return
+    pronouncer = Pronouncer(dictionary.entries) if dictionary else None
+    known = (
+        dict(reversed([(word.lower(), phones) for word, phones in dictionary.entries])) if dictionary else {}
+    )
+    for written in new:
+        word, normal = written.lower(), normalise(written)
+        if dictionary and pronouncer:
+            phones = known.get(word) or pronouncer(
+                word if word.replace("'", "").isalpha() else language.spell(normal)
+            )
+            line = dictionary.line(word.upper() if dictionary.in_capitals else word, phones)
+        else:
+            phones = [_ARPABET[phone] for phone in language.sounds(normal) if phone in _ARPABET]
+            line = " ".join([word, *phones])
+        if phones:
+            yield line
+        else:
+            warnings.warn(
+                f'"{written}" is left out, as none of its letters has a pronunciation.', stacklevel=2
+            )
