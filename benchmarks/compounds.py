@@ -19,7 +19,8 @@ Kultur+landschafts=landschaft+begriff Links+rechts+modelle=modell Magen+schleim+
 Militär+psychologie N+dimensional Perplexitäts=perplexität+maß Polar+koordinaten=koordinate+raum
 Retraktions=retraktion+verfahren Schalt=schalten+sekunde Schif=schiff+fahrt Soziologen=soziologe+kongress
 Start+menge Süd=süd|süden+spanien Treib=treiben+haus+effekt+gase=gas Zweit=zweit|zweite+voraussetzung
-Abfahrts=abfahrt+zeit Dualitäts=dualität+resultat Geister=geist+stunde Groß+forschungs=forschung+projekte=projekt
+Abfahrts=abfahrt+zeit Dualitäts=dualität+resultat Geister=geist+stunde
+Groß+forschungs=forschung+projekte=projekt
 Hunde=hund+halter Kinder=kind+sterblichkeits=sterblichkeit+raten=rate Sitzungs=sitzung+saal Staats=staat+feind
 Stereo+sicht+systeme=system Winds=wind+braut Mehr+personen=person+haushalte=haushalt
 Nicht+linearitäten=linearität Ober+flächen=fläche+eigenschaften=eigenschaft Straußen=strauß+ei
@@ -79,9 +80,7 @@ def wikidata(folder=LISTS):
 
 def main():
     rows, words = wikidata(), (LISTS / "thesis-65.txt").read_text("utf-8").split()
-    print(
-        "| Algorithm | Head | Both forms | Head, held out | Both, held out | First of 65 | Any of 65 | ms a word |"
-    )
+    print("| Algorithm | Head | Both | Head, held out | Both, held out | 65: first | 65: any | ms a word |")
     print("|---|---|---|---|---|---|---|---|")
     for algorithm, limits in SYSTEMS:
         in_two = splitter(Splitting(Language("de"), max_parts=2, **limits), algorithm)

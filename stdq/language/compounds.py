@@ -1,6 +1,6 @@
 """The default compound splitter: the likeliest run of dictionary words, given back in dictionary form.
 
-A part costs its rarity in Zipf units (a factor of ten in frequency each), plus a price for each liberty taken.
+A part costs its rarity in Zipf units (each a factor of ten), plus a price for each liberty taken.
 """
 
 import re
@@ -220,7 +220,7 @@ class Compounds:
                 yield form.capitalize() if self._capital_nouns else form, price + costs.unlisted - zipf
 
     def _is_lemma(self, word: str) -> bool:
-        """The list gives a form only one lemma, so a word that is also a form of another shows in its own forms."""
+        """The list gives each form one lemma, so a word that is also a form of another shows in its own."""
         return (lemma := self._lemma(word)) is not None and (lemma == word or self._is_inflected(word))
 
     def _is_inflected(self, word: str) -> bool:

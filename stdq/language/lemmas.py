@@ -1,4 +1,4 @@
-"""Dictionary forms of words, from simplemma's lists. Loading one takes up to two seconds, so it is done late."""
+"""Dictionary forms of words, from simplemma's lists. One takes up to two seconds to load."""
 
 from collections.abc import Mapping
 from functools import cache

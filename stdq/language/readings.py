@@ -1,4 +1,4 @@
-"""Other ways in which a recogniser may have written the same speech: `q3` and `q three`, `ibm` and `i b m`."""
+"""Other ways in which a recogniser may have written the same speech, such as `q three` for `q3`."""
 
 import re
 from collections.abc import Callable, Iterator

@@ -6,6 +6,7 @@ from functools import lru_cache
 from heapq import nsmallest
 from itertools import combinations
 from math import log
+from typing import Protocol
 
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
@@ -33,6 +34,10 @@ def by_interfixes(vocabulary: Collection[str], interfixes: Sequence[str]) -> Loo
 
 def _long_enough(word: str) -> bool:
     return len(word) >= MIN_LETTERS
+
+
+class Index(Protocol):
+    def within(self, text: str, edits: int) -> list[str]: ...
 
 
 class Buckets:
@@ -78,7 +83,7 @@ class BKTree:
         return found
 
 
-INDEXES: dict[str, type[Buckets | BKTree]] = {"edits": Buckets, "bk-tree": BKTree}
+INDEXES: dict[str, Callable[[Iterable[str]], Index]] = {"edits": Buckets, "bk-tree": BKTree}
 
 
 def check_limits(edits: int, ratio: float) -> None:
@@ -100,7 +105,7 @@ def by_edits(
     vocabulary: Collection[str],
     edits: int = EDITS,
     ratio: float = RATIO,
-    index: type[Buckets | BKTree] = Buckets,
+    index: Callable[[Iterable[str]], Index] = Buckets,
 ) -> Lookup:
     """The words within K edits of a segment, which change at most the share R of its letters."""
     words = index(vocabulary)

@@ -1,4 +1,4 @@
-"""Query expansion (Kolkhorst 2011, chapter 5): an unknown word stands for the archive's 50 words nearest to it."""
+"""Query expansion (Kolkhorst 2011, chapter 5): an unknown word stands for the 50 words nearest to it."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence

@@ -3,7 +3,7 @@
     rule = text "=>" text ["/" text "__" text] [";;" comment]
 
 A text may stand in brackets or quotes and hold alternatives, as in `{HE IS / HE HAS}`. Rules apply to whole
-words and in both directions. See https://github.com/usnistgov/SCTK/blob/master/doc/GLMRules.txt
+words and in both directions. The format belongs to SCTK: https://github.com/usnistgov/SCTK
 """
 
 import os
@@ -56,7 +56,8 @@ def read_glm(path: str | os.PathLike[str]) -> Rules:
 
 
 def _alternatives(text: str) -> list[str]:
-    done, pending = [], [text]
+    done: list[str] = []
+    pending = [text]
     while pending and len(done) < MAX_REWRITES:
         text = pending.pop()
         if inner := _ALTERNATIVES.search(text):

@@ -35,7 +35,7 @@ def _plan(scope: Scope, term: Wanted, expand: Callable[[str], Mapping[str, float
         )
     wu.check_limits(scope.options.edits, scope.options.ratio)
     # Each word's ways are ranked, and so is a phrase, by the sum of its words' ranks.
-    ranked: list[tuple[int, Phrase]] = [(0, [])]
+    ranked: Sequence[tuple[int, Phrase]] = [(0, [])]
     for word in term.words:
         ways = list(enumerate(_ways(scope, word, expand(word))))
         longer = [(rank + own, [*start, *way]) for rank, start in ranked for own, way in ways]
