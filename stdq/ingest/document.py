@@ -9,7 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from stdq.files import FilePath, read_text
+from stdq.errors import StdqError
+from stdq.files import FilePath, read_bytes, read_text
 
 MAX_LINE = 1 << 24  # characters
 MAX_SECONDS = 1e6  # eleven days
@@ -17,6 +18,7 @@ MAX_POSTERIOR = 1.5  # recognisers round and add up carelessly; beyond this it i
 
 _BLOCK = 1 << 20
 _BLANKS = re.compile(r"\s*")
+_TOKEN = re.compile(rb'\{\s*+"text": "[^\n]*')
 _SURROGATES = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f]\w\w)", re.IGNORECASE)
 
 
@@ -53,7 +55,16 @@ class Document:
     @cached_property
     def json(self) -> Any:
         """The file's JSON value, or a list of them if several follow each other."""
-        values = parse_json(self.text)
+        try:
+            text = self.text
+        except StdqError as error:
+            # whisper.cpp writes its tokens' bytes as they are, though one may end within a letter.
+            data = read_bytes(self.path)
+            mended = _TOKEN.sub(lambda token: token[0].decode(errors="replace").encode(), data)
+            text = mended.decode(errors="replace")
+            if b'"systeminfo"' not in data or text.encode() != mended:
+                raise error from None
+        values = parse_json(text)
         return values[0] if len(values) == 1 else values
 
     def lines(self) -> Iterator[str]:

@@ -29,9 +29,7 @@ def from_confidences(confidences: Sequence[float]) -> list[float]:
     """Services often rate only their best path. The unrated ones share what it leaves, by rank."""
     best = confidences[0] or 0.5
     left = min(max(1 - best, 0.02), best)
-    return [best] + [value or left * share for value, share in zip(confidences, by_rank(len(confidences)))][
-        1:
-    ]
+    return [best, *(value or left * 0.5**rank for rank, value in enumerate(confidences[1:], 1))]
 
 
 def align(

@@ -85,7 +85,8 @@ def join_unspaced(words: Sequence[Timed]) -> list[Timed]:
         if joined and _continues(joined[-1], word):
             before = joined.pop()
             confidence = min(before.confidence, word.confidence)
-            if not normalise(word.text):  # doubt about a comma says nothing about its word, nor does its time
+            if not normalise(word.text) and "\ufffd" not in word.text:
+                # Neither a comma's time nor doubt about it says anything of its word.
                 word = before._replace(text=before.text + word.text)
             else:
                 word = before._replace(text=before.text + word.text, end=word.end, confidence=confidence)

@@ -24,7 +24,8 @@ def recognises(head: str) -> bool:
 
 
 def read(document: Document) -> Iterator[Transcript]:
-    recording, slots = document.recording, None
+    recording = document.recording
+    slots: list[Slot] | None = None
     for line in map(str.strip, document.lines()):
         if line == _BEGIN:
             slots, begun = [], document.line

@@ -123,6 +123,6 @@ def _frames_a_word(lattices: list[tuple[Lattice, Floats]]) -> float:
     frames = words = 0.0
     for lattice, posteriors in lattices:
         weights = posteriors * (lattice.words > 0)
-        frames += weights @ (lattice.times[lattice.targets] - lattice.times[lattice.sources])
+        frames += float(weights @ (lattice.times[lattice.targets] - lattice.times[lattice.sources]))
         words += weights.sum()
     return max(frames / (words or 1), 1) if any(lattice.times.any() for lattice, _ in lattices) else 0

@@ -65,17 +65,19 @@ def _slots(
             raise Malformed(f"{cause} Is the file cut off?")
     if not len(nodes):
         raise Malformed("the lattice has no nodes.")
-    if "SUBLAT" in header or "L" in nodes:
+    if "SUBLAT" in header:
         raise Malformed("sub-lattices are not supported. Expand them first.")
-    ids = nodes.numbers("I", "node")
+    ids = nodes.numbers("I")
     by_id = np.argsort(ids, kind="stable")
     repeated = np.zeros(len(ids), bool)
     repeated[by_id[1:]] = np.diff(ids[by_id]) == 0
     nodes.refuse(repeated, "I", "the node {} is defined twice.")
 
     def node_of(key: str) -> Integers:
-        wanted = links.numbers(key, "node")
-        found = by_id[np.searchsorted(ids, wanted, sorter=by_id).clip(max=len(ids) - 1)]
+        wanted = links.numbers(key)
+        dense = ids[by_id[-1]] == len(ids) - 1 and ids[by_id[0]] == 0
+        places = wanted if dense else np.searchsorted(ids, wanted, sorter=by_id)
+        found = by_id[places.clip(0, len(ids) - 1).astype(np.int64)]
         links.refuse(ids[found] != wanted, key, "the link names the node {}, which does not exist.")
         return found
 
@@ -86,18 +88,19 @@ def _slots(
         return found
 
     sources, targets = node_of("S"), node_of("E")
-    times = nodes.numbers("t", "time", default=0) * number(header.get("tscale", 1), "tscale")
+    times = nodes.numbers("t") if "t" in nodes else np.zeros(len(nodes))
+    times *= number(header.get("tscale", 1), "tscale")
     nodes.refuse((times < 0) | (times > MAX_SECONDS), "t", "the time {} is negative or too large.")
     # Sphinx-3 leaves dead ends, so only the earliest loose node starts, and only the latest ends.
     starts, ends = (np.flatnonzero(np.bincount(side, minlength=len(ids)) == 0) for side in (targets, sources))
     starts = named("start", starts[times[starts] == times[starts].min(initial=math.inf)])
     ends = named("end", ends[times[ends] == times[ends].max(initial=0)])
 
-    if "W" in links or "W" not in nodes:
-        words, vocabulary = number_words(links.texts("W"))
+    if links.words or not nodes.words:
+        words, vocabulary = number_words(links.words or [""] * len(links))
         node_words = np.zeros(len(ids), np.int64)
     else:
-        node_words, vocabulary = number_words(nodes.texts("W"))
+        node_words, vocabulary = number_words(nodes.words)
         words = node_words[sources if from_nodes else targets]
     lattice = Lattice(times, sources, targets, words, vocabulary)
     posteriors = _given_posteriors(links)
@@ -114,14 +117,14 @@ def _slots(
 
 
 def _given_posteriors(links: Table) -> Floats | None:
-    posteriors = links.numbers("p", "posterior", default=0)
-    if (posteriors > 0).sum() <= (posteriors < 0).sum() and (
-        "a" in links or "l" in links or not posteriors.any()
-    ):
+    if "p" not in links:
+        return None
+    posteriors = links.numbers("p")
+    if (posteriors > 0).sum() <= (posteriors < 0).sum() and ("a" in links or "l" in links):
         return None  # HTK's p= is a logarithm
     wrong = (posteriors < 0) | (posteriors > MAX_POSTERIOR)
     links.refuse(wrong, "p", "the posterior {} is not between 0 and 1.")
-    return posteriors
+    return posteriors.clip(1e-12)  # a link that was rounded to 0 is still a hypothesis
 
 
 def _scores(document: Document, header: dict[str, str], links: Table, words: Integers) -> Floats:
@@ -132,8 +135,8 @@ def _scores(document: Document, header: dict[str, str], links: Table, words: Int
 
     def logs(key: str) -> Floats:
         if base == 0:  # not logarithms at all
-            return np.log(links.numbers(key, "score", default=1).clip(1e-300))
-        return links.numbers(key, "score", default=0) * math.log(base)
+            return np.log(links.numbers(key, default=1).clip(1e-300))
+        return links.numbers(key, default=0) * math.log(base)
 
     base, weight = setting("base", math.e), setting("lmscale", 1) or 1
     if base < 0:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from math import nan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,8 @@ _SHORT = {
     "language": "l",
     "posterior": "p",
 }
+_NUMBERS = dict.fromkeys("ISE", "node") | dict.fromkeys("alr", "score") | {"t": "time", "p": "posterior"}
+_TYPES = dict.fromkeys(_NUMBERS, "f8") | dict.fromkeys("ISE", "i8") | {"W": "O"}
 # A quote that is not closed belongs to the word: 'em, 'cause.
 _FIELD = re.compile(r"""(?<!\S)(\w+)=(?:"((?:\\.|[^"\\]){0,999}+)"(?!\S)|((?:\\.|\S)*))""")
 _ESCAPE = re.compile(rb"\\([0-3][0-7][0-7])|\\(.)")
@@ -29,9 +32,10 @@ _LINKS = re.compile(r"\n[ \t]*J=")
 
 @dataclass(frozen=True)
 class Table:
-    """The nodes or the links. A column has a value a line, each after `name=`; a missing one is empty."""
+    """The nodes or the links, by column. NaN or the empty word stands for a field that a line lacks."""
 
-    columns: dict[str, str]
+    columns: dict[str, Floats]
+    words: list[str] | None
     lines: range | list[int]
 
     def __len__(self) -> int:
@@ -40,33 +44,17 @@ class Table:
     def __contains__(self, key: str) -> bool:
         return key in self.columns
 
-    def texts(self, key: str) -> list[str]:
-        column = self.columns.get(key)
-        return [""] * len(self) if column is None else column.split("\n")
-
-    def numbers(self, key: str, name: str, default: float | None = None) -> Floats:
-        if key not in self and default is not None:
-            return np.full(len(self), float(default))
-        texts = self.texts(key)
-        try:
-            values = np.fromiter(map(float, texts), float, len(self))
-            if np.isfinite(values).all():
-                return values
-        except ValueError:
-            values = np.empty(len(self))
-        for row, text in enumerate(texts):
-            try:
-                if not text and default is None:
-                    raise Malformed(f"the line has no {key}=.")
-                values[row] = number(text or default, name)
-            except Malformed as fault:
-                raise Malformed(str(fault), self.lines[row]) from None
+    def numbers(self, key: str, default: float = nan) -> Floats:
+        values = self.columns[key] if key in self else np.full(len(self), nan)
+        values = np.where(np.isnan(values), default, values)
+        if (missing := np.isnan(values)).any():
+            raise Malformed(f"the line has no {key}=.", self.lines[missing.argmax()])
         return values
 
     def refuse(self, wrong: NDArray[np.bool_], key: str, cause: str) -> None:
         if wrong.any():
-            row = int(wrong.argmax())
-            raise Malformed(cause.format(quoted(self.texts(key)[row])), self.lines[row])
+            row = wrong.argmax()
+            raise Malformed(cause.format(f"{self.columns[key][row]:.10g}"), self.lines[row])
 
 
 def fields(line: str) -> dict[str, str]:
@@ -77,8 +65,7 @@ def fields(line: str) -> dict[str, str]:
 
 def tables(body: str, first_line: int) -> tuple[Table, Table]:
     """The nodes and the links of all that follows the header."""
-    count = body.count("\n")
-    check_size(count // 2)
+    check_size(body.count("\n") // 2)
     if found := _LINKS.search(body):
         before = body[: found.start()]
         nodes = _regular(before, "I", first_line)
@@ -96,30 +83,45 @@ def tables(body: str, first_line: int) -> tuple[Table, Table]:
 
 
 def _regular(block: str, kind: str, first_line: int) -> Table | None:
-    """Programs write the same fields on each line, so one split gives all the columns."""
-    block = block.rstrip()
-    if (comments := block.find("\n#")) >= 0:
-        if any(line[:1] not in "#" for line in block[comments:].split("\n")):
-            return None
-        block = block[:comments].rstrip()
-    count, tokens = block.count("\n") + 1, block.split()
-    width, ragged = divmod(len(tokens), count)
-    if ragged or '"' in block or not tokens[0].startswith(f"{kind}="):
+    """Programs write the same fields on each line, and then numpy can read them all at once."""
+    lines = block.replace("=", " ").split("\n")
+    while lines and lines[-1].strip()[:1] in "#.":
+        lines.pop()
+    keys = lines[0].split()[::2] if lines else []
+    if keys[:1] != [kind] or '"' in block or max(map(len, keys)) > 20 or len(keys) > 20:
         return None
-    columns = {}
-    for place in range(width):
-        key = tokens[place].partition("=")[0]
-        marked = "\n" + "\n".join(tokens[place::width])
-        column = marked.replace(f"\n{key}=", "\n")
-        if len(marked) - len(column) != count * (len(key) + 1):
-            return None
-        columns[_SHORT.get(key, key)] = _unescape(column[1:])
-    return Table(columns, range(first_line, first_line + count))
+    names = [_SHORT.get(key, key) for key in keys]
+    layout = []
+    for key, name in zip(keys, names):
+        layout += [(f"{name}=", f"S{len(key) + 1}"), (name, _TYPES.get(name, "S1"))]
+    try:
+        rows = np.loadtxt(lines, layout, comments=None, ndmin=1)
+    except ValueError:
+        return None
+    columns = {name: rows[name].astype(float) for name in names if name in _NUMBERS}
+    same_keys = all((rows[f"{name}="] == key.encode()).all() for key, name in zip(keys, names))
+    if (
+        len(rows) < len(lines)
+        or not same_keys
+        or not all(np.isfinite(each).all() for each in columns.values())
+    ):
+        return None
+    words = rows["W"].tolist() if "W" in names else None
+    if words and "\\" in block:
+        words = list(map(_unescape, words))
+    return Table(columns, words, range(first_line, first_line + len(lines)))
 
 
 def _irregular(rows: dict[int, dict[str, str]]) -> Table:
-    keys = {key for row in rows.values() for key in row} & set("ISEWLtalrp")
-    return Table({key: "\n".join(row.get(key, "") for row in rows.values()) for key in keys}, list(rows))
+    keys = {key for row in rows.values() for key in row}
+    columns = {key: np.full(len(rows), nan) for key in _NUMBERS if key in keys}
+    for place, (line, row) in enumerate(rows.items()):
+        try:
+            for key in filter(columns.__contains__, row):
+                columns[key][place] = number(row[key], _NUMBERS[key])
+        except Malformed as fault:
+            raise Malformed(str(fault), line) from None
+    return Table(columns, [row.get("W", "") for row in rows.values()] if "W" in keys else None, list(rows))
 
 
 def _unescape(text: str) -> str:

@@ -57,7 +57,7 @@ def _cues(document: Document) -> Iterator[_Cue]:
     for line in document.lines():
         if timing := _TIMING.fullmatch(line):
             if cue:
-                if cue.lines[-1:] == [previous] and (not before if is_vtt else previous.strip().isdigit()):
+                if cue.lines and (previous and not before if is_vtt else cue.lines[-1].strip().isdigit()):
                     cue.lines.pop()  # the name or number of the cue that begins here
                 yield cue
             span = timed(line, _seconds(timing[1]), _seconds(timing[2]))
@@ -68,7 +68,7 @@ def _cues(document: Document) -> Iterator[_Cue]:
             raise Malformed(f"{quoted(line)} is not a cue's times, like 00:00:01,500 --> 00:00:03,000.")
         elif cue and line.strip():
             cue.lines.append(line)
-        before, previous = previous, line
+        before, previous = previous, line.strip()
     if cue:
         yield cue
 

@@ -22,17 +22,27 @@ def read(document: Document) -> Iterator[Transcript]:
     content = document.json
     words: list[Timed] = []
     for segment in content["transcription"]:
-        span = _timed(segment)
-        tokens = [
-            _timed(each) for each in segment.get("tokens", ()) if not _CONTROL_TOKEN.fullmatch(each["text"])
-        ]
-        if any(token.start is None or "\ufffd" in token.text for token in tokens):
-            tokens = []  # no times to gain, or a letter cut in two
-        words += tokens or [span]
+        words += _words(segment)
     translated = content.get("params", {}).get("translate")
     language = "en" if translated else language_code(content.get("result", {}).get("language"))
     # With `--max-len`, a word can run over the end of a segment.
     yield Transcript(document.recording, networks(join_unspaced(words)), language=language)
+
+
+def _words(segment: Any) -> list[Timed]:
+    span = _timed(segment)
+    tokens = [
+        _timed(token) for token in segment.get("tokens", ()) if not _CONTROL_TOKEN.fullmatch(token["text"])
+    ]
+    if not tokens or any(token.start is None for token in tokens):
+        return [span]
+    if not any("\ufffd" in token.text for token in tokens):
+        return tokens
+    # A letter was cut in two, so take the spelling from the segment.
+    words, spellings = join_unspaced(tokens), span.text.split()
+    if len(words) != len(spellings):
+        return [span]
+    return [word._replace(text=f" {spelling}") for word, spelling in zip(words, spellings)]
 
 
 def _timed(item: Any) -> Timed:
