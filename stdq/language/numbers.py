@@ -153,10 +153,10 @@ def _guesses(steps: list[str], letters: str) -> Iterator[str]:
         yield f"{_value(steps[:cut])}{_value(steps[cut:]):02}"
 
 
-def _figure(code: str, letters: str) -> str | None:
-    """The number that these letters spell. Each guess is checked by spelling it out again."""
+def _figure(code: str, words: Sequence[str]) -> str | None:
+    """The number that these words spell. Each guess is checked by spelling it out again."""
     pattern, values = _numerals(code)
-    numerals = pattern.findall(letters)
+    numerals, letters = pattern.findall(" ".join(words)), "".join(words)
     if "".join(numerals) != letters:
         return None
     for guess in _guesses([values[numeral] for numeral in numerals], letters):
@@ -173,7 +173,7 @@ def in_figures(code: str, words: Sequence[str]) -> Words:
         end = start
         while end < min(len(words), start + 12) and not pattern.sub("", words[end]):
             end += 1
-        runs = ((stop, _figure(code, "".join(words[start:stop]))) for stop in range(end, start, -1))
+        runs = ((stop, _figure(code, words[start:stop])) for stop in range(end, start, -1))
         start, word = next(((stop, figure) for stop, figure in runs if figure), (start + 1, words[start]))
         written.append(word)
     return tuple(written)

@@ -1,0 +1,31 @@
+import subprocess
+import sys
+
+import wordfreq
+
+from stdq.language.frequencies import Frequencies, word_list
+from stdq.language.language import Language
+
+
+def test_frequencies_are_wordfreqs_before_and_after_the_table_is_built():
+    # The last byte of "ä" is also msgpack's mark of a string of four letters.
+    words = ["the", "don't", "caterpillar", "aecom", "café", "zzzqqq", "rvin", "inen"]
+    known = Frequencies(word_list("en"))
+    scanned = [known.zipf(word) for word in words]
+    assert scanned == [known.table().get(word, 0) for word in words]
+    assert scanned == [wordfreq.zipf_frequency(word, "en") for word in words]
+
+
+def test_language_without_a_list_says_so():
+    assert Language("de").has_frequencies
+    assert not Language("xx").has_frequencies
+    assert Language("xx").zipf("word") == 0
+
+
+def test_plain_words_need_no_heavy_import():
+    code = """import sys
+from stdq.language.language import Language
+english = Language("en")
+english.zipf("word"), english.sounds("word"), english.readings(["some", "words"])
+print(*sorted({"wordfreq", "unicode_rbnf", "simplemma"} & set(sys.modules)))"""
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout.strip() == b""
