@@ -126,7 +126,7 @@ def _elasticsearch(product, home, settings, flags, files, password):
 
 
 class Node:
-    """A starting node. `files` go to Elasticsearch's config folder, and `password` is that of its user `elastic`."""
+    """A starting node. `files` go in Elasticsearch's config folder; `password` is for `elastic`."""
 
     def __init__(self, product=DEFAULT, port=None, *, flags=QUICK, settings=None, files=(), password=None):
         self.port = port or free_port()

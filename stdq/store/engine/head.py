@@ -1,0 +1,103 @@
+"""The one small document that says which of an archive's other documents count.
+
+The engines have no transactions, so an archive changes at one point only: when its head is swapped for
+another, on the condition that nobody else has done so meanwhile.
+
+1. A writer takes a batch number. The batch is hidden while it is `writing`.
+2. It writes each transcript as a new version, with all its passages.
+3. It commits: the batch shows, the versions that it replaces are `retired`, and a generation begins.
+4. A little later the retired versions are swept, and then forgotten.
+
+So the filter for what is live names only work in progress, however many transcripts there are.
+"""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+
+from elasticsearch.dsl import Q
+from elasticsearch.dsl.query import Query as Clause
+
+from stdq.errors import StdqError
+from stdq.store.engine.connection import Json, Refused, Search, tries
+from stdq.store.engine.indices import Indices
+
+VERSIONS = 10_000  # a version is its batch's number times this, plus its place in the batch
+RIVALS = 5  # swaps that may be lost to other writers between two pauses
+
+
+@dataclass
+class Head:
+    archive: str  # tells it from an earlier archive of the same name
+    generation: int = 0
+    batches: int = 0  # the last number taken
+    writing: list[Json] = field(default_factory=list)  # batch, claim, host, process, since
+    abandoned: list[int] = field(default_factory=list)  # hidden for good: a late request may still land
+    littered: list[int] = field(default_factory=list)  # abandoned, and not yet swept
+    retired: list[Json] = field(default_factory=list)  # generation, since, versions
+    swept: int = 0  # generations before this one have lost documents
+
+    def unfinished(self) -> list[int]:
+        return [*self.abandoned, *(claim["batch"] for claim in self.writing)]
+
+    def live(self) -> Clause:
+        hidden = {
+            "batch": self.unfinished(),
+            "version": [version for retired in self.retired for version in retired["versions"]],
+        }
+        return Q(
+            "bool",
+            filter=[Q("range", batch={"lte": self.batches})],
+            must_not=[Q("terms", **{name: values}) for name, values in hidden.items() if values],
+        )
+
+
+def head_search(indices: Indices) -> Search:
+    return indices.transcripts, {"query": {"ids": {"values": ["head"]}}, "size": 1}
+
+
+def found_head(indices: Indices, response: Json) -> Head:
+    for hit in response["hits"]["hits"]:
+        return Head(**hit["_source"]["head"])
+    raise StdqError(f"There is no archive at {indices.url}. Make it with: stdq index")
+
+
+def begin(indices: Indices, name: str, content: Json) -> None:
+    """Write one of the archive's own documents, unless it is there."""
+    try:
+        indices.connection.request("PUT", f"/{indices.transcripts}/_create/{name}", {name: content})
+    except Refused as refused:
+        if refused.status != 409:
+            raise
+
+
+def swap(indices: Indices, name: str, change: Callable[[Json], Json]) -> Json:
+    """Change one of the archive's own documents, starting again if another writer comes between.
+
+    A lost reply looks the same, so `change` must leave alone what it has already changed.
+    """
+    path = f"/{indices.transcripts}/_doc/{name}"
+    for _ in tries():
+        for _ in range(RIVALS):
+            found = indices.connection.request("GET", path)
+            content = change(found["_source"][name])
+            params = {
+                "if_seq_no": found["_seq_no"],
+                "if_primary_term": found["_primary_term"],
+                "refresh": "true",
+            }
+            try:
+                indices.connection.request("PUT", path, {name: content}, params)
+                return content
+            except Refused as refused:
+                if refused.status != 409:
+                    raise
+    raise StdqError(f"{indices.url} has too many writers at once. Run this again with fewer.")
+
+
+def change_head(indices: Indices, change: Callable[[Head], None]) -> Head:
+    def changed(content: Json) -> Json:
+        head = Head(**content)
+        change(head)
+        return asdict(head)
+
+    return Head(**swap(indices, "head", changed))
