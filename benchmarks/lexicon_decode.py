@@ -61,10 +61,10 @@ def added(folder):
 SYSTEMS = {"words": words, "hybrid": hybrid, "added": added}
 
 
-def lattice(decoder, audio, folder):
+def lattice(decoder, samples, folder):
     """The clip's lattice as SLF, without its least likely links."""
     decoder.start_utt()
-    decoder.process_raw(media.pcm(media.decode(audio)), full_utt=True)
+    decoder.process_raw(media.pcm(samples), full_utt=True)
     decoder.end_utt()
     decoder.hyp()
     decoder.get_prob()  # computes the links' posteriors
@@ -83,8 +83,8 @@ def decoded(system, clips):
         with tempfile.TemporaryDirectory() as scratch:
             decoder = SYSTEMS[system](Path(scratch))
             for clip, path in wanted.items():
-                text = lattice(decoder, CORPORA / "audiobooks/audio" / f"{clip}.ogg", Path(scratch))
-                path.write_bytes(gzip.compress(text.encode()))
+                samples = media.decode(CORPORA / "audiobooks/audio" / f"{clip}.ogg")
+                path.write_bytes(gzip.compress(lattice(decoder, samples, Path(scratch)).encode()))
     return list(paths.values())
 
 

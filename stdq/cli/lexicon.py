@@ -45,7 +45,8 @@ def split(
     Example:
       stdq lexicon split corpus.txt > split.txt
     """
-    from stdq.lexicon.splitting import Splitter, words_of
+    from stdq.language.larson import Splitter
+    from stdq.lexicon.splitting import split_text, words_of
     from stdq.lexicon.text import open_text
 
     with open_text(text) as lines:
@@ -54,7 +55,7 @@ def split(
                 splitter = Splitter(words_of(other))
         else:
             splitter = Splitter(words_of(lines))
-        _emit(map(splitter.split_text, lines))
+        _emit(split_text(line, splitter) for line in lines)
 
 
 @lexicon.command()
@@ -146,8 +147,8 @@ def hybrid(
     scale: Annotated[
         float, Option(metavar="X", help="Multiplies the units' log probabilities (SLMSF).")
     ] = 1.0,
-    penalty: Annotated[float, Option(metavar="X", help="The cost of each unit, in nats (SWIP).")] = -1.5,
-    cost: Annotated[float, Option(metavar="X", help="The cost of entering the units, in nats (SC).")] = -0.5,
+    penalty: Annotated[float, Option(metavar="X", help="The cost of each unit, in nats (SWIP).")] = 0.0,
+    cost: Annotated[float, Option(metavar="X", help="The cost of entering the units, in nats (SC).")] = -4.0,
     encoding: Encoding = None,
 ) -> None:
     """Combine words and multigrams into one dictionary and one ARPA model.

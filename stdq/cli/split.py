@@ -24,7 +24,8 @@ def split(
     ] = None,
     max_parts: Annotated[int | None, typer.Option(metavar="N", help="At most so many parts.")] = None,
     algorithm: Annotated[
-        str, typer.Option(metavar="NAME", help="auto, or a paper's: interfixes, edits, bk-tree, greedy.")
+        str,
+        typer.Option(metavar="NAME", help="auto, or a paper's: interfixes, edits, bk-tree, greedy, larson."),
     ] = "auto",
     edits: Annotated[
         int, typer.Option(metavar="K", help="For edits and bk-tree: the most edits in a part.")

@@ -108,6 +108,8 @@ def _delimiter(first: str, is_sheet: bool) -> str:
     """In plain text only a tab parts columns, since a term may hold a comma."""
     for delimiter in "\t;,":
         cells = _cells(first, delimiter)
+        if is_sheet and first.endswith(delimiter):
+            return delimiter
         if len(cells) > 1 and (is_sheet or not _TERM_HEADERS.isdisjoint(map(str.lower, cells))):
             return delimiter
     return "\t"

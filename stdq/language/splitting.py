@@ -9,7 +9,7 @@ from math import log10
 from rapidfuzz.distance import Levenshtein
 
 from stdq.errors import StdqError, UsageError
-from stdq.language import wu
+from stdq.language import larson, wu
 from stdq.language.compounds import Compounds
 from stdq.language.frequencies import frequencies
 from stdq.language.language import Language
@@ -72,12 +72,18 @@ def _greedy(given: Splitting) -> Splitter:
     return lambda word: wu.greedy(normalise(word), vocabulary, given.max_parts)
 
 
+def _larson(given: Splitting) -> Splitter:
+    parts = larson.Splitter(given.vocabulary()).split
+    return lambda word: [tuple(parts(word, rounds)) for rounds in range(larson.ROUNDS, 0, -1)]
+
+
 ALGORITHMS: dict[str, Callable[[Splitting], Splitter]] = {
     "auto": _auto,
     "interfixes": _thesis(lambda words, given: wu.by_interfixes(words, interfixes(given.language.code))),
     "edits": _thesis(lambda words, given: wu.by_edits(words, given.edits, given.ratio, wu.Buckets)),
     "bk-tree": _thesis(lambda words, given: wu.by_edits(words, given.edits, given.ratio, wu.BKTree)),
     "greedy": _greedy,
+    "larson": _larson,
 }
 
 

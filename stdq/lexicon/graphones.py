@@ -9,6 +9,7 @@ import math
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -76,7 +77,7 @@ def _align(entries: Iterable[tuple[str, Sequence[str]]]) -> list[list[Graphone]]
     groups: dict[tuple[int, int], list[list[int]]] = defaultdict(list)
     for word, phones in ((word.lower(), tuple(phones)) for word, phones in entries):
         if len(phones) <= 2 * len(word) <= 2 * _MAX_LETTERS:
-            runs = [*zip(phones), *zip(phones, phones[1:])]
+            runs = [*zip(phones), *pairwise(phones)]
             groups[len(word), len(phones)].append(
                 [*map(letters.__getitem__, word), *map(sounds.__getitem__, runs)]
             )

@@ -19,6 +19,7 @@ from stdq.lexicon.arpa import END, NEVER, START, UNKNOWN, Gram, Model, read_arpa
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.multigrams import phone_names
 from stdq.lexicon.trie import MAGIC, read_trie
+from stdq.saving import replacing
 
 UNKNOWN_RATE = 0.01  # stands in for `<unk>` where the word model has none
 
@@ -57,15 +58,9 @@ def write_hybrid(
     lines = _dictionary_lines(known, units, multigrams)
     model = combine(read_model(words, encoding), units, weights, words)
 
-    targets[0].parent.mkdir(parents=True, exist_ok=True)
-    partial = Path(f"{prefix}.lm.part")
-    try:
-        with partial.open("w", encoding="utf-8") as file:
-            write_arpa(model, file)
-        targets[1].write_text("\n".join([known.text.rstrip("\n"), *lines, ""]), encoding="utf-8")
-        partial.replace(targets[0])
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(targets[0]) as arpa, replacing(targets[1]) as pronunciations:
+        write_arpa(model, arpa)
+        pronunciations.write("\n".join([known.text.rstrip("\n"), *lines, ""]))
     return targets
 
 

@@ -1,4 +1,4 @@
-"""Frequent pairs and triples as units of their own, under a vocabulary budget (Larson et al. 2000, section 3)."""
+"""Frequent pairs and triples as units, under a vocabulary budget (Larson et al. 2000, section 3)."""
 
 import math
 from collections import Counter
@@ -15,6 +15,7 @@ HELD_OUT = 10  # every tenth line measures the models
 JOINER = "-"  # between merged words. An index breaks words there, so each is still found.
 
 _AS_GOOD = 1.01  # perplexities this close to the lowest count as equal, and the bigrams decide
+_MORE_UNKNOWN = 1.15  # the paper's own choice has 1.13 times the fewest unknown words
 
 Phrase = tuple[str, ...]
 
@@ -100,16 +101,22 @@ class Recombiner:
 
 
 def choose(trials: Collection[Trial]) -> Trial:
-    """The lowest perplexity and, among those about as low, the most bigrams."""
-    lowest = min(trial.perplexity for trial in trials)
-    return max((t for t in trials if t.perplexity <= _AS_GOOD * lowest), key=lambda trial: trial.bigrams)
+    """The lowest perplexity and, among those about as low, the most bigrams.
+
+    Pushing rare words out of the vocabulary lowers perplexity too, so trials that do much of it are out.
+    """
+    fewest = min(trial.unknown for trial in trials)
+    fair = [trial for trial in trials if trial.unknown <= _MORE_UNKNOWN * fewest]
+    lowest = min(trial.perplexity for trial in fair)
+    return max((t for t in fair if t.perplexity <= _AS_GOOD * lowest), key=lambda trial: trial.bigrams)
 
 
 def table(trials: Iterable[Trial]) -> Iterator[str]:
     yield "| Threshold | Merged | Perplexity | Bigrams | Unknown words |"
     yield "|----------:|-------:|-----------:|--------:|--------------:|"
     for threshold, merged, perplexity, bigrams, unknown in trials:
-        yield f"| {threshold or 'none':>9} | {merged:6,} | {perplexity:10.1f} | {bigrams:7,} | {unknown:13.2%} |"
+        name = threshold or "none"
+        yield f"| {name:>9} | {merged:6,} | {perplexity:10.1f} | {bigrams:7,} | {unknown:13.2%} |"
 
 
 def _tokens(line: str) -> list[str]:
