@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from stdq.cli.console import ArchiveArgument, printable, warn
+from stdq.cli.console import ArchiveArgument, counted, printable, warn
 from stdq.errors import StdqError, file_error
 
 
@@ -67,7 +67,7 @@ def transcribe(
             opened.add(transcript)
             added += 1
         failed = len(clashes) + len(waiting) - added
-        summary = f"Transcribed {added} of {len(files)} file{'s' * (len(files) > 1)}"
+        summary = f"Transcribed {added} of {counted(len(files), 'file')}"
         summary += f' in the language "{opened.info()["language"]}"' if added else ""
         skipped = len(files) - len(waiting) - len(clashes)
         warn(summary + (f", skipped {skipped} done before" if skipped else "") + ".")
@@ -76,15 +76,19 @@ def transcribe(
 
 
 def _files(given: list[Path]) -> list[Path]:
-    from stdq.ingest.media_files import media_files
+    from stdq.ingest.batch import walk
+    from stdq.ingest.reading import MEDIA_EXTENSIONS
 
     files = []
     for path in given:
-        found = [path] if path.is_file() else media_files(path) if path.is_dir() else None
-        if not found:
-            cause = "there is no such file." if found is None else "this folder holds no audio or video."
-            raise file_error(path, None, cause)
-        files += found
+        if path.is_file():
+            files.append(path)
+        elif not path.is_dir():
+            raise file_error(path, None, "there is no such file or folder.")
+        elif found := [file for file in walk(path) if file.suffix.lower() in MEDIA_EXTENSIONS]:
+            files += found
+        else:
+            raise file_error(path, None, "this folder holds no audio or video.")
     return list({path.resolve(): path for path in files}.values())
 
 

@@ -10,6 +10,9 @@ from stdq.ingest.reading import read
 from stdq.media import pcm
 from stdq.model import Network
 
+# The decoder's own, for the posteriors too. With their default of 20 the language model drowns the sound.
+_LANGUAGE_WEIGHT = 9.5
+
 
 class PocketSphinx:
     longest_pause = 0.0  # short utterances keep the lattices small
@@ -20,8 +23,9 @@ class PocketSphinx:
             raise UsageError(
                 f'PocketSphinx comes with English only. For "{language}", use Whisper or give --model.'
             )
+        parts = _parts(Path(model)) if model else {}
         try:
-            self._decoder = pocketsphinx.Decoder(loglevel="FATAL", **(_parts(Path(model)) if model else {}))
+            self._decoder = pocketsphinx.Decoder(loglevel="FATAL", ascale=_LANGUAGE_WEIGHT, **parts)
         except RuntimeError as error:
             raise file_error(str(model), None, "PocketSphinx cannot load this model.") from error
         self.language = language if model else "en"

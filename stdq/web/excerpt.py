@@ -7,8 +7,9 @@ from typing import Any
 from stdq.model import Hit, Slot
 from stdq.passages import GLUE, display
 
-AROUND = 4  # slots on each side
+AROUND = 3  # slots on each side
 RIVALS = 5  # shown of a slot, besides the one that matched
+LEAST = 0.005  # posterior of a rival that is worth showing
 _SLACK = 0.002  # seconds: times are kept in milliseconds
 
 
@@ -64,7 +65,7 @@ def _drawn(slot: Slot, matched: int | None, inside: bool) -> dict[str, Any]:
     rivals = [
         {"word": rival.word.removesuffix(GLUE), "posterior": rival.posterior, "matched": rank == matched}
         for rank, rival in enumerate(slot)
-        if rank < RIVALS or rank == matched
+        if rank in (0, matched) or (rank < RIVALS and rival.posterior >= LEAST)
     ]
     timed = next((rival for rival in slot if rival.word), slot[0])
     times = {"start": timed.start, "end": timed.start + timed.duration}

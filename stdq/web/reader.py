@@ -9,7 +9,8 @@ from threading import Lock
 from typing import Any
 
 from stdq.archive import Archive
-from stdq.ingest.media_files import media_by_recording
+from stdq.errors import StdqError
+from stdq.ingest.batch import media_by_recording, walk
 from stdq.ingest.reading import MEDIA_EXTENSIONS
 from stdq.model import Hit, Key, Slot
 from stdq.passages import Sheet
@@ -19,8 +20,10 @@ from stdq.store.base import Entry
 class Reader:
     def __init__(self, archive: Archive, media: str | os.PathLike[str] | None) -> None:
         archive.info()  # a missing archive is an error now, not at the first search
+        if media and not Path(media).is_dir():
+            raise StdqError(f"--media {media} is not a folder.")
         self._archive = archive
-        self._in_folder = media_by_recording(media) if media else {}
+        self._in_folder = media_by_recording(walk(Path(media))) if media else {}
         self._lock = Lock()
         self._entries: Mapping[Key, Entry] = {}
         self._by_recording: dict[str, list[Entry]] = {}

@@ -43,7 +43,7 @@ function slot({ rivals, more, inside, start, end }) {
 
 function rival({ word, posterior, matched }) {
   return element("li", { class: matched ? "rival matched" : "rival", "--share": posterior },
-    word ? element("bdi", {}, word) : element("i", {}, "no word"), " ",
+    word ? element("bdi", {}, word) : element("i", {}, "none"), " ",
     element("small", {}, percent(posterior)),
     matched && element("span", { class: "unseen" }, ", matched"));
 }

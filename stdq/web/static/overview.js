@@ -22,7 +22,7 @@ export function drawThreshold(hits, threshold, calibrated) {
   byId("spread").replaceChildren(
     ...bars.flatMap(({ above, below }, at) => [bar(at, above + below, "below"), bar(at, above, "above")]));
 
-  const about = (count) => number(count, count < 10 ? 1 : 0);
+  const about = (count) => number(count, count < 100 ? 1 : 0);
   for (const [id, count] of Object.entries({ right, wrong, missed })) byId(id).textContent = about(count);
   byId("threshold-value").textContent = percent(threshold);
   byId("slider").value = threshold;
