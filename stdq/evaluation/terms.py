@@ -8,6 +8,7 @@ import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple
 
 from stdq.errors import file_error
@@ -18,6 +19,7 @@ _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|kwlist|termlist|kwslist|stdlist|ecf)
 _SHEET = re.compile(r"\.[ct]sv(\.gz)?$", re.IGNORECASE)
 _TERM_HEADERS = {"term", "terms", "keyword", "keywords", "kwtext", "termtext"}
 _ID_HEADERS = {"id", "kwid", "termid"}
+_TITLE_LINES = 10  # of a sheet, among which its header is looked for
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u2060"))
 
 
@@ -80,39 +82,48 @@ def _from_xml(path: FilePath, root: markup.Element) -> Iterator[tuple[int | None
 
 
 def _from_text(path: FilePath, text: str) -> Iterator[tuple[int, Term]]:
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if _tidy(line).strip(',;" ')]
-    if not lines:
-        return
+    lines = text.split("\n")
     is_sheet = bool(_SHEET.search(str(path)))
-    if stated := re.fullmatch(r'"?sep=(.)"?', lines[0][1]):  # Excel's hint
-        delimiter, lines, is_sheet = stated[1], lines[1:], True
-    else:
-        delimiter = _delimiter(lines[0][1], is_sheet)
-    rows = [(number, _cells(line, delimiter)) for number, line in lines]
-
-    header = rows[0][1] if rows and (is_sheet or len(rows[0][1]) > 1) else []
-    if _TERM_HEADERS.isdisjoint(name.lower() for name in header):
-        header = ["term"]
-    else:
+    delimiters = "\t;,"
+    if stated := re.fullmatch(r'"?sep=([\t;,|])"?', lines[0]):  # Excel's hint
+        delimiters, lines[0], is_sheet = stated[1], "", True
+    filled = [(number, line) for number, line in enumerate(lines, 1) if _tidy(line).strip(',;" ')]
+    for (number, line), delimiter in product(filled[: _TITLE_LINES if is_sheet else 1], delimiters):
+        header = _cells(line, delimiter)
+        if len(header) > 1 and _names_terms(header):
+            return _from_columns(path, lines, number, header, delimiter)
+    # In plain text only a tab parts columns, since a term may hold a comma.
+    delimiter = next((d for d in delimiters if is_sheet and all(d in line for _, line in filled)), "\t")
+    rows = [(number, list(filter(None, _cells(line, delimiter)))) for number, line in filled]
+    if is_sheet and rows and len(rows[0][1]) == 1 and _names_terms(rows[0][1]):
         del rows[0]
-    for place, (number, cells) in enumerate(rows, 1):
-        if len(cells) > len(header):
+    return _from_rows(path, ["term"], rows)
+
+
+def _from_columns(
+    path: FilePath, lines: list[str], above: int, header: list[str], delimiter: str
+) -> Iterator[tuple[int, Term]]:
+    reader = csv.reader(
+        (f"{line}\n" for line in lines[above:]), delimiter=delimiter, skipinitialspace=True, strict=True
+    )
+    try:
+        rows = [(above + reader.line_num, list(map(_tidy, cells))) for cells in reader]
+    except csv.Error as error:
+        cause = f'a quoted cell is broken ({error}). Write a quote inside a cell as "".'
+        raise file_error(path, above + reader.line_num, cause) from None
+    return _from_rows(path, header, rows)
+
+
+def _from_rows(
+    path: FilePath, header: list[str], rows: list[tuple[int, list[str]]]
+) -> Iterator[tuple[int, Term]]:
+    for place, (number, cells) in enumerate((row for row in rows if any(row[1])), 1):
+        if any(cells[len(header) :]):
             way_out = 'Give one term a line, or start with a header that names one column "term".'
             raise file_error(path, number, f"this line has {len(cells)} columns. {way_out}")
         row = {name: cell for name, cell in zip(header, cells) if name and cell}
         identifier = _take(row, _ID_HEADERS) or term_id(place)
         yield number, Term(identifier, _take(row, _TERM_HEADERS), row)
-
-
-def _delimiter(first: str, is_sheet: bool) -> str:
-    """In plain text only a tab parts columns, since a term may hold a comma."""
-    for delimiter in "\t;,":
-        cells = _cells(first, delimiter)
-        if is_sheet and first.endswith(delimiter):
-            return delimiter
-        if len(cells) > 1 and (is_sheet or not _TERM_HEADERS.isdisjoint(map(str.lower, cells))):
-            return delimiter
-    return "\t"
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -121,8 +132,11 @@ def _cells(line: str, delimiter: str) -> list[str]:
         [cells] = csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True)
     except csv.Error:  # a quote that is part of the term
         cells = line.split(delimiter)
-    cells = [_tidy(cell) for cell in cells]
-    return [cells[-1]] if cells and not any(cells[:-1]) and line[0] == "\t" else cells
+    return list(map(_tidy, cells))
+
+
+def _names_terms(header: list[str]) -> bool:
+    return any(name.lower() in _TERM_HEADERS for name in header)
 
 
 def _take(row: dict[str, str], headers: set[str]) -> str:

@@ -51,6 +51,7 @@ def test_a_2006_termlist_is_read_in_its_declared_encoding():
         ("terms.csv", '"Müller, Anna",,\n,,\nC++,,\n'.encode("utf-8-sig")),
         ("terms.csv", 'Term\n"Müller, Anna"\n"C++"\n'),
         ("terms.csv", "sep=;\nMüller, Anna;\nC++;\n"),
+        ("terms.csv", 'My list\n\n,Term\n1,"Müller,\nAnna"\n2,C++\n'),
         ("terms.csv", "Müller, Anna;;\nC++;;\n"),
     ],
 )
