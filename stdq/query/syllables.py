@@ -1,11 +1,11 @@
-"""Syllable n-grams with a distance (Sakamoto and Nakagawa), over the syllables of every hypothesis.
+"""Syllable n-grams with a distance (Sakamoto and Nakagawa), over each slot's five best hypotheses.
 
 The term is cut into trigrams and a rest. A trigram may have one dummy or deleted syllable, and a trigram or
 bigram one inserted syllable. A match covers whole words, so syllables left over in them are insertions.
 """
 
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -20,13 +20,14 @@ from stdq.query.match import Match, matches
 from stdq.query.plan import Plan, Scope, Wanted
 from stdq.store.base import SYLLABLE, Query
 
-N = 3
+N, M_BEST = 3, 5
 # The paper gives no values. A rival is the recogniser's own suggestion, so it costs less than a dummy.
 RIVAL = 0.3  # times the distance from the slot's best word
 DUMMY = 0.1  # η of equation 1, with λ = 1
 GAP = 0.3  # δ of equations 2 and 3
 LIMIT = 0.35  # on equation 4, with α = β = γ = 1
 ASKED_NGRAMS = 2  # of the term's n-grams go to the store: with their insertions they are within `SPAN` words
+_ASKED = N * ASKED_NGRAMS
 
 
 @lru_cache(1 << 16)
@@ -57,7 +58,7 @@ class Matcher:
         self.syllables, self._language, self._span = syllables, language, span
         self.ngrams = [syllables[at : at + N] for at in range(0, len(syllables), N)]
         self._around = ("", *syllables, "")
-        self._through = cache(self._read)
+        self._through, self._held = cache(self._read), cache(self._places)
 
     def query(self) -> Query:
         """Of a trigram any two syllables must be there, and of a shorter n-gram all."""
@@ -69,8 +70,15 @@ class Matcher:
 
     def runs(self, sheet: Sheet) -> Iterator[tuple[list[int], float]]:
         """Runs of hypotheses that are the term, each with its distance."""
-        most = LIMIT * len(self.syllables)
-        for start in self._starts(sheet).tolist():
+        size, most = len(self.syllables), LIMIT * len(self.syllables)
+        held = np.fromiter(map(self._held, sheet.words), int, len(sheet.words))
+        held[np.arange(len(held)) - sheet.first[sheet.slot] >= M_BEST] = 0
+        # A word that is only a dummy or an insertion is taken from the best path.
+        usable = np.flatnonzero((held > 0) | (sheet.likeliest & (sheet.length > 0)))
+        reach = _reach(sheet)
+        following = cache(partial(_following, sheet, usable, sheet.slot[usable], reach))
+        starts = usable[sheet.owned[usable] & np.isin(sheet.slot[usable], self._openings(sheet, held, reach))]
+        for start in starts.tolist():
             best: dict[tuple[int, State], float] = {}
             found: dict[int, tuple[list[int], float]] = {}
             paths = [([start], State(0), 0.0)]
@@ -80,37 +88,36 @@ class Matcher:
                 cost += self._as_rival(sheet, at) if steps else 0
                 for after, added in steps.items():
                     total = cost + added
-                    if total >= min(most, best.get((at, after), most)):
+                    if total >= best.get((at, after), most):
                         continue
                     best[at, after] = total
-                    if after.done < len(self.syllables):
-                        following = _following(sheet, at) if len(run) < self._span else ()
-                        paths += [([*run, word], after, total + skipped) for word, skipped in following]
-                    elif at not in found or total / len(self.syllables) < found[at][1]:
-                        found[at] = run, total / len(self.syllables)
+                    if after.done < size and len(run) < self._span:
+                        paths += [([*run, word], after, total + skipped) for word, skipped in following(at)]
+                    elif after.done == size and (at not in found or total / size < found[at][1]):
+                        found[at] = run, total / size
             yield from found.values()
 
-    def _starts(self, sheet: Sheet) -> np.ndarray:
-        """The hypotheses after which the first n-grams' syllables come soon enough."""
-        asked = self.syllables[: N * ASKED_NGRAMS]
-        syllables_of = self._language.syllables
-        bits = {
-            word: sum(1 << at for at, syllable in enumerate(asked) if syllable in syllables_of(word))
-            for word in set(sheet.words)
-            if word and not set(asked).isdisjoint(syllables_of(word))
-        }
-        held = np.array([bits.get(word, 0) for word in sheet.words])
-        held = np.bitwise_or.reduceat(held, sheet.first)[:, None] >> np.arange(len(asked)) & 1
-        passed = np.vstack([np.zeros(len(asked), int), np.cumsum(held, axis=0)])
-        stops = np.flatnonzero((sheet.skip == 0) | ~sheet.continues)  # no word can reach past these
-        slots = np.arange(len(sheet.first))
+    def _places(self, word: str) -> int:
+        """A bit for each asked syllable that the word has, and one more if it has any of the term's."""
+        own = self._language.syllables(word) if word else ()
+        if set(own).isdisjoint(self.syllables):
+            return 0
+        return 1 << _ASKED | sum(
+            1 << at for at, syllable in enumerate(self.syllables[:_ASKED]) if syllable in own
+        )
+
+    def _openings(self, sheet: Sheet, held: np.ndarray, reach: np.ndarray) -> np.ndarray:
+        """The slots after which the first n-grams' syllables come soon enough."""
+        bits = np.bitwise_or.reduceat(held, sheet.first)[:, None] >> np.arange(_ASKED) & 1
+        passed = np.vstack([np.zeros(_ASKED, int), np.cumsum(bits, axis=0)])
+        slots = ends = np.arange(len(sheet.first))
+        words = 1
         for number, ngram in enumerate(self.ngrams[:ASKED_NGRAMS]):
-            words = (N + 1) * number + len(ngram) + (len(ngram) > 1)
-            ends = stops.take(np.searchsorted(stops, slots, side="right") + words - 2, mode="clip")
-            ends = slots if words == 1 else np.maximum(ends, slots)
+            while words < (N + 1) * number + len(ngram) + (len(ngram) > 1):
+                ends, words = reach[ends], words + 1
             present = (passed[ends + 1] > passed[slots])[:, N * number : N * number + N].sum(axis=1)
-            slots = slots[present >= min(len(ngram), 2)]
-        return np.flatnonzero(np.isin(sheet.slot, slots) & sheet.owned & (sheet.length > 0))
+            slots, ends = slots[present >= min(len(ngram), 2)], ends[present >= min(len(ngram), 2)]
+        return slots
 
     def _as_rival(self, sheet: Sheet, at: int) -> float:
         if sheet.likeliest[at]:
@@ -170,19 +177,30 @@ class Matcher:
         return State(done) if done % N == 0 and done < len(self.syllables) else state._replace(done=done)
 
 
-def _following(sheet: Sheet, at: int) -> Iterator[tuple[int, float]]:
-    """The hypotheses that can come next, with the cost of the best words that are skipped on the way."""
-    slot, skipped = int(sheet.slot[at]), 0.0
-    latest = sheet.end[at] + MAX_GAP * 1000
-    for _ in range(MAX_SKIPPED + 1):
-        if not sheet.continues[slot]:
-            return
-        slot += 1
-        rivals = range(sheet.first[slot], sheet.first[slot] + sheet.rivals[slot])
-        yield from ((word, skipped) for word in rivals if sheet.words[word] and sheet.start[word] <= latest)
-        if not sheet.skip[slot]:
-            return
-        skipped += RIVAL * bool(sheet.on_path[slot])
+def _reach(sheet: Sheet) -> np.ndarray:
+    """For each slot, the last in which the next word can be. It passes at most one word of the best path."""
+    slots = np.arange(len(sheet.first))
+
+    def after(stops: np.ndarray, steps: int) -> np.ndarray:
+        places = np.append(np.flatnonzero(stops), len(slots) - 1)
+        return places.take(np.searchsorted(places, slots, side="right") + steps - 1, mode="clip")
+
+    ends = np.flatnonzero(~sheet.continues)
+    limits = after(sheet.skip == 0, 1), after(sheet.on_path, 2), ends[np.searchsorted(ends, slots)]
+    return np.minimum.reduce([*limits, slots + MAX_SKIPPED + 1])
+
+
+def _following(
+    sheet: Sheet, usable: np.ndarray, slots: np.ndarray, reach: np.ndarray, at: int
+) -> list[tuple[int, float]]:
+    """The hypotheses that can come next, with the cost of a best word that is skipped on the way."""
+    slot, latest = sheet.slot[at], sheet.end[at] + MAX_GAP * 1000
+    low, high = slots.searchsorted((slot, reach[slot]), side="right")
+    return [
+        (word, RIVAL * bool(sheet.on_path[slot + 1 : sheet.slot[word]].any()))
+        for word in usable[low:high].tolist()
+        if sheet.start[word] <= latest
+    ]
 
 
 def syllables(scope: Scope, term: Wanted) -> Plan:

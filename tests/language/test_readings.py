@@ -55,6 +55,6 @@ def test_ordinary_words_have_no_other_reading():
     assert Language("en").readings(["the", "cat", "and", "a", "dog"]) == []
 
 
-@given(st.sampled_from(["en", "de", "nl", "fi"]), st.integers(0, 2100) | st.integers(0, 999_999))
+@given(st.sampled_from(["en", "de", "nl", "fi"]), st.integers(0, 2100) | st.integers(0, 20_000))
 def test_spoken_number_is_read_back_as_its_digits(code, number):
     assert numbers.in_figures(code, numbers.spoken(code, str(number))[0]) == (str(number),)

@@ -4,7 +4,6 @@ import pytest
 
 import stdq
 from stdq.language.language import Language
-from stdq.passages import Sheet
 from stdq.query import syllables
 from tests.support import transcript
 
@@ -47,10 +46,6 @@ def test_index_misses_nothing_that_a_scan_finds(tmp_path, monkeypatch):
             groups=[[syllables.SYLLABLE + s] for s in Language("fi").syllables("kato")]
         )
         monkeypatch.setattr(syllables.Matcher, "query", lambda _: everything)
-        monkeypatch.setattr(syllables.Matcher, "_starts", every_start)
+        monkeypatch.setattr(syllables.Matcher, "_openings", lambda _, sheet, *__: range(len(sheet.first)))
         assert indexed == list(archive.search_all(terms, method="syllables", all=True))
     assert sum(map(len, indexed)) > 20
-
-
-def every_start(_, sheet: Sheet):
-    return (sheet.owned & (sheet.length > 0)).nonzero()[0]
