@@ -7,6 +7,7 @@ import hashlib
 import json
 import os
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -49,8 +50,12 @@ def _download(model: str) -> Path:
     if model.startswith((".", "/", "~")):
         raise file_error(model, None, "there is no such model folder.")
     name = model if "/" in model else f"openai/whisper-{model}"
-    wanted = ["config.json", "generation_config.json", *_COPIED]
-    wanted += ["model.safetensors", "model-*.safetensors", "model.bin", "vocabulary.*"]
+    usual = ["config.json", "generation_config.json", "model.safetensors", *_COPIED]
+    wanted = [*usual, "model-*.safetensors", "model.bin", "vocabulary.*"]
+    with suppress(OSError, ValueError):  # what is here already needs no network
+        folder = Path(hub.snapshot_download(name, allow_patterns=wanted, local_files_only=True))
+        if all((folder / file).is_file() for file in usual):
+            return folder
     try:
         return Path(hub.snapshot_download(name, allow_patterns=wanted))
     except Exception as error:  # the hub passes on the errors of whichever HTTP library it uses

@@ -10,6 +10,7 @@ from stdq.passages import GLUE, display
 AROUND = 3  # slots on each side
 RIVALS = 5  # shown of a slot, besides the one that matched
 LEAST = 0.005  # posterior of a rival that is worth showing
+_LONGEST = 200  # slots of a hit
 _SLACK = 0.002  # seconds: times are kept in milliseconds
 
 
@@ -29,27 +30,26 @@ def excerpt(slots: Sequence[Slot], hit: Hit) -> list[dict[str, Any]]:
 
 def _way(slots: Sequence[Slot], hit: Hit) -> dict[int, int | None]:
     """For each slot of the hit, which of its hypotheses matched."""
-    starts = [at for at, slot in enumerate(slots) if any(abs(h.start - hit.start) < _SLACK for h in slot)]
-    ways = [way for at in starts if (way := _spell(slots, at, hit.heard.replace(" ", "")))]
-    if ways:  # the words of one subtitle can share a time, and then only their context tells them apart
-        return max(ways, key=lambda way: _follows(slots, min(way), hit.before))
     end = hit.start + hit.duration
-    return {
-        at: None for at, slot in enumerate(slots) if hit.start <= slot[0].start + slot[0].duration / 2 <= end
-    }
 
+    def spell(places: range, letters: str, begun: bool) -> dict[int, int | None] | None:
+        """A way through these slots that spells the letters within the hit's time."""
+        if not letters:
+            return {}
+        for rank, rival in enumerate(slots[places[0]] if places else ()):
+            word = rival.word.removesuffix(GLUE)
+            fits = letters.startswith(word) and rival.start < end + _SLACK if word else begun
+            if fits and (rest := spell(places[1:], letters[len(word) :], True)) is not None:
+                return {places[0]: rank, **rest}
+        return None
 
-def _spell(slots: Sequence[Slot], at: int, letters: str, begun: bool = False) -> dict[int, int | None] | None:
-    """A way through the slots from `at` that spells the letters."""
-    if not letters:
-        return {}
-    for rank, rival in enumerate(slots[at] if at < len(slots) else ()):
-        word = rival.word.removesuffix(GLUE)
-        if (word or begun) and letters.startswith(word):
-            rest = _spell(slots, at + 1, letters[len(word) :], begun=True)
-            if rest is not None:
-                return {at: rank, **rest}
-    return None
+    starts = [at for at, slot in enumerate(slots) if any(abs(h.start - hit.start) < _SLACK for h in slot)]
+    reaches = (range(len(slots))[at : at + _LONGEST] for at in starts)
+    if ways := [way for places in reaches if (way := spell(places, hit.heard.replace(" ", ""), False))]:
+        # The words of one subtitle can share a time, and then only their context tells them apart.
+        return max(ways, key=lambda way: _follows(slots, min(way), hit.before))
+    middles = (slot[0].start + slot[0].duration / 2 for slot in slots)
+    return {at: None for at, middle in enumerate(middles) if hit.start <= middle <= end}
 
 
 def _follows(slots: Sequence[Slot], at: int, before: str) -> bool:

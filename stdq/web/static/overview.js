@@ -20,7 +20,7 @@ export function drawThreshold(hits, threshold, calibrated) {
     return shape("rect", { class: kind, x: (100 * at) / BARS + 0.4, y: 30 - height, width: 100 / BARS - 0.8, height });
   };
   byId("spread").replaceChildren(
-    ...bars.flatMap(({ above, below }, at) => [bar(at, above + below, "below"), bar(at, above, "above")]));
+    ...bars.flatMap(({ above, below }, at) => [bar(at, above + below, "all"), bar(at, above, "listed")]));
 
   const about = (count) => number(count, count < 100 ? 1 : 0);
   for (const [id, count] of Object.entries({ right, wrong, missed })) byId(id).textContent = about(count);
