@@ -1,5 +1,6 @@
 """Splitting compounds: the table of algorithms, and the one easy call."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +14,7 @@ from stdq.language import larson, wu
 from stdq.language.compounds import Compounds
 from stdq.language.frequencies import frequencies
 from stdq.language.language import Language
-from stdq.language.normalise import MAX_LETTERS, normalise, pieces
+from stdq.language.normalise import MAX_LETTERS, normalise
 from stdq.language.spelling import interfixes
 
 MAX_ALTERNATIVES = 10
@@ -101,8 +102,7 @@ def splitter(given: Splitting, algorithm: str = "auto") -> Splitter:
     split_one = ALGORITHMS[algorithm](given)
 
     def splits(word: str) -> list[tuple[str, ...]]:
-        written = [piece.strip("-‐‑–—/") for text in word.split() for piece in pieces(text)]
-        written = [piece for piece in written if normalise(piece)]
+        written = [piece for piece in re.split(r"[-‐‑–—/\s]", word) if normalise(piece)]
         if not written:
             return [(word,)]
         if given.max_parts and len(written) >= given.max_parts:  # the hyphens already cut it often enough
