@@ -108,7 +108,9 @@ def splitter(given: Splitting, algorithm: str = "auto") -> Splitter:
         if given.max_parts and len(written) >= given.max_parts:  # the hyphens already cut it often enough
             cut = len(written) - given.max_parts + 1
             return [("-".join(written[:cut]), *written[cut:])]
-        each = [(len(piece) <= MAX_LETTERS and split_one(piece)) or [(piece,)] for piece in written]
+        each: list[list[tuple[str, ...]]] = [
+            (len(piece) <= MAX_LETTERS and split_one(piece)) or [(piece,)] for piece in written
+        ]
         ways = (sum(way, ()) for way in islice(product(*each), 1000))
         allowed = dict.fromkeys(way for way in ways if len(way) <= (given.max_parts or len(way)))
         return list(allowed)[:MAX_ALTERNATIVES] or [tuple(written)]
