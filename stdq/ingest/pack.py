@@ -14,11 +14,10 @@ from stdq import passages as layout
 from stdq.errors import StdqError
 from stdq.language.language import Language
 from stdq.language.normalise import normalise, pieces
-from stdq.language.phones import classes
 from stdq.model import MAX_GAP, Hypothesis, Key, Slot, Transcript
 from stdq.passages import Turn, ranges
 from stdq.store.base import GRAM, SYLLABLE, WORD, Entry, Packed, Passage
-from stdq.store.tokens import skeleton_token, speaker_token
+from stdq.store.tokens import outline_tokens, speaker_token
 
 MAX_SECONDS = 2_000_000  # 23 days: start and duration are each kept as 32 bits of milliseconds
 MAX_NAME_BYTES = 400
@@ -228,19 +227,19 @@ class _Table:
 
         Returns their tokens, each trigram's place among those, and the hypothesis that holds it, in order.
         """
-        folded = np.array(list(map(classes, self.sounds)), object)[self.kind]
+        sounds = self.sounds[self.kind]
         likely = self.spoken & (self.records["posterior"] >= TRIGRAM_POSTERIOR * layout.CERTAIN)
         likely[self.path] = False
         rivals = np.flatnonzero(likely)
         slots = np.searchsorted(self.first, rivals, side="right")
-        path = ["", *folded[self.path], ""]
+        path = ["", *sounds[self.path], ""]
         left, right = (
             np.searchsorted(self.path, self.first[slots - 1]),
             np.searchsorted(self.path, self.first[slots]),
         )
         strands = path[1:-1] + [
             f"\0{path[before][-2:]}{rival}{path[after + 1][:2]}"
-            for before, rival, after in zip(left.tolist(), folded[rivals], right.tolist())
+            for before, rival, after in zip(left.tolist(), sounds[rivals], right.tolist())
         ]
         holders = np.repeat(np.append(self.path, rivals), list(map(len, strands)))[:-2]
         codes = np.frombuffer("".join(strands).encode("utf-32-le"), "<u4").astype(np.int64)
@@ -259,4 +258,4 @@ def _word_tokens(word: str, language: Language) -> tuple[str, ...]:
     if not word:
         return ()
     syllables = (SYLLABLE + syllable[:60] for syllable in language.syllables(word))
-    return WORD + word, skeleton_token(language.sounds(word)), *syllables
+    return WORD + word, *outline_tokens(word, language.sounds(word)), *syllables

@@ -25,7 +25,7 @@ _OTHER = 128  # the code of letters outside ASCII
 
 def allowed_cost(phones: int) -> float:
     """How many edits a run may be from the term and still be worth judging."""
-    return 0.6 + 0.33 * phones
+    return 0.8 + 0.34 * phones
 
 
 def align(sheet: Sheet, sounds: str) -> tuple[np.ndarray, np.ndarray]:

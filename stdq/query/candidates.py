@@ -5,16 +5,35 @@ import math
 from stdq.query.exact import groups, phrase, spellings
 from stdq.query.plan import Scope, Wanted, Words
 from stdq.store.base import WORD, Query
-from stdq.store.tokens import skeleton_token, trigram_tokens
+from stdq.store.tokens import outline_tokens, trigram_tokens
 
 BEST_PASSAGES = 100  # for each recogniser of a recording
 MAX_PRONUNCIATIONS = 3
+MIN_PART, MAX_REGROUPED = 3, 4  # letters in a part of a word; words in a term
 MAX_TOKENS = 400  # an engine takes 1,024 clauses
 
 
 def readings(scope: Scope, term: Wanted) -> list[Words]:
     """The ways to write the term: its own, then those such as `q three` for `Q3`."""
     return list(dict.fromkeys([*spellings(term), *scope.language.readings(term.words)]))
+
+
+def regroupings(term: Wanted) -> list[Words]:
+    """The term's letters with one space more or one fewer: a compound split, or two words joined."""
+    words = term.words
+    if len(words) > MAX_REGROUPED:
+        return []
+    split = [
+        (*words[:at], word[:cut], word[cut:], *words[at + 1 :])
+        for at, word in enumerate(words)
+        for cut in range(MIN_PART, len(word) - MIN_PART + 1)
+    ]
+    return split + [(*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))]
+
+
+def written_regroupings(scope: Scope, term: Wanted) -> list[Words]:
+    counts = scope.counts(counted(scope, term))
+    return [words for words in regroupings(term) if all(counts[WORD + word] for word in words)]
 
 
 def pronunciations(scope: Scope, term: Wanted) -> dict[str, Words]:
@@ -26,24 +45,30 @@ def pronunciations(scope: Scope, term: Wanted) -> dict[str, Words]:
 
 
 def counted(scope: Scope, term: Wanted) -> list[str]:
-    """The tokens that hint at the term."""
+    """The tokens whose counts the term needs, so that one question to the store gets them all."""
+    ways = *readings(scope, term), *regroupings(term)
+    return [*_hints(scope, term), *(WORD + word for words in ways for word in words)]
+
+
+def _hints(scope: Scope, term: Wanted) -> list[str]:
     tokens = [WORD + word for word in term.words]
     for sounds, words in pronunciations(scope, term).items():
         tokens += [
-            *map(skeleton_token, {sounds, *map(scope.language.sounds, words)}),
+            *outline_tokens("".join(words), sounds),
+            *(token for word in words for token in outline_tokens(word, scope.language.sounds(word))),
             *trigram_tokens(sounds),
         ]
     return sorted(set(tokens[:MAX_TOKENS]))
 
 
 def query(scope: Scope, term: Wanted) -> Query:
-    tokens = counted(scope, term)
-    counts = scope.counts(tokens)
+    tokens, counts = _hints(scope, term), scope.counts(counted(scope, term))
     # Rare tokens count more. The weights are whole, so that both stores add them up alike.
     weights = {
         token: 1 + int(4 * math.log(max(1, scope.passages / counts[token])))
         for token in tokens
         if counts[token]
     }
-    literal = [group for words in readings(scope, term) for group in groups(phrase(words))]
+    ways = *readings(scope, term), *written_regroupings(scope, term)
+    literal = [group for words in ways for group in groups(phrase(words))]
     return Query(groups=literal, weights=weights, best=BEST_PASSAGES * scope.most_sources)

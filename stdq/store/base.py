@@ -17,7 +17,7 @@ from stdq.model import Key
 FORMAT_VERSION = 1
 
 # A token is one of these letters and then its text. It holds no white space and is at most 255 bytes.
-WORD, SYLLABLE, GRAM, SKELETON, SPEAKER = "w", "y", "g", "k", "p"
+WORD, SYLLABLE, GRAM, SKELETON, HEAD, TAIL, SPEAKER = "w", "y", "g", "k", "h", "t", "p"
 
 
 class Entry(NamedTuple):

@@ -4,20 +4,20 @@ import re
 from hashlib import blake2b
 
 from stdq.language.phones import VOWELS, classes
-from stdq.store.base import GRAM, SKELETON, SPEAKER
+from stdq.store.base import GRAM, HEAD, SKELETON, SPEAKER, TAIL
 
 _NO_VOWELS = str.maketrans("", "", "".join(VOWELS))
-_REPEATS = re.compile(r"(.)\1+")
+_REPEATS = re.compile(r"(.)(?=\1)")
 
 
 def trigram_tokens(sounds: str) -> list[str]:
-    folded = classes(sounds)
-    return [GRAM + folded[at : at + 3] for at in range(len(folded) - 2)]
+    return [GRAM + sounds[at : at + 3] for at in range(len(sounds) - 2)]
 
 
-def skeleton_token(sounds: str) -> str:
-    """A word's consonant classes: what is left of it after most mishearings."""
-    return SKELETON + _REPEATS.sub(r"\1", classes(sounds.translate(_NO_VOWELS)))[:16]
+def outline_tokens(word: str, sounds: str) -> tuple[str, ...]:
+    """What is left of a word after most mishearings: its consonant classes, its start or its end."""
+    skeleton = _REPEATS.sub("", classes(sounds.translate(_NO_VOWELS)))
+    return SKELETON + skeleton[:16], HEAD + word[:3], TAIL + word[-3:]
 
 
 def speaker_token(speaker: str) -> str:

@@ -1,0 +1,94 @@
+"""Fit the model of `auto` to candidates whose truth is known."""
+
+import numpy as np
+
+from stdq.query import confusions
+from stdq.query.calibrate import Candidates, Model, Step, in_context, probability, with_sounds
+
+HIDDEN = 24
+BATCH = 512
+UPDATES = 6000
+FIRM_PRIOR = 200  # mishearings of each phone that existing costs are worth, when a user tunes them
+EASY = 0.002  # a wrong candidate that scores below this teaches little, so only a sample of those is used
+
+
+def fit(candidates: Candidates, right: np.ndarray, weight: np.ndarray, start: Model | None = None) -> Model:
+    """`right` and `weight` have a value for each place; a weight of 0 holds the place out.
+
+    With a model to `start` from, the fit stays near it unless the data says otherwise.
+    """
+    place = candidates.place
+    learnt = np.unique(candidates.pair[(right & (weight > 0))[place]])
+    misheard = [pair for at in learnt if (pair := candidates.pairs[at])[0] != pair[1] and _alike(*pair)]
+    if start:
+        costs = confusions.learn(misheard, start.costs, FIRM_PRIOR)
+    else:
+        costs = confusions.learn(misheard, confusions.articulatory())
+    own = with_sounds(candidates, costs)
+    alone = _fit_step(own, right[place], weight[place] / candidates.recognisers[place], start and start.alone)
+    _, evidence = in_context(candidates, own, alone.odds(own))
+    return Model(costs, alone, _fit_step(evidence, right, weight, start and start.together))
+
+
+def _alike(said: str, heard: str) -> bool:
+    """A right hit can be right by luck, and then its sounds say nothing of confusions."""
+    from rapidfuzz.distance import Levenshtein
+
+    return Levenshtein.normalized_similarity(said, heard) >= 0.5
+
+
+def _fit_step(features: np.ndarray, right: np.ndarray, weight: np.ndarray, start: Step | None) -> Step:
+    random = np.random.default_rng(0)
+    used = weight > 0
+    features, right, weight = features[used], right[used], weight[used]
+    rough = start or _descend(_fresh(features, random), features, right, weight, UPDATES // 8, 0.0, random)
+    kept = np.where(right, 1, (probability(rough.odds(features)) / EASY).clip(0.1, 1))
+    sample = random.random(len(kept)) < kept
+    weight = (weight / kept)[sample]
+    pull = PULL / weight.sum() if start else 0.0
+    return _descend(rough, features[sample], right[sample], weight, UPDATES // 6 if start else UPDATES, pull, random)
+
+
+PULL = 100.0
+DECAY = 0.02
+
+
+def _fresh(features: np.ndarray, random: np.random.Generator) -> Step:
+    size = features.shape[1]
+    hidden = random.normal(0, 0.5 / np.sqrt(size), (size, HIDDEN))
+    mean, scale = features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float) + 0.15
+    return Step(mean, scale, np.zeros(size), hidden, np.zeros(HIDDEN), random.normal(0, 0.1, HIDDEN), np.array(-4.0))
+
+
+def _descend(
+    start: Step,
+    features: np.ndarray,
+    right: np.ndarray,
+    weight: np.ndarray,
+    updates: int,
+    pull: float,
+    random: np.random.Generator,
+) -> Step:
+    """Adam on the weighted log loss, with a rate that falls to 0. `pull` ties the weights to their start."""
+    inputs = ((features - start.mean) / start.scale).astype(np.float32)
+    weight = (weight / weight.mean() / BATCH).astype(np.float32)
+    values = [np.array(value, np.float32) for value in start[2:]]
+    means, squares = ([np.zeros_like(value) for value in values] for _ in range(2))
+    direct, hidden, bias, output, intercept = values
+    for update in range(1, updates + 1):
+        rows = random.integers(len(inputs), size=BATCH)
+        batch = inputs[rows]
+        units = np.tanh(batch @ hidden + bias)
+        error = (probability(batch @ direct + units @ output + intercept) - right[rows]) * weight[rows]
+        inner = error[:, None] * output * (1 - units**2)
+        slopes = error @ batch, batch.T @ inner, inner.sum(axis=0), error @ units, error.sum()
+        rate = (0.003 if pull else 0.01) * (1 - update / (updates + 1))
+        for value, first, slope, mean, square in zip(values, start[2:], slopes, means, squares):
+            slope = slope + (pull * (value - first) if pull else 0)
+            mean += 0.1 * (slope - mean)
+            square += 0.01 * (slope**2 - square)
+            value -= rate * mean / (1 - 0.9**update) / (np.sqrt(square / (1 - 0.99**update)) + 1e-8)
+        if not pull:
+            hidden *= 1 - rate * DECAY
+            output *= 1 - rate * DECAY
+    return Step(start.mean, start.scale, *values)
