@@ -7,16 +7,18 @@ import gzip
 import re
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from stdq.ingest.reading import read
 
-LATTICES = Path(__file__).parent.parent.parent / "shared" / "corpora" / "audiobooks" / "lattices"
+SHARED = Path(__file__).parent.parent.parent / "shared"
+LATTICES = SHARED / "corpora" / "audiobooks" / "lattices"
 RUNS = 3
 
 
 def split_lines(path):
-    with gzip.open(path, "rt") as file:
+    with (gzip.open if path.suffix == ".gz" else open)(path, "rt", encoding="utf-8") as file:
         for line in file:
             line.split()
 
@@ -31,10 +33,12 @@ def least_seconds(work, path):
     return min(times)
 
 
-def row(label, paths):
-    times = [(least_seconds(split_lines, path), least_seconds(read, path)) for path in paths]
+def row(label, paths, **options):
+    times = [
+        (least_seconds(split_lines, path), least_seconds(partial(read, **options), path)) for path in paths
+    ]
     plain, ours = map(sum, zip(*times))
-    print(f"| {label} | {len(paths)} | {plain:.2f} s | {ours:.2f} s | {ours / plain:.1f} |")
+    print(f"| {label} | {len(paths)} | {plain:.3f} s | {ours:.3f} s | {ours / plain:.1f} |")
 
 
 def without_posteriors(path, folder):
@@ -46,11 +50,17 @@ def without_posteriors(path, folder):
 
 def main():
     paths = sorted(LATTICES.glob("*.slf.gz"))
-    print("| Audiobook lattices | Files | Read and split | To networks | Ratio |")
+    print("| Lattices | Files | Read and split | To networks | Ratio |")
     print("|---|---|---|---|---|")
-    row("As they are", paths)
+    row("Audiobooks, SLF", paths)
     with tempfile.TemporaryDirectory() as folder:
-        row("Without their posteriors", [without_posteriors(path, Path(folder)) for path in paths[::5]])
+        row(
+            "The same without their posteriors",
+            [without_posteriors(path, Path(folder)) for path in paths[::5]],
+        )
+    row(
+        "AMI, Kaldi's text format", [SHARED / "formats" / "kaldi-lattice" / "ami-words.lat"], frame_shift=0.03
+    )
 
 
 if __name__ == "__main__":

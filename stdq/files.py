@@ -27,6 +27,7 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+_COLOURS = re.compile(r"\x1b\[[\d;]*m")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -117,7 +118,10 @@ def _codec(data: bytes, encoding: str | None) -> str:
             return codec
     # UTF-16 with no mark: blanks, digits and line ends leave their zero byte on one side.
     even, odd = data[:HEAD_BYTES:2].count(0), data[1:HEAD_BYTES:2].count(0)
-    if max(even, odd) > 4 * min(even, odd) + min(len(data), HEAD_BYTES) / 40 and b"\0\0\0" not in data[:999]:
+    if (
+        max(even, odd) > 4 * min(even, odd) + min(len(data), HEAD_BYTES) / 40 + 1
+        and b"\0\0\0" not in data[:999]
+    ):
         return "utf-16-be" if even > odd else "utf-16-le"
     if encoding and not data.isascii():
         try:
@@ -131,6 +135,8 @@ def _codec(data: bytes, encoding: str | None) -> str:
 def _tidy(text: str) -> str:
     # Files joined by `cat` have marks in the middle, and DOS ended a file with ^Z.
     text = text.replace("\ufeff", "").removesuffix("\x1a")
+    if "\x1b" in text:  # saved from a terminal
+        text = _COLOURS.sub("", text)
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

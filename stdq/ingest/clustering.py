@@ -17,12 +17,14 @@ from stdq.model import Hypothesis, Slot
 RARE = 1e-4  # an occurrence below this only fills a free place in a slot
 MAX_RIVALS = 24  # a slot with so many takes no more rare ones
 
-_ROUNDS = 8  # of gathering; these two bounds keep the time linear
-_MAX_CHOICES = 16
+# These keep the time linear.
+_ROUNDS = 8  # of gathering
+_MAX_CHOICES = 16  # slots that are compared for one occurrence
+_STRETCH = 1 << 14  # instants; a lattice of hours is placed a stretch at a time
 
 
 class _Occurrences(NamedTuple):
-    """Groups of one word's links, the most probable first."""
+    """Groups of one word's links, the most probable of each stretch first."""
 
     links: Integers  # each group's best link
     posteriors: Floats
@@ -85,7 +87,7 @@ def _gather(links: Integers, words: Integers, starts: Integers, ends: Integers, 
     np.maximum.at(lows, leaders, starts[links])
     np.minimum.at(highs, leaders, ends[links])
     best = np.flatnonzero(sums)
-    best = best[np.argsort(-sums[best], kind="stable")]
+    best = best[np.lexsort((-sums[best], lows[best] // _STRETCH))]
     return _Occurrences(best, sums[best], lows[best], highs[best])
 
 
@@ -95,7 +97,7 @@ def _place(found: _Occurrences, starts: Integers, ends: Integers) -> Integers:
     highs: list[int] = []
     slots: list[tuple[int, int, list[int]]] = []  # its first word's start and end, and its members
     rows = zip(found.lows.tolist(), found.highs.tolist(), starts.tolist(), ends.tolist())
-    common = int((found.posteriors >= RARE).sum())
+    common = (found.posteriors >= RARE).tolist()
     for member, (low, high, start, end) in enumerate(rows):
         at, stop = bisect_right(highs, low), bisect_left(lows, high)
         if at == stop:
@@ -111,7 +113,7 @@ def _place(found: _Occurrences, starts: Integers, ends: Integers) -> Integers:
                 if overlap > most:
                     at, most = choice, overlap
         members = slots[at][2]
-        if member < common or len(members) < MAX_RIVALS:
+        if common[member] or len(members) < MAX_RIVALS:
             members.append(member)
             if low > lows[at]:
                 lows[at] = low

@@ -11,6 +11,7 @@ from stdq.ingest.tokens import slot_of
 from stdq.language.normalise import normalise
 from stdq.model import Hypothesis, Slot
 
+MAX_PATHS = 1000
 MAX_WORDS = 20_000  # of a path that has rivals; aligning is quadratic
 
 
@@ -41,8 +42,8 @@ def align(
     """
     if len(paths) == 1:
         return [[word] for word in paths[0]]
-    if any(len(path) > MAX_WORDS for path in paths):
-        raise Malformed(f"an alternative may have {MAX_WORDS:,} words.")
+    if len(paths) > MAX_PATHS or any(len(path) > MAX_WORDS for path in paths):
+        raise Malformed(f"there may be {MAX_PATHS:,} alternatives, of {MAX_WORDS:,} words each.")
     ranked = sorted(zip(weights, paths, untimed or [False] * len(paths)), key=lambda row: (row[2], -row[0]))
     best = ranked[0][1]
     spellings = [normalise(word.word) for word in best]

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from stdq.ingest import nbest
 from stdq.ingest.document import Malformed, probability, quoted, seconds
-from stdq.ingest.tokens import MAX_JOINED
+from stdq.ingest.tokens import MAX_JOINED, can_be_spoken
 from stdq.language.normalise import normalise, pieces
 from stdq.model import MAX_GAP, Hypothesis, Network, Slot
 
 _NOISE = re.compile(
-    r"\[[^\[\]]*\]|<[^<>\s]+>|<\w+ \w+>|%HESITATION|^\s*[(*]\s*[^\W\d_]+( [a-z]+){0,2}\s*[)*]\s*$"
+    r"\[[^\[\]]*\]|<[^<>\s]+>|<\w+ \w+>|%HESITATION|^\s*+[(*]\s*+[^\W\d_]+( [a-z]+){0,2}\s*+[)*]\s*$"
 )
 _OPENING = re.compile(r"^\s*\[[^\]]*$")
 _LONGEST_NOTE = 8  # words, of a note like "[door slams shut]"
@@ -85,7 +85,7 @@ def join_unspaced(words: Sequence[Timed]) -> list[Timed]:
         if joined and _continues(joined[-1], word):
             before = joined.pop()
             confidence = min(before.confidence, word.confidence)
-            if not normalise(word.text) and "\ufffd" not in word.text:
+            if not normalise(word.text[:MAX_JOINED]) and "\ufffd" not in word.text:
                 # Neither a comma's time nor doubt about it says anything of its word.
                 word = before._replace(text=before.text + word.text)
             else:
@@ -176,7 +176,7 @@ def _hypotheses(words: Iterable[Timed]) -> list[Hypothesis]:
         start = round(start or 0.0, 6)
         duration = round(max((end or 0.0) - start, 0.0), 6)
         for written in _NOISE.sub(" ", text).split():
-            if normalise(written):
+            if can_be_spoken(written):
                 result.append(Hypothesis(written, confidence, start, duration))
             elif result and written in ",.?!;:…。、，？！" and len(result[-1].word) < MAX_JOINED:
                 result[-1] = result[-1]._replace(word=result[-1].word + written)

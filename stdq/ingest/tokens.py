@@ -4,12 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from stdq.ingest.document import Malformed, quoted
 from stdq.language.normalise import is_phones, normalise
 from stdq.model import MAX_GAP, Hypothesis, Slot
 
 MIN_POSTERIOR = 1e-6  # a rival that the recogniser kept can be found, however it was rounded
 MIN_EMPTY = 1e-4  # less than this is left over by rounding
-MAX_JOINED = 200  # characters
+MAX_WORD = 5000  # characters; a paragraph of Chinese is one run of them
+MAX_JOINED = 200  # characters, of a word that is made of pieces
 
 _WORD_START = "▁"  # SentencePiece's mark
 _NOT_A_WORD = re.compile(
@@ -23,9 +25,15 @@ _PIECE_MARK = re.compile(r"_ |@@ | \+|▁")
 def spoken(token: str) -> str:
     """The token without its pronunciation's number; the empty word for silence, noise and punctuation."""
     token = _VARIANT.sub("", token.strip())
-    if token != _WORD_START and (_NOT_A_WORD.fullmatch(token) or not normalise(token)):
+    if token != _WORD_START and (_NOT_A_WORD.fullmatch(token) or not can_be_spoken(token)):
         return ""
     return "-".join(token.split())  # a slot's rival cannot be split, but is searched by its parts
+
+
+def can_be_spoken(written: str) -> bool:
+    if len(written) > MAX_WORD:
+        raise Malformed(f"{quoted(written)} is too long: a word may have {MAX_WORD:,} characters.")
+    return bool(normalise(written))
 
 
 def slot_of(rivals: Iterable[Hypothesis]) -> Slot:

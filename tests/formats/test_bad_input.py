@@ -30,6 +30,8 @@ BROKEN = [
     ("a.ctm", "a 1 * * <ALT_BEGIN>\na 1 0 1 one\n", ":1: this <ALT_BEGIN> has no <ALT_END>"),
     ("a.ctm", "", ": the file is empty"),
     ("a.ctm", b"a 1 0 1 one\n" * 9 + b"\0" * 9, ":10: this is not text"),
+    ("a.ctm", b"a 1 0 1 o\0ne\n", ":1: this is not text"),
+    ("a.ctm", "a 1 0 1 " + "o" * 5001, ":1: .* a word may have 5,000 characters"),
     ("a.ctm.gz", gzip.compress(b"a 1 0 1 one\n")[:-9], ": the gzip data is damaged or cut off"),
     ("a.slf", NODES + "J=2 S=2 E=1 W=c\n", ":1: the lattice has a cycle"),
     ("a.slf", NODES + "J=2 S=1 E=7 W=c\n", ":7: the link names the node 7, which does not exist"),

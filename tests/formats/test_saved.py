@@ -70,3 +70,13 @@ def test_unsorted_ctm_is_sorted(tmp_path):
 def test_blank_lines_between_cues_change_nothing(blank, tmp_path):
     path = resaved("srt", tmp_path, lambda text: text.replace("\n\n", blank))
     assert stdq.read(path) == stdq.read(BY_FORMAT["srt"])
+
+
+def test_srt_with_doubled_line_ends_is_the_same(tmp_path):
+    path = resaved("srt", tmp_path, lambda text: text.replace("\n", "\r\r\n"))
+    assert stdq.read(path) == stdq.read(BY_FORMAT["srt"])
+
+
+def test_terminal_colours_are_not_part_of_a_word(tmp_path):
+    path = resaved("srt", tmp_path, lambda text: text.replace("Send", "\x1b[38;5;71mSend\x1b[0m"))
+    assert stdq.read(path) == stdq.read(BY_FORMAT["srt"])

@@ -119,4 +119,4 @@ class Companions:
         return path if path.is_file() else None
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self._document.path}: {message}", stacklevel=2)
+        warnings.warn(f"{self._document.path}: {message}", stacklevel=1)

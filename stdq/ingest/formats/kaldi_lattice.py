@@ -20,7 +20,7 @@ from stdq.model import Transcript
 
 DEFAULT_ACOUSTIC_SCALE = 0.1  # what Kaldi's recipes score at, also after a chain model's decoding
 
-_START = re.compile(r"\s*+\S.*\s+\d+[ \t]+\d+([ \t]+\S+){1,2}[ \t]+[-\d.e+]+,[-\d.e+]+(,[\d_]*)?[ \t]*\n")
+_START = re.compile(r"\s*+\S.*+\s+\d+[ \t]+\d+([ \t]+\S+){1,2}[ \t]+[-\d.e+]+,[-\d.e+]+(,[\d_]*)?[ \t]*\n")
 _WEIGHT = re.compile(r"[^,]+,[^,]+(,[\d_]*)?")
 _FINAL = "final"  # a state that all final states lead to
 
@@ -102,6 +102,7 @@ def _add_arc(utterance: _Utterance, fields: list[str]) -> None:
     check_size(len(utterance.labels))
 
 
+@np.errstate(all="ignore")  # what overflows is refused, by name
 def _lattice(document: Document, utterance: _Utterance, words: list[str]) -> tuple[Lattice, Floats]:
     """The lattice, with its times in frames, and its posteriors."""
     if not utterance.arcs:

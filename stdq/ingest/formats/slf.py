@@ -55,6 +55,7 @@ def _later_lattices(text: str) -> Iterator[int]:
         start = found.start()
 
 
+@np.errstate(all="ignore")  # what overflows is refused, by name
 def _slots(
     document: Document, header: dict[str, str], nodes: Table, links: Table, from_nodes: bool
 ) -> list[Slot]:

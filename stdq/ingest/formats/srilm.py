@@ -15,7 +15,7 @@ from stdq.ingest.document import Document, Malformed, number, probability, quote
 from stdq.ingest.tokens import slot_of, spoken
 from stdq.model import Hypothesis, Network, Slot, Transcript
 
-_START = re.compile(r"\s*+(name .*\s+)?numaligns \d")
+_START = re.compile(r"\s*+(name .*+\s+)?numaligns \d")
 _OTHER_LINES = {"reference", "hyps", "transposterior", "time"}
 
 

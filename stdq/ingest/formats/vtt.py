@@ -17,7 +17,7 @@ from stdq.model import Transcript
 
 _TIME = r"(?:\d{1,4}:)?\d{1,4}:\d{1,2}(?:[.,]\d{1,9})?"
 _TIMING = re.compile(rf"\s*({_TIME})\s*-->\s*({_TIME})(\s.*)?")
-_LIKE_A_TIMING = re.compile(r"\s*-?\d+:\d+:\d+[.,]\d+\s*+(-|$)|\s*[-\d]\S*:\S*\s*-->")
+_LIKE_A_TIMING = re.compile(r"-?\d+:\d+:\d+[.,]\d+\s*+(-|$)|[-\d]\S*:\S*\s*-->")
 _INLINE_TIME = re.compile(rf"<({_TIME})>")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s([^<>]*)>|^\s*\[(SPEAKER_\d+)\]:")  # the second is WhisperX's
 _TAG = re.compile(r"<rt>[^<]*|</?[A-Za-z][^<>]*>|\{\\[^{}]*\}")
@@ -57,14 +57,16 @@ def _cues(document: Document) -> Iterator[_Cue]:
     for line in document.lines():
         if timing := _TIMING.fullmatch(line):
             if cue:
-                if cue.lines and (previous and not before if is_vtt else cue.lines[-1].strip().isdigit()):
-                    cue.lines.pop()  # the name or number of the cue that begins here
+                last = cue.lines[-1].strip() if cue.lines else None
+                is_label = (last == previous and not before) if is_vtt else (last or "").isdigit()
+                if is_label:  # of the cue that begins here
+                    cue.lines.pop()
                 yield cue
             span = timed(line, _seconds(timing[1]), _seconds(timing[2]))
             cue, in_note = _Cue(span.start or 0, span.end or 0, []), False
         elif in_note or (is_vtt and not previous and _NOT_A_CUE.match(line)):
             in_note = bool(line.strip())
-        elif _LIKE_A_TIMING.match(line):
+        elif _LIKE_A_TIMING.match(line.strip()[:80]):
             raise Malformed(f"{quoted(line)} is not a cue's times, like 00:00:01,500 --> 00:00:03,000.")
         elif cue and line.strip():
             cue.lines.append(line)
