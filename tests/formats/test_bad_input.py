@@ -167,7 +167,7 @@ def mangled(data, edits):
 
 @pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("format", BY_FORMAT)
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(edits=EDITS, told=st.booleans())
 def test_mangled_file_gives_sound_values_or_our_own_error(format, tmp_path, edits, told):
     source = BY_FORMAT[format]

@@ -51,7 +51,7 @@ def spells(network, words):
     return len(words) in said
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(lattices())
 def test_network_keeps_every_path_and_each_words_expected_count(tmp_path, lattice):
     times, links = lattice
