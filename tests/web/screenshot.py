@@ -9,7 +9,7 @@ from PIL import Image
 from tests.support import ROOT, run
 from tests.web.driving import chromium, served
 
-TERM = "Shackleton"
+TERM = "Lovelace"
 
 
 def main():
@@ -17,9 +17,9 @@ def main():
         archive = Path(folder, "example.stdq")
         run("index", archive, ROOT / "examples/talks")
         with served(archive) as url, chromium() as browser:
-            page = browser.new_page(viewport={"width": 1100, "height": 520}, device_scale_factor=1.5)
+            page = browser.new_page(viewport={"width": 1200, "height": 540}, device_scale_factor=1.5)
             page.goto(f"{url}?q={TERM}")
-            page.locator(".hit").last.click()
+            page.locator(".hit", has_text="Love Lays").click()
             page.locator(".inside.now").first.wait_for()
             page.mouse.move(0, 0)
             picture = Image.open(io.BytesIO(page.screenshot()))

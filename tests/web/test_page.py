@@ -56,8 +56,6 @@ def test_a_clicked_hit_plays_from_a_second_before_it(page, url):
     assert hit["start"] == pytest.approx(46.27, abs=0.2)  # by the example's reference
     assert playing(page, page.locator(".hit").click) == ("antarctic", hit["start"] - 1)
     expect(page.locator(".matched bdi")).to_have_text(["snow", "fields"])
-    page.get_by_text("Why it matched").click()
-    expect(page.locator("details dd").first).to_be_visible()
 
 
 def test_the_keyboard_steps_through_hits(page, url):
@@ -107,6 +105,8 @@ def test_a_hit_shows_its_rivals_and_says_if_there_is_nothing_to_hear(page, url):
     page.locator(".hit").last.click()
     expect(page.locator(".inside .rival")).to_have_text(["arbour 60%", "harbour 40%, matched"])
     expect(page.locator(".why")).to_contain_text("not the recogniser’s first choice")
+    page.get_by_text("Why it matched").click()
+    expect(page.locator("details dl div", has_text="posterior").locator("dd")).to_have_text("0.4")
     expect(page.get_by_role("alert")).to_contain_text("--media FOLDER")
 
 

@@ -19,7 +19,7 @@ export function details(hit, { slots, explanation }, onlike) {
     element("div", {},
       element("dt", {}, name.replaceAll("_", " ")),
       element("dd", { dir: "auto" }, typeof value === "number" ? number(value, 3) : value)));
-  const quoted = (text) => element("q", { dir: "auto" }, text);
+  const quoted = (text) => element("q", { dir: "auto" }, text.replace(/[.,;:!?]+$/, ""));
   const why = hit.typed
     ? ["The recogniser wrote ", quoted(hit.heard), "."]
     : [quoted(hit.term), " matched ", quoted(hit.heard), offPath(slots) ? ", which was not the recogniser’s first choice." : "."];
@@ -43,7 +43,7 @@ function slot({ rivals, more, inside, start, end }) {
 
 function rival({ word, posterior, matched }) {
   return element("li", { class: matched ? "rival matched" : "rival", "--share": posterior },
-    word ? element("bdi", {}, word) : element("i", {}, "none"), " ",
+    word ? element("bdi", {}, word) : element("span", { role: "img", "aria-label": "no word", title: "no word" }, "—"), " ",
     element("small", {}, percent(posterior)),
     matched && element("span", { class: "unseen" }, ", matched"));
 }

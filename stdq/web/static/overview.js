@@ -14,7 +14,7 @@ export function drawThreshold(hits, threshold, calibrated) {
     else missed += score;
   }
   // Unlikely candidates outnumber the hits by far, so the heights are logarithmic.
-  const tallest = Math.log1p(Math.max(...bars.map(({ above, below }) => above + below)));
+  const tallest = Math.log1p(Math.max(3, ...bars.map(({ above, below }) => above + below)));
   const bar = (at, count, kind) => {
     const height = (30 * Math.log1p(count)) / tallest;
     return shape("rect", { class: kind, x: (100 * at) / BARS + 0.4, y: 30 - height, width: 100 / BARS - 0.8, height });
@@ -28,7 +28,7 @@ export function drawThreshold(hits, threshold, calibrated) {
   byId("slider").value = threshold;
   byId("slider").ariaValueText = `${percent(threshold)}: expect ${about(right)} right and ${about(wrong)} wrong`;
   byId("calibration").textContent = calibrated
-    ? "To be expected, by the hits’ probabilities."
+    ? "Expected, from the probabilities."
     : "A rough guide: only the scores of auto are probabilities.";
 }
 

@@ -31,10 +31,9 @@ audio.addEventListener("timeupdate", () => {
 
 // Underline the slot that is being spoken. `timeupdate` comes too seldom for short words.
 audio.addEventListener("playing", function follow() {
-  for (const slot of document.querySelectorAll(".slot")) {
-    const now = slot.dataset.start <= audio.currentTime && audio.currentTime < slot.dataset.end;
-    slot.classList.toggle("now", now && !audio.paused);
-  }
+  const slots = [...document.querySelectorAll(".slot")];
+  const now = slots.findLast(({ dataset }) => dataset.start <= audio.currentTime && audio.currentTime < dataset.end);
+  for (const slot of slots) slot.classList.toggle("now", slot === now && !audio.paused);
   if (!audio.paused) requestAnimationFrame(follow);
 });
 
