@@ -27,6 +27,7 @@ COMMANDS: dict[str, str] = {
     "copy": "manage",
     "score": "score",
     "serve": "serve",
+    "dashboards": "dashboards",
     "transcribe": "transcribe",
     "split": "split",
 }

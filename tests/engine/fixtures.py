@@ -1,5 +1,6 @@
 """A real node for the session, and a fresh archive on it for each test."""
 
+import time
 import uuid
 from contextlib import ExitStack, contextmanager
 
@@ -19,11 +20,11 @@ def engine_url():
         yield url
 
 
-def client(url):
+def client(url, **options):
     """The plain client, to look at a node without stdq."""
     from opensearchpy import OpenSearch
 
-    return OpenSearch(url, timeout=120)
+    return OpenSearch(url, timeout=120, **options)
 
 
 @contextmanager
@@ -36,6 +37,25 @@ def scratch_archive(url):
         with client(url) as node:
             if indices := list(node.indices.get_alias(index=f"{name}*")):
                 node.indices.delete(index=indices)
+
+
+@contextmanager
+def counted_requests():
+    """A list that gets the seconds of each HTTP request that is made meanwhile."""
+    from opensearchpy import Urllib3HttpConnection
+
+    durations, perform = [], Urllib3HttpConnection.perform_request
+
+    def timed(*arguments, **options):
+        start = time.perf_counter()
+        try:
+            return perform(*arguments, **options)
+        finally:
+            durations.append(time.perf_counter() - start)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Urllib3HttpConnection, "perform_request", timed)
+        yield durations
 
 
 @pytest.fixture

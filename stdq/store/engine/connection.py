@@ -56,6 +56,7 @@ class Connection:
         self.address = address
         self._http: Urllib3HttpConnection | None = None
         self._answered = False
+        self.elastic = False  # whether Elasticsearch has answered
 
     def request(
         self,
@@ -154,21 +155,26 @@ class Connection:
         self._http = self._http or self._open()
         timeout: Any = urllib3.Timeout(connect=CONNECT_SECONDS, read=REPLY_SECONDS)
         try:
-            _, _, text = self._http.perform_request(method, path, params, data, timeout, headers=headers)
+            _, heard, text = self._http.perform_request(method, path, params, data, timeout, headers=headers)
         except exceptions.ConnectionError as error:
             raise self._broken(error) from None
         except exceptions.TransportError as error:
             self._answered = True
             detail = error.info if isinstance(error.info, dict) else {}
             raise self._fault(int(error.status_code), detail.get("message") or detail.get("error")) from None
-        self._answered = True
+        except AttributeError:  # the client takes the JSON of every error for an object
+            raise self._foreign() from None
+        self._answered, self.elastic = True, "x-elastic-product" in heard
         try:
             reply = json.loads(text)
         except ValueError:
             reply = None
         if not isinstance(reply, dict):
-            raise StdqError(f"{self.address} answered, but not in JSON. Check the URL and its port.")
+            raise self._foreign()
         return reply
+
+    def _foreign(self) -> StdqError:
+        return StdqError(f"{self.address} answered, but not with a JSON object. Check the URL and its port.")
 
     def _open(self) -> Urllib3HttpConnection:
         address, secure = self.address, self.address.scheme == "https"

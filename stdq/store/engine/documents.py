@@ -132,6 +132,7 @@ def _readable(sheet: Sheet) -> Iterator[Json]:
             "start": int(sheet.start[first[begin]]) / 1000,
             "heard": display([written[at] for at in path]),
             "slots": " ".join(slots[begin:end]),
+            "phones": "".join([sounds[at] for at in path]),
             "syllables": " ".join([_syllables(sounds[at]) for at in path]),
         }
 

@@ -20,6 +20,8 @@ TERMS = 60_000  # they allow 65,536 in a `terms` clause
 EXACT_SCORE = 1 << 24  # scores are 32-bit floats
 MOST_EDITS = 2  # of a fuzzy query
 REMEMBERED_COUNTS = 200_000
+WORD_QUESTIONS = 3
+SMALL_ARCHIVE = 150_000  # passages, or about 500 hours: its vocabulary is counted in a second or so
 _ANY_GAP = 100_000  # the slop of a phrase: empty words let it skip any number of slots
 _PLACES = {"sort": ["place"], "stored_fields": "_none_", "track_total_hits": False}
 _PASSAGES = _PLACES | {"docvalue_fields": ["content"]}
@@ -30,13 +32,20 @@ def chunks(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
 
 
 def counts(snapshot: Snapshot, tokens: Collection[str]) -> dict[str, int]:
+    """Counts are remembered. After a few questions about words alone, it pays to count all words at once."""
     known = snapshot.counts
     if len(known) > REMEMBERED_COUNTS:
         known.clear()
-    unknown = list(set(tokens).difference(known))
-    for part in chunks(unknown, PAGE):
-        searches = [_counting(snapshot, some) for some in chunks(part, 100)]
-        responses = snapshot.search(searches)
+    unknown = set(tokens).difference(known)
+    words = {token for token in unknown if token.startswith(WORD)}
+    if words and words == unknown:
+        snapshot.word_questions += 1
+    if snapshot.word_questions > WORD_QUESTIONS and snapshot.passages() <= SMALL_ARCHIVE:
+        vocabulary = snapshot.vocabulary()
+        known.update((token, vocabulary.get(token[1:], 0)) for token in words)
+        unknown -= words
+    for part in chunks(list(unknown), PAGE):
+        responses = snapshot.search([_counting(snapshot, some) for some in chunks(part, 100)])
         buckets = (
             bucket for response in responses for bucket in response["aggregations"]["tokens"]["buckets"]
         )
@@ -45,13 +54,14 @@ def counts(snapshot: Snapshot, tokens: Collection[str]) -> dict[str, int]:
 
 
 def _counting(snapshot: Snapshot, tokens: Sequence[str]) -> Search:
-    filters = [{"term": {"tokens": token}} for token in tokens]
-    body = {
+    query = Q("bool", filter=[snapshot.live, _any("tokens", tokens)]).to_dict()
+    each = {"filters": {"filters": [{"term": {"tokens": token}} for token in tokens]}}
+    return snapshot.indices.passages, {
         "size": 0,
-        "query": snapshot.live.to_dict(),
-        "aggs": {"tokens": {"filters": {"filters": filters}}},
+        "query": query,
+        "aggs": {"tokens": each},
+        "track_total_hits": False,
     }
-    return snapshot.indices.passages, body | {"track_total_hits": False}
 
 
 def fetch(snapshot: Snapshot, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
@@ -172,7 +182,7 @@ def _any(field: str, values: Sequence[str]) -> Clause:
 
 
 def _load(snapshot: Snapshot, places: list[str]) -> list[Passage]:
-    passages = []
+    passages: list[Passage] = []
     for part in chunks(sorted(set(places)), PAGE):
         query = Q("bool", filter=[snapshot.live, Q("terms", place=part)]).to_dict()
         [response] = snapshot.search(

@@ -19,7 +19,7 @@ from stdq.store.engine.connection import Connection, Json, Refused
 from stdq.store.engine.head import Head, begin, swap
 from stdq.store.engine.indices import Indices, Options
 from stdq.store.engine.questions import Finding
-from stdq.store.engine.snapshots import PAGE, Moved, Reader, Snapshot, word_counts
+from stdq.store.engine.snapshots import PAGE, Moved, Reader, Snapshot
 from stdq.store.engine.writing import Writer
 
 QUERIES = 64  # in one round trip
@@ -134,14 +134,7 @@ class EngineStore(Store):
         return self._reader.ask(lambda snapshot: questions.fetch(snapshot, wanted))
 
     def vocabulary(self) -> Mapping[str, int]:
-        def read(snapshot: Snapshot) -> dict[str, int]:
-            if snapshot.vocabulary is None:
-                snapshot.vocabulary = word_counts(
-                    snapshot.search, self.indices.passages, snapshot.live.to_dict()
-                )
-            return snapshot.vocabulary
-
-        return self._reader.ask(read)
+        return self._reader.ask(Snapshot.vocabulary)
 
     def near(self, texts: Collection[str], edits: int) -> Mapping[str, int]:
         if edits > questions.MOST_EDITS or not all(0 < len(text) <= MAX_LETTERS for text in texts):

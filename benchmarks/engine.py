@@ -1,0 +1,183 @@
+"""The engine store beside the file and beside the plain client, on a real node.
+
+python -m benchmarks.engine [hits] [speed] [--terms N] [--recordings N]
+
+STDQ_URL names a running node. Without it, one is started, of the product that STDQ_ENGINE names.
+"""
+
+import argparse
+import json
+import math
+import random
+import statistics
+import time
+from dataclasses import replace
+
+from opensearchpy import helpers
+
+import stdq
+from benchmarks.tasks import CORPORA, TASKS
+from stdq.ingest.pack import pack
+from stdq.language.language import Language
+from stdq.query.methods import METHODS
+from stdq.store.engine.documents import hypothesis_actions
+from stdq.store.engine.indices import template
+from tests.engine.fixtures import client, counted_requests, scratch_archive
+from tests.engine.nodes import STEADY, some_node
+
+COMPARED = "earnings: rev-kaldi", "audiobooks: lattices"
+SAMPLE = 100  # terms, for the methods other than exact and auto
+TIMED_TERMS, WARM_UP_TERMS = 300, 700
+PLANNED_HOURS = 100_000
+SHARD_GB = {"passages": 5, "hypotheses": 30}  # a search reads each shard of passages on one core
+
+
+def some(items, count):
+    return random.Random(1).sample(items, min(count or len(items), len(items)))
+
+
+def same_hits(url, arguments):
+    print("| Task | Method | Terms | Hits | Terms whose hits differ |\n|---|---|---|---|---|")
+    differing = 0
+    for task in (task for task in TASKS if task.name in COMPARED):
+        terms = some([term.text for term in task.terms], arguments.terms)
+        with (
+            scratch_archive(url) as location,
+            stdq.open(task.archive()) as file,
+            stdq.open(location, language=task.language, shards=3, hypotheses=False) as engine,
+        ):
+            engine.add(file.transcripts())
+            for method in METHODS:
+                asked = terms if method in ("exact", "auto") else terms[:SAMPLE]
+                pairs = zip(
+                    *(archive.search_all(asked, method=method, all=True) for archive in (file, engine))
+                )
+                hits, wrong = map(sum, zip(*((len(ours), ours != theirs) for ours, theirs in pairs)))
+                print(f"| {task.name} | `{method}` | {len(asked):,} | {hits:,} | {wrong} |", flush=True)
+                differing += wrong
+    return differing
+
+
+def seconds(work, *arguments, **options):
+    start = time.perf_counter()
+    work(*arguments, **options)
+    return time.perf_counter() - start
+
+
+def earnings(recordings):
+    """Each recogniser's transcripts, under recording names of their own."""
+    for path in sorted((CORPORA / "earnings").glob("*.ctm.gz")):
+        own = stdq.read(path)[:recordings]
+        yield [replace(one, recording=f"{path.name.split('.')[0]}-{one.recording}") for one in own]
+
+
+def plain_documents(transcripts, index, first):
+    english = Language("en")
+    for version, transcript in enumerate(transcripts, first):
+        for action in hypothesis_actions(pack(transcript, english), version):
+            header, source = map(json.loads, action.splitlines())
+            yield {"_index": index, "_id": header["index"]["_id"], "_source": source}
+
+
+def time_indexing(node, archive, plain, recordings):
+    """The two take turns, a recogniser at a time. Reading the files counts for neither."""
+
+    def bulk(documents):
+        helpers.bulk(node, documents)
+        node.indices.refresh(index=plain)
+
+    node.indices.create(index=plain, body=template("hypotheses"))
+    ours = theirs = 0
+    for turn, transcripts in enumerate(earnings(recordings)):
+        documents = list(plain_documents(transcripts, plain, turn * 10_000))
+        theirs += seconds(bulk, documents)
+        del documents
+        ours += seconds(archive.add, transcripts)
+    return ours, theirs
+
+
+def time_searching(node, archive, plain, terms):
+    """Each term is searched for once, so no answer comes from a cache."""
+
+    def fuzzy(term):
+        words = [{"fuzzy": {"word": {"value": word, "fuzziness": "AUTO"}}} for word in term.lower().split()]
+        node.search(index=plain, body={"query": {"bool": {"should": words}}, "size": 100})
+
+    ours, waits, theirs, trips = [], [], [], []
+    for term in terms:
+        with counted_requests() as requests:
+            ours.append(seconds(archive.search, term))
+        waits.append(sum(requests))
+        trips.append(len(requests))
+        theirs.append(seconds(fuzzy, term))
+    timed = slice(-max(1, len(terms) * TIMED_TERMS // (TIMED_TERMS + WARM_UP_TERMS)), None)
+    return *(statistics.median(times[timed]) * 1000 for times in (ours, waits, theirs)), max(trips[timed])
+
+
+def speed(url, arguments):
+    terms = some([term.text for term in TASKS[0].terms], arguments.terms or TIMED_TERMS + WARM_UP_TERMS)
+    with client(url) as node:
+        for recordings in 1, arguments.recordings:  # the first round only warms the node up
+            with scratch_archive(url) as location, stdq.open(location, language="en") as archive:
+                name = location.rpartition("/")[2]
+                indexing, bulk = time_indexing(node, archive, f"{name}-plain", recordings)
+                if recordings != arguments.recordings:
+                    continue
+                search, wait, fuzzy, trips = time_searching(node, archive, f"{name}-plain", terms)
+                info, sizes = archive.info(), disk_bytes(node, name)
+                break
+    hours, words = info["seconds"] / 3600, info["hypotheses"]
+    print(f"{hours:.1f} hours, {words:,} words, one shard.\n")
+    print("| What | stdq | Beside | Ratio |\n|---|---|---|---|")
+    print(f"| Indexing | {indexing:.1f} s | `helpers.bulk`: {bulk:.1f} s | {indexing / bulk:.2f} |")
+    print(
+        f"| One term, median | {search:.1f} ms, of which {wait:.1f} ms in at most {trips} round trips "
+        f"| `fuzzy`: {fuzzy:.1f} ms | {search / fuzzy:.1f} |\n"
+    )
+    arithmetic(hours, words, sizes, indexing)
+
+
+def disk_bytes(node, name):
+    node.indices.forcemerge(index=f"{name}-*", max_num_segments=1)
+    node.indices.refresh(index=f"{name}-*")
+    node.indices.flush(index=f"{name}-*", force=True)
+    stats = node.indices.stats(index=f"{name}-*", metric="store")["indices"]
+    parts = "passages", "hypotheses", "words", "transcripts"
+    return {part: stats[f"{name}-{part}"]["primaries"]["store"]["size_in_bytes"] for part in parts}
+
+
+def arithmetic(hours, words, sizes, indexing):
+    scale = PLANNED_HOURS / hours
+    print(f"| Index | Merged size | Bytes a word | At {PLANNED_HOURS:,} h, one copy | Shards |")
+    print("|---|---|---|---|---|")
+    for part, size in sizes.items():
+        planned = size * scale / 1e9
+        shards = f"{math.ceil(planned / SHARD_GB[part])} of {SHARD_GB[part]} GB" if part in SHARD_GB else "1"
+        print(f"| `{part}` | {size / 1e6:.1f} MB | {size / words:.1f} | {planned:.1f} GB | {shards} |")
+    print(
+        f"\nBy arithmetic, {PLANNED_HOURS:,} hours are {words * scale / 1e6:,.0f} million words. "
+        f"One writer indexes them in {indexing * scale / 3600:.0f} hours. "
+        f"Holding one copy of the passages in the page cache takes {sizes['passages'] * scale / 1e9:.0f} GB."
+    )
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", metavar="hits|speed", help="default: both")
+    parser.add_argument("--terms", type=int, help="use only so many terms")
+    parser.add_argument("--recordings", type=int, help="for speed, use only so many of each recogniser")
+    arguments = parser.parse_args()
+    if not set(arguments.parts) <= {"hits", "speed"}:
+        parser.error("the parts are hits and speed")
+    with some_node(STEADY) as url:
+        if "speed" in arguments.parts or not arguments.parts:
+            speed(url, arguments)
+            print()
+        if ("hits" in arguments.parts or not arguments.parts) and same_hits(url, arguments):
+            raise SystemExit("The engine's hits differ from the file's.")
+
+
+if __name__ == "__main__":
+    main()
