@@ -143,10 +143,13 @@ class Archive:
         remaining = iter(terms)
         while some := list(islice(remaining, SEARCH_TERMS)):
             with self._store.reading():
-                scope = Scope(self._store, settings.language, settings.model, options)
+                scope = self._scope(options)
                 found = search.search(scope, some)
             for term in some:
                 yield search.hits(scope, term, found.pop(0), seconds or scope.seconds)
+
+    def _scope(self, options: Options) -> Scope:
+        return Scope(self._store, self._settings.language, self._settings.model, options)
 
     def _write(self, groups: Iterable[list[Packed]]) -> int:
         """Store what has changed, in few transactions. A group is never spread over two."""

@@ -79,9 +79,9 @@ class Sheet:
         self.skip[self.slot[empty]] = self.posterior[empty]
         owner = self.passage[self.first]
         self.continues = np.append(owner[1:] == owner[:-1], False)  # the next slot is in the same passage
-        self._opening = np.searchsorted(owner, np.arange(len(passages) + 1))
+        self.opening = np.searchsorted(owner, np.arange(len(passages) + 1))  # each passage's first slot
         numbers = np.array([passage.number for passage in passages])
-        self.position = np.arange(len(owner)) + (numbers * OWN_SLOTS - self._opening[:-1])[owner]
+        self.position = np.arange(len(owner)) + (numbers * OWN_SLOTS - self.opening[:-1])[owner]
 
     @cached_property
     def written(self) -> list[str]:
@@ -99,10 +99,10 @@ class Sheet:
         passed = np.append(0, np.cumsum(self.on_path))
         owner = self.passage[self.first[first]]
         edges = (
-            passed[self._opening[owner]],
+            passed[self.opening[owner]],
             passed[first],
             passed[last + 1],
-            passed[self._opening[owner + 1]],
+            passed[self.opening[owner + 1]],
         )
         for passage, low, begin, end, high in zip(owner.tolist(), *(edge.tolist() for edge in edges)):
             before = path[max(low, begin - CONTEXT) : begin]

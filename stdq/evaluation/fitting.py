@@ -1,13 +1,14 @@
 """Fit the model of `auto` to candidates whose truth is known."""
 
 import numpy as np
+from rapidfuzz.distance import Levenshtein
 
 from stdq.query import confusions
-from stdq.query.calibrate import Candidates, Model, Step, in_context, probability, with_sounds
+from stdq.query.calibrate import Candidates, Model, Step, in_context, probability, with_costs
 
 HIDDEN = 24
 BATCH = 512
-UPDATES = 6000
+UPDATES = 3000
 FIRM_PRIOR = 200  # mishearings of each phone that existing costs are worth, when a user tunes them
 EASY = 0.002  # a wrong candidate that scores below this teaches little, so only a sample of those is used
 
@@ -19,22 +20,20 @@ def fit(candidates: Candidates, right: np.ndarray, weight: np.ndarray, start: Mo
     """
     place = candidates.place
     learnt = np.unique(candidates.pair[(right & (weight > 0))[place]])
-    misheard = [pair for at in learnt if (pair := candidates.pairs[at])[0] != pair[1] and _alike(*pair)]
-    if start:
-        costs = confusions.learn(misheard, start.costs, FIRM_PRIOR)
-    else:
-        costs = confusions.learn(misheard, confusions.articulatory())
-    own = with_sounds(candidates, costs)
+    misheard = [cores for at in learnt if _misheard(cores := candidates.pairs[at])]
+    kinds = [cores[:2] for cores in misheard], [cores[2:] for cores in misheard]
+    priors = start.costs if start else [confusions.articulatory()] * 2
+    strength = FIRM_PRIOR if start else confusions.PRIOR_COUNT
+    costs = np.array([confusions.learn(pairs, prior, strength) for pairs, prior in zip(kinds, priors)])
+    own = with_costs(candidates, costs)
     alone = _fit_step(own, right[place], weight[place] / candidates.recognisers[place], start and start.alone)
     _, evidence = in_context(candidates, own, alone.odds(own))
     return Model(costs, alone, _fit_step(evidence, right, weight, start and start.together))
 
 
-def _alike(said: str, heard: str) -> bool:
-    """A right hit can be right by luck, and then its sounds say nothing of confusions."""
-    from rapidfuzz.distance import Levenshtein
-
-    return Levenshtein.normalized_similarity(said, heard) >= 0.5
+def _misheard(cores: confusions.Cores) -> bool:
+    """A hit can be right by luck, and then its sounds say nothing of confusions."""
+    return cores[2] != cores[3] and Levenshtein.normalized_similarity(*cores[:2]) >= 0.5
 
 
 def _fit_step(features: np.ndarray, right: np.ndarray, weight: np.ndarray, start: Step | None) -> Step:
@@ -46,18 +45,22 @@ def _fit_step(features: np.ndarray, right: np.ndarray, weight: np.ndarray, start
     sample = random.random(len(kept)) < kept
     weight = (weight / kept)[sample]
     pull = PULL / weight.sum() if start else 0.0
-    return _descend(rough, features[sample], right[sample], weight, UPDATES // 6 if start else UPDATES, pull, random)
+    return _descend(
+        rough, features[sample], right[sample], weight, UPDATES // 6 if start else UPDATES, pull, random
+    )
 
 
 PULL = 100.0
-DECAY = 0.02
+DECAY = 0.1
 
 
 def _fresh(features: np.ndarray, random: np.random.Generator) -> Step:
     size = features.shape[1]
     hidden = random.normal(0, 0.5 / np.sqrt(size), (size, HIDDEN))
     mean, scale = features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float) + 0.15
-    return Step(mean, scale, np.zeros(size), hidden, np.zeros(HIDDEN), random.normal(0, 0.1, HIDDEN), np.array(-4.0))
+    return Step(
+        mean, scale, np.zeros(size), hidden, np.zeros(HIDDEN), random.normal(0, 0.1, HIDDEN), np.array(-4.0)
+    )
 
 
 def _descend(

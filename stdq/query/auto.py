@@ -2,14 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import replace
+from itertools import accumulate, islice
 
 import numpy as np
 
-from stdq.passages import Sheet
+from stdq.passages import Sheet, ranges
 from stdq.query import calibrate, candidates, evidence, exact, fuse
 from stdq.query.align import DOUBT_COST, MAX_PHONES, align
 from stdq.query.calibrate import Candidates, Model
+from stdq.query.explain import explanation
 from stdq.query.match import Match, matches
 from stdq.query.plan import Plan, Scope, Wanted, Words
 from stdq.query.search import gather
@@ -30,7 +33,9 @@ def auto(scope: Scope, term: Wanted) -> Plan:
         habits = [words for words, count in likely.items() if count >= HABIT_COUNT * scope.most_sources]
         if habits:
             asked = [group for words in habits for group in exact.groups(exact.phrase(words))]
-            [more] = gather(scope, [replace(plan, query=replace(plan.query, groups=asked, weights={}, best=0))])
+            [more] = gather(
+                scope, [replace(plan, query=replace(plan.query, groups=asked, weights={}, best=0))]
+            )
             everything = {one.place(): one for one in (*more, *found)}
             judged = judge(scope, term, sorted(everything.values(), key=Match.place), model)
         return judged
@@ -42,72 +47,110 @@ def candidate_plan(scope: Scope, term: Wanted) -> Plan:
     """Find the runs that are worth judging. Their score is their likeness to the term, 1 at most."""
     own = exact.spellings(term)
     readings = [*candidates.readings(scope, term), *candidates.written_regroupings(scope, term)]
-    pronunciations = [sounds for sounds in candidates.pronunciations(scope, term) if len(sounds) <= MAX_PHONES]
+    pronunciations = [
+        sounds for sounds in candidates.pronunciations(scope, term) if len(sounds) <= MAX_PHONES
+    ]
+
+    sounds = "".join(map(scope.language.sounds, term.words))
 
     def match(sheet: Sheet) -> list[Match]:
-        found = []
-        settled = np.zeros(len(sheet.first) + 1, int)  # the slots of literal matches on the best path
-        for words in readings:
-            runs = exact.runs(sheet, exact.phrase(words))
-            for run, one in zip(runs, matches(sheet, runs)):
-                one.literal = words in own
-                one.score = 1 + (not one.on_path) * DOUBT_COST * np.log(one.posterior) / 8
-                settled[sheet.slot[run[0]] + 1 : sheet.slot[run[-1]] + 2] |= one.on_path
-                found.append(one)
-        settled = np.cumsum(settled)
-        for sounds in pronunciations:
-            runs, costs = align(sheet, sounds)
-            free = settled[sheet.slot[runs.max(axis=1)] + 1] == settled[sheet.slot[runs[:, 0]]]
-            for one, cost in zip(matches(sheet, runs[free]), costs[free].tolist()):
-                one.score = 0.999 - cost / (len(sounds) + 1)
-                if one.words not in readings:
-                    found.append(one)
-        return found
+        literal = _stacked([exact.runs(sheet, exact.phrase(words)) for words in readings])
+        aligned = [align(sheet, way) for way in pronunciations]
+        runs = _stacked([literal, *(runs for runs, _ in aligned)])
+        if not len(runs):
+            return []
+        around = evidence.surroundings(sheet, runs, sounds)
+        likeness = np.concatenate(
+            [
+                1 - DOUBT_COST * around[: len(literal), 0] / (len(sounds) + 1),
+                *(0.999 - costs / (len(way) + 1) for way, (_, costs) in zip(pronunciations, aligned)),
+            ]
+        )
+        kept = _peaks(sheet, runs, likeness)
+        kept[: len(literal)] = True
+        found: dict[tuple, Match] = {}
+        for one, score, measured in zip(
+            matches(sheet, runs[kept]), likeness[kept].tolist(), around[kept].tolist()
+        ):
+            one.score, one.literal, one.surroundings = score, one.words in own, measured
+            found.setdefault(one.place(), one)
+        return list(found.values())
 
     return Plan(candidates.query(scope, term), match, max(map(len, readings)))
 
 
-def shortlist(scope: Scope, found: list[Match]) -> list[list[Match]]:
+def _stacked(runs: Sequence[np.ndarray]) -> np.ndarray:
+    stacked = np.full((sum(map(len, runs)), max(part.shape[1] for part in runs)), -1)
+    for part, end in zip(runs, accumulate(map(len, runs))):
+        stacked[end - len(part) : end, : part.shape[1]] = part
+    return stacked
+
+
+def _peaks(sheet: Sheet, runs: np.ndarray, likeness: np.ndarray) -> np.ndarray:
+    """Which runs are no worse than any that they overlap."""
+    first = sheet.slot[runs[:, 0]]
+    lengths = sheet.slot[runs.max(axis=1)] + 1 - first
+    slots, highest = ranges(first, lengths), np.full(len(sheet.first), -np.inf)
+    np.maximum.at(highest, slots, np.repeat(likeness, lengths))
+    return likeness >= np.maximum.reduceat(highest[slots], np.cumsum(lengths) - lengths)
+
+
+def shortlist(scope: Scope, term: Wanted, found: list[Match]) -> list[list[Match]]:
     """The stretches of speech whose best run is among the most alike, each with all its runs."""
-    clusters = list(fuse.overlapping(found))
-    ranked = sorted(clusters, key=lambda cluster: -cluster[0].score)
-    kept = set(list(dict.fromkeys(cluster[0].words for cluster in ranked))[: MAX_SPELLINGS * scope.most_sources])
-    return [cluster for cluster in clusters if cluster[0].words in kept or any(match.literal for match in cluster)]
+    ranked = dict.fromkeys(one.words for one in sorted(found, key=lambda one: -one.score))
+    kept = set(
+        islice((words for words in ranked if not _is_part(words, term)), MAX_SPELLINGS * scope.most_sources)
+    )
+    return list(fuse.overlapping(one for one in found if one.literal or one.words in kept))
 
 
-def weigh(scope: Scope, term: Wanted, found: list[Match]) -> tuple[Candidates, list[list[Match]]]:
-    """The evidence for each candidate, and the candidates' runs, in the same order."""
-    by_lead = {id(cluster[0]): cluster for cluster in shortlist(scope, found)}
-    places = list(fuse.across_sources([cluster[0] for cluster in by_lead.values()], scope.sources))
-    clusters = [by_lead[id(lead)] for place in places for lead in place]
+def _is_part(heard: Words, term: Wanted) -> bool:
+    """One part of a compound is never a match for the whole."""
+    whole, part = term.words[0], "".join(heard)
+    shorter = len(term.words) == 1 and len(whole) - len(part) >= candidates.MIN_PART
+    return shorter and (whole.startswith(part) or whole.endswith(part))
+
+
+def weigh(scope: Scope, term: Wanted, clusters: list[list[Match]]) -> tuple[Candidates, list[list[Match]]]:
+    """The evidence for each candidate, and each place's runs: first the one to show."""
+    by_lead = {id(cluster[0]): cluster for cluster in clusters}
+    places = list(fuse.across_sources([cluster[0] for cluster in clusters], scope.sources))
+    leads = [lead for place in places for lead in place]
     heard: dict[Words, int] = {}
-    pair = np.array([heard.setdefault(cluster[0].words, len(heard)) for cluster in clusters])
+    pair = np.array(
+        [heard.setdefault(evidence.whole_words(lead.heard, lead.words), len(heard)) for lead in leads]
+    )
     readings = candidates.readings(scope, term)
     likenesses, pairs = zip(*(evidence.likeness(scope, readings, words) for words in heard))
-    features = np.hstack([np.array(likenesses)[pair], np.array(evidence.confidences(scope, clusters))])
+    company = evidence.company(scope, [by_lead[id(lead)] for lead in leads])
+    features = np.array(likenesses)[pair], np.array([lead.surroundings for lead in leads]), np.array(company)
     recordings: dict[str, int] = {}
-    return Candidates(
-        features=features.astype(np.float32),
+    weighed = Candidates(
+        features=np.hstack(features, dtype=np.float32),
         pairs=pairs,
         pair=pair,
         place=np.repeat(np.arange(len(places)), list(map(len, places))),
         term=np.zeros(len(places), int),
-        recording=np.array([recordings.setdefault(place[0].key.recording, len(recordings)) for place in places]),
+        recording=np.array(
+            [recordings.setdefault(place[0].key.recording, len(recordings)) for place in places]
+        ),
         recognisers=np.array([scope.sources[place[0].key[:2]] for place in places]),
-    ), clusters
+    )
+    runs = ([run for lead in place for run in by_lead[id(lead)]] for place in places)
+    return weighed, [sorted(own, key=lambda run: not (run.literal and run.on_path)) for own in runs]
 
 
 def judge(scope: Scope, term: Wanted, found: list[Match], model: Model) -> list[Match]:
     """One match for each place, scored by its probability."""
-    if not found:
+    if not (clusters := shortlist(scope, term, found)):
         return []
-    weighed, clusters = weigh(scope, term, found)
+    weighed, places = weigh(scope, term, clusters)
     probabilities, best, features = model.judge(weighed)
-    edges = np.flatnonzero(np.diff(weighed.place, prepend=-1, append=-1)).tolist()
     judged = []
-    for place, (probability, lead) in enumerate(zip(probabilities.tolist(), best.tolist())):
-        runs = [run for cluster in clusters[edges[place] : edges[place + 1]] for run in cluster]
+    for place, (runs, probability) in enumerate(zip(places, probabilities.tolist())):
         if probability >= LEAST_PROBABILITY or any(run.literal for run in runs):
-            shown = next((run for run in runs if run.literal and run.on_path), clusters[lead][0])
-            judged.append(replace(shown, score=probability))
+            judged.append(shown := copy(runs[0]))
+            shown.score = probability
+            if scope.options.explain:
+                shown.evidence = explanation(features[place], weighed.pairs[weighed.pair[best[place]]], runs)
     return judged

@@ -15,7 +15,7 @@ import numpy as np
 
 from stdq.query import confusions
 
-SOUND_FEATURES = "confusion_cost", "confusion_cost_per_phone"
+COST_FEATURES = "sound_cost", "cost_per_phone", "letter_cost", "cost_per_letter"
 CONTEXT_FEATURES = (
     "own_odds",
     "recognisers",
@@ -36,7 +36,7 @@ class Candidates(NamedTuple):
     """One or more terms' candidates, as arrays. A place gathers the recognisers' candidates for one moment."""
 
     features: np.ndarray  # a row a candidate, sorted by place
-    pairs: Sequence[confusions.Pair]  # each different pair of sounds
+    pairs: Sequence[confusions.Cores]  # one for each different thing heard
     pair: np.ndarray  # a candidate's, as an index
     place: np.ndarray  # a candidate's
     term: np.ndarray  # from here on, one value a place; all ids count from 0 and differ between terms
@@ -61,25 +61,29 @@ class Step(NamedTuple):
 
 
 class Model(NamedTuple):
-    costs: np.ndarray
+    costs: np.ndarray  # two tables: of sounds, and of letters
     alone: Step
     together: Step
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> "Model":
-        steps = (Step(*(np.array(stored[step][name]) for name in Step._fields)) for step in ("alone", "together"))
+        steps = (
+            Step(*(np.array(stored[step][name]) for name in Step._fields)) for step in ("alone", "together")
+        )
         return cls(np.array(stored["costs"]), *steps)
 
     def stored(self) -> dict[str, Any]:
         def plain(values: np.ndarray) -> Any:
             return np.round(values.astype(float), 4).tolist()
 
-        alone, together = ({name: plain(value) for name, value in step._asdict().items()} for step in self[1:])
+        alone, together = (
+            {name: plain(value) for name, value in step._asdict().items()} for step in self[1:]
+        )
         return {"costs": plain(self.costs), "alone": alone, "together": together}
 
     def judge(self, candidates: Candidates) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each place's probability, its best candidate, and the evidence that the second step saw."""
-        own = with_sounds(candidates, self.costs)
+        own = with_costs(candidates, self.costs)
         best, evidence = in_context(candidates, own, self.alone.odds(own))
         return probability(self.together.odds(evidence)), best, evidence
 
@@ -96,13 +100,18 @@ def probability(odds: np.ndarray) -> np.ndarray:
     return 1 / (1 + np.exp(-odds.clip(-30, 30)))
 
 
-def with_sounds(candidates: Candidates, costs: np.ndarray) -> np.ndarray:
-    """The first step's evidence: the candidates' features and `SOUND_FEATURES`."""
-    pairs = candidates.pairs
-    cost = np.concatenate([confusions.distances(pairs[at : at + 500], costs) for at in range(0, len(pairs), 500)])
-    phones = np.array([min(max(map(len, pair)), confusions.MAX_PHONES) for pair in pairs])
-    added = np.column_stack([np.log1p(np.minimum(cost, 40)), cost / phones]).astype(np.float32)
-    return np.hstack([candidates.features, added[candidates.pair]])
+def with_costs(candidates: Candidates, costs: np.ndarray) -> np.ndarray:
+    """The first step's evidence: the candidates' features and `COST_FEATURES`."""
+    added = []
+    for kind, table in enumerate(costs):
+        pairs = [(cores[2 * kind], cores[2 * kind + 1]) for cores in candidates.pairs]
+        parts = [confusions.distances(pairs[at : at + 500], table) for at in range(0, len(pairs), 500)]
+        cost = np.concatenate(parts)
+        lengths = np.array([max(len(said), len(heard)) for said, heard in pairs]).clip(
+            1, confusions.MAX_PHONES
+        )
+        added += [np.log1p(np.minimum(cost, 40)), cost / lengths]
+    return np.hstack([candidates.features, np.column_stack(added).astype(np.float32)[candidates.pair]])
 
 
 def in_context(candidates: Candidates, own: np.ndarray, odds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -28,7 +28,9 @@ def regroupings(term: Wanted) -> list[Words]:
         for at, word in enumerate(words)
         for cut in range(MIN_PART, len(word) - MIN_PART + 1)
     ]
-    return split + [(*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))]
+    return split + [
+        (*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))
+    ]
 
 
 def written_regroupings(scope: Scope, term: Wanted) -> list[Words]:

@@ -1,4 +1,4 @@
-"""Which phones recognisers take for which: learnt costs, and the edit distance that uses them."""
+"""Which phones and letters recognisers take for which: learnt costs, and the edit distance that uses them."""
 
 from collections.abc import Sequence
 
@@ -7,21 +7,23 @@ from rapidfuzz.distance import Levenshtein
 
 from stdq.language.phones import PHONES, phone_cost
 
-# Costs are indexed [said, heard]. After the phones come "any other letter" and "nothing".
-OTHER, NOTHING = len(PHONES), len(PHONES) + 1
+# Costs are indexed [said, heard]. After the symbols come "any other letter" and "nothing".
+SYMBOLS = PHONES + "cqäöü"  # the phones have the rest of the alphabet
+OTHER, NOTHING = len(SYMBOLS), len(SYMBOLS) + 1
 MAX_PHONES = 40  # of a pair: the rest is not compared
 PRIOR_COUNT = 8  # mishearings that the prior is worth, for each phone
 
-_CODES = np.full(129, OTHER)
-_CODES[list(map(ord, PHONES))] = np.arange(len(PHONES))
+_CODES = np.full(256, OTHER)
+_CODES[list(map(ord, SYMBOLS))] = np.arange(len(SYMBOLS))
 
-Pair = tuple[str, str]  # the sounds said, and those heard
+Pair = tuple[str, str]  # what was said, and what was heard
+Cores = tuple[str, str, str, str]  # such a pair in sounds, and then in letters
 
 
 def articulatory() -> np.ndarray:
     """Costs before any learning, in nats."""
     costs = np.full((NOTHING + 1, NOTHING + 1), 4.5)
-    costs[:OTHER, :OTHER] = [[2 + 5 * phone_cost(a, b) for b in PHONES] for a in PHONES]
+    costs[:OTHER, :OTHER] = [[2 + 5 * phone_cost(a, b) for b in SYMBOLS] for a in SYMBOLS]
     costs[NOTHING], costs[:, NOTHING] = 4.0, 3.0
     return costs
 
@@ -48,7 +50,9 @@ def distances(pairs: Sequence[Pair], costs: np.ndarray) -> np.ndarray:
     said, heard = zip(*pairs)
     rows, columns = (np.minimum(list(map(len, side)), MAX_PHONES) for side in (said, heard))
     (said_letters, a), (heard_letters, b) = _encode(said, rows.max()), _encode(heard, columns.max())
-    substitute = np.where(said_letters[:, :, None] == heard_letters[:, None], 0, costs[a[:, :, None], b[:, None]])
+    substitute = np.where(
+        said_letters[:, :, None] == heard_letters[:, None], 0, costs[a[:, :, None], b[:, None]]
+    )
     delete = costs[a, NOTHING]
     inserted = np.zeros((len(pairs), b.shape[1] + 1))
     np.cumsum(costs[NOTHING, b], axis=1, out=inserted[:, 1:])
@@ -63,4 +67,4 @@ def distances(pairs: Sequence[Pair], costs: np.ndarray) -> np.ndarray:
 def _encode(sounds: Sequence[str], width: int) -> tuple[np.ndarray, np.ndarray]:
     """Each string as a row of code points, and as a row of places in the table of costs."""
     letters = np.array(sounds, f"<U{max(width, 1)}").view("<u4").reshape(len(sounds), -1)
-    return letters, _CODES[np.minimum(letters, 128)]
+    return letters, _CODES[np.minimum(letters, 255)]

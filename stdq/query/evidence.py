@@ -4,19 +4,28 @@ Nothing here looks at times or durations, or at which language, recogniser or te
 """
 
 import math
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from os.path import commonprefix
 from typing import NamedTuple
 
+import numpy as np
 from rapidfuzz.distance import Indel, JaroWinkler, Levenshtein
 
 from stdq.language.language import Language
+from stdq.language.normalise import words
 from stdq.language.phones import VOWELS, classes
-from stdq.query.match import Match
+from stdq.passages import Sheet
+from stdq.query.confusions import Cores
+from stdq.query.match import Match, path_posterior
 from stdq.query.plan import Scope, Words
 
 _NO_VOWELS = str.maketrans("", "", VOWELS)
+_CLASS = np.array([ord(classes(chr(code))) for code in range(128)])
+_PIECE_MARKS = re.compile(r"(?<=[^\W\d])[_+] \+?| \+")
+_TYPICAL_ZIPF = 5.5
 _similarity = Levenshtein.normalized_similarity
 
 
@@ -64,36 +73,101 @@ class Likeness(NamedTuple):
     heard_core_rarity: float
     term_core_in_archive: float
     term_core_never_written: float
-    heard_core_in_archive: float
-    heard_core_written_once: float
 
 
-class Confidence(NamedTuple):
-    """How sure the recogniser was, and what else it wrote."""
+class Surroundings(NamedTuple):
+    """The network at a run and round it. Agreement is the share of sound pairs that the term has too."""
+
+    doubt: np.ndarray
+    path_posterior: np.ndarray
+    neighbours_posterior: np.ndarray
+    rivals_agreement: np.ndarray
+    path_agreement: np.ndarray
+    expected_length: np.ndarray
+
+
+class Company(NamedTuple):
+    """How the recogniser wrote a candidate, and what it wrote beside it and elsewhere."""
 
     posterior: float
     log_posterior: float
     on_best_path: float
     literal_posterior: float
-    overlapping_runs: float
     likeness: float
     capitalised: float
+    capitalised_neighbours: float
+    frequency_before: float
+    frequency_after: float
     times_heard: float
     literal_matches: float
     literal_in_recording: float
+    capitals_elsewhere: float
+    unknown_words_elsewhere: float
     archive_hours: float
 
 
-FEATURES = Likeness._fields + Confidence._fields
+FEATURES = Likeness._fields + Surroundings._fields + Company._fields
 
 
-def likeness(scope: Scope, readings: Sequence[Words], heard: Words) -> tuple[Likeness, tuple[str, str]]:
-    """Compare the words heard with the term's nearest reading. Also returns the sounds of the two cores."""
+def surroundings(sheet: Sheet, runs: np.ndarray, sounds: str) -> np.ndarray:
+    """A row of `Surroundings` for each run."""
+    wanted = np.zeros(128 * 128, bool)
+    said = _CLASS[np.frombuffer(sounds.encode("utf-32-le"), np.uint32) & 127]
+    wanted[said[:-1] * 128 + said[1:]] = True
+    heard = _CLASS.take(sheet.sounds & 127)
+    shared = np.add.reduceat(
+        np.append(wanted.take(heard[:-1] * 128 + heard[1:]), False), sheet.lead, dtype=int
+    )
+    pairs = np.maximum(sheet.length - 1, 0)
+
+    first, stop = sheet.slot[runs[:, 0]], sheet.slot[runs.max(axis=1)] + 1
+    top = sheet.posterior[sheet.first]
+    edges = np.append(sheet.first, len(sheet.words))
+
+    def total(values: np.ndarray, begin: np.ndarray, end: np.ndarray) -> np.ndarray:
+        # Not by running sums, whose rounding would depend on the other passages of the sheet.
+        return np.add.reduceat(np.append(values, 0), np.column_stack([begin, end]).ravel())[::2]
+
+    def expected(values: np.ndarray) -> np.ndarray:
+        return total(values * sheet.posterior, edges[first], edges[stop])
+
+    passage = sheet.passage[runs[:, 0]]
+    low, high = (
+        np.maximum(first - 4, sheet.opening[passage]),
+        np.minimum(stop + 4, sheet.opening[passage + 1]),
+    )
+    return np.column_stack(
+        Surroundings(
+            doubt=(total(np.log(top), first, stop) - np.log(path_posterior(sheet, runs) + 1e-30)).clip(0, 12),
+            path_posterior=total(top, first, stop) / (stop - first),
+            neighbours_posterior=total(top, low, high) / (high - low),
+            rivals_agreement=expected(shared) / (expected(pairs) + 0.1),
+            path_agreement=total(shared[sheet.first], first, stop)
+            / (total(pairs[sheet.first], first, stop) + 0.1),
+            expected_length=(expected(sheet.length) / len(sounds)).clip(0, 2),
+        )
+    )
+
+
+@lru_cache(maxsize=1 << 12)
+def whole_words(heard: str, units: Words) -> Words:
+    """Sub-word pieces, or a run of phone units, are judged as the one word that they make."""
+    if any(word.startswith("/") for word in units):
+        return tuple(" ".join(units).replace("/ /", "_").split())
+    if "▁" in heard:
+        heard = heard.replace(" ", "").replace("▁", " ")
+    return tuple(words(_PIECE_MARKS.sub("", heard))) or units
+
+
+def likeness(scope: Scope, readings: Sequence[Words], heard: Words) -> tuple[Likeness, Cores]:
+    """Compare the words heard with the term's nearest reading. Also returns the two cores."""
     language = scope.language
     sounds = _sounds(language, heard)
     term = heard if heard in readings else readings[0]
     if len(readings) > 1 and term is not heard:
         term = max(readings, key=lambda words: _similarity(_sounds(language, words), sounds))
+    if sounds == _sounds(language, term) and any(word.startswith("/") for word in heard):
+        heard = term  # phone units have no spelling that could differ
     term_sounds, term_letters, letters = (
         _sounds(language, term),
         _letters(language, term),
@@ -111,7 +185,6 @@ def likeness(scope: Scope, readings: Sequence[Words], heard: Words) -> tuple[Lik
     longest = max(len(a), len(b), 1)
     term_zipfs, zipfs = _zipfs(language, term_core), _zipfs(language, core)
     written = min(map(scope.count, term_core))
-    heard_written = min(map(scope.count, core))
     return Likeness(
         same_words=term == heard,
         other_reading=term != readings[0],
@@ -151,42 +224,64 @@ def likeness(scope: Scope, readings: Sequence[Words], heard: Words) -> tuple[Lik
         heard_core_rarity=_rarity(zipfs),
         term_core_in_archive=math.log1p(min(100, written)),
         term_core_never_written=not written,
-        heard_core_in_archive=math.log1p(min(100, heard_written)),
-        heard_core_written_once=heard_written <= 2,
-    ), core_sounds
+    ), (*core_sounds, a, b)
 
 
-def confidences(scope: Scope, clusters: Sequence[Sequence[Match]]) -> list[Confidence]:
+def company(scope: Scope, clusters: Sequence[Sequence[Match]]) -> list[Company]:
     """For each cluster of overlapping runs, the first of which stands for it."""
-    times = Counter((cluster[0].key.source, cluster[0].words) for cluster in clusters)
-    literal: Counter[tuple[str, ...]] = Counter()
-    for lead, *_ in clusters:
+    language, leads = scope.language, [cluster[0] for cluster in clusters]
+    times = Counter((lead.key.source, lead.words) for lead in leads)
+    literal: defaultdict[object, float] = defaultdict(float)
+    for lead in leads:
         if lead.literal:
-            literal[(lead.key.source,)] += lead.posterior
+            literal[lead.key.source] += lead.posterior
             literal[lead.key] += lead.posterior
+    # What kind of recogniser this is: whether it writes capitals, and words that do not exist.
+    spellings = {lead.words: lead.heard for lead in leads}
+    capitals = sum(map(_capitalised, spellings.values())) / (len(spellings) + 5)
+    unknown = sum(not min(_zipfs(language, heard)) for heard in spellings) / (len(spellings) + 5)
     hours = math.log(min(max(scope.seconds / 3600, 0.5), 20))
     rows = []
-    for cluster in clusters:
-        lead = cluster[0]
+    for lead, cluster in zip(leads, clusters):
         own = lead.posterior * lead.literal
+        before, after = (
+            _neighbour(language, lead.before.rpartition(" ")[2]),
+            _neighbour(language, lead.after.partition(" ")[0]),
+        )
         rows.append(
-            Confidence(
-                posterior=lead.posterior,
-                log_posterior=math.log(max(lead.posterior, 1e-5)),
-                on_best_path=lead.on_path,
-                literal_posterior=math.log1p(
-                    1e4 * min(1, sum(run.posterior for run in cluster if run.literal))
-                ),
-                overlapping_runs=math.log(len(cluster)),
-                likeness=lead.score,
-                capitalised=lead.heard[:1].isupper() and not lead.heard.isupper(),
-                times_heard=math.log(min(30, times[lead.key.source, lead.words])),
-                literal_matches=math.log1p(min(50, max(0, literal[(lead.key.source,)] - own))),
-                literal_in_recording=math.log1p(min(10, max(0, literal[lead.key] - own))),
-                archive_hours=hours,
+            Company(
+                lead.posterior,
+                math.log(max(lead.posterior, 1e-5)),
+                lead.on_path,
+                math.log1p(1e4 * min(1, sum([run.posterior for run in cluster if run.literal]))),
+                lead.score,
+                _capitalised(lead.heard),
+                before[1] + after[1],
+                before[0],
+                after[0],
+                math.log(min(30, times[lead.key.source, lead.words])),
+                math.log1p(min(50, max(0, literal[lead.key.source] - own))),
+                math.log1p(min(10, max(0, literal[lead.key] - own))),
+                capitals,
+                unknown,
+                hours,
             )
         )
     return rows
+
+
+@lru_cache(maxsize=1 << 14)
+def _neighbour(language: Language, written: str) -> tuple[float, float]:
+    return min(_zipfs(language, tuple(words(written))), default=_TYPICAL_ZIPF), _capitalised(written)
+
+
+@lru_cache(maxsize=1 << 14)
+def _capitalised(text: str) -> float:
+    """The share of words written like a name. Text all in capitals says nothing."""
+    written = text.split()
+    return (
+        sum(word[0].isupper() for word in written) / len(written) if written and not text.isupper() else 0.0
+    )
 
 
 def _sounds(language: Language, words: Words) -> str:

@@ -1,5 +1,6 @@
 """A run of hypotheses that may be the term: a hit before its decision."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,7 @@ class Match:
     score: float
     literal: bool = False  # the words are the term's own
     evidence: dict[str, float | str] = field(default_factory=dict)  # what `--explain` shows
+    surroundings: Sequence[float] = ()  # what `auto` measured in the network round it
 
     def place(self) -> tuple:
         return self.key, self.first, self.last, self.words
