@@ -29,7 +29,7 @@ COMPARED = "earnings: rev-kaldi", "audiobooks: lattices"
 SAMPLE = 100  # terms, for the methods other than exact and auto
 TIMED_TERMS, WARM_UP_TERMS = 300, 700
 PLANNED_HOURS = 100_000
-SHARD_GB = {"passages": 5, "hypotheses": 30}  # a search reads each shard of passages on one core
+SHARD_GB = {"passages": 10, "hypotheses": 30}  # a search reads each shard of passages on one core
 
 
 def some(items, count):
@@ -138,26 +138,33 @@ def speed(url, arguments):
 
 
 def disk_bytes(node, name):
+    """Each index's size as it was written, and when it is merged."""
+
+    def sizes():
+        node.indices.refresh(index=f"{name}-*")
+        node.indices.flush(index=f"{name}-*", force=True)
+        stats = node.indices.stats(index=f"{name}-*", metric="store")["indices"]
+        return [stats[f"{name}-{part}"]["primaries"]["store"]["size_in_bytes"] for part in SHARD_GB]
+
+    time.sleep(65)  # until then a merge keeps each passage's whole source, for replicas that lag
+    written = sizes()
     node.indices.forcemerge(index=f"{name}-*", max_num_segments=1)
-    node.indices.refresh(index=f"{name}-*")
-    node.indices.flush(index=f"{name}-*", force=True)
-    stats = node.indices.stats(index=f"{name}-*", metric="store")["indices"]
-    parts = "passages", "hypotheses", "words", "transcripts"
-    return {part: stats[f"{name}-{part}"]["primaries"]["store"]["size_in_bytes"] for part in parts}
+    return dict(zip(SHARD_GB, zip(written, sizes())))
 
 
 def arithmetic(hours, words, sizes, indexing):
     scale = PLANNED_HOURS / hours
-    print(f"| Index | Merged size | Bytes a word | At {PLANNED_HOURS:,} h, one copy | Shards |")
+    print(f"| Index | Bytes a word, as written | Merged | One copy at {PLANNED_HOURS:,} h | Shards |")
     print("|---|---|---|---|---|")
-    for part, size in sizes.items():
-        planned = size * scale / 1e9
-        shards = f"{math.ceil(planned / SHARD_GB[part])} of {SHARD_GB[part]} GB" if part in SHARD_GB else "1"
-        print(f"| `{part}` | {size / 1e6:.1f} MB | {size / words:.1f} | {planned:.1f} GB | {shards} |")
+    for part, (written, merged) in sizes.items():
+        low, high = sorted(size * scale / 1e9 for size in (written, merged))
+        disk = f"{low:.0f} to {high:.0f} GB"
+        shards = f"{math.ceil(high / SHARD_GB[part])}, of up to {SHARD_GB[part]} GB"
+        print(f"| `{part}` | {written / words:.0f} | {merged / words:.0f} | {disk} | {shards} |")
     print(
         f"\nBy arithmetic, {PLANNED_HOURS:,} hours are {words * scale / 1e6:,.0f} million words. "
-        f"One writer indexes them in {indexing * scale / 3600:.0f} hours. "
-        f"Holding one copy of the passages in the page cache takes {sizes['passages'] * scale / 1e9:.0f} GB."
+        f"One writer indexes them in {indexing * scale / 3600:.0f} hours. To keep one merged copy of the "
+        f"passages in the page cache takes {sizes['passages'][1] * scale / 1e9:.0f} GB of memory."
     )
 
 

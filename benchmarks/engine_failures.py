@@ -112,9 +112,8 @@ def main():
         start = time.monotonic()
         with pytest.raises(stdq.StdqError, match="a shard is missing") as error:
             hits(bare)
-        print(
-            f"| Search an archive that had no replica | After {time.monotonic() - start:.0f} s: {error.value} |"
-        )
+        waited = time.monotonic() - start
+        print(f"| Search an archive that had no replica | After {waited:.0f} s: {error.value} |")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,7 @@ from pathlib import Path
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / ".cache" / "engines"
+MEMORY = Path("/dev/shm")
 VERSIONS = {"opensearch2": "2.19.6", "opensearch3": "3.9.0", "elasticsearch8": "8.19.3"}
 DEFAULT = "opensearch2"
 OPENSEARCH_JARS = [
@@ -131,7 +132,10 @@ class Node:
     def __init__(self, product=DEFAULT, port=None, *, flags=QUICK, settings=None, files=(), password=None):
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
-        self._home = tempfile.TemporaryDirectory(prefix="stdq-node-")
+        # Tests make many small indices, which is quicker in memory. Elasticsearch runs from its home.
+        roomy = MEMORY.is_dir() and shutil.disk_usage(MEMORY).free > 4e9
+        in_memory = roomy and flags == QUICK and product.startswith("opensearch")
+        self._home = tempfile.TemporaryDirectory(prefix="stdq-node-", dir=MEMORY if in_memory else None)
         home = Path(self._home.name)
         settings = {
             "node.name": f"node-{self.port}",

@@ -173,6 +173,28 @@ def test_a_secured_elasticsearch_serves_exact_and_auto(secured, monkeypatch, cap
     assert base64.b64encode(f"elastic:{PASSWORD}".encode()).decode() not in everything
 
 
+def test_the_documented_privileges_are_enough(secured, monkeypatch):
+    place, certificate, plain = secured
+    monkeypatch.setenv("STDQ_CA_CERTS", certificate)
+    reading = ["read", "view_index_metadata"]
+    for user, privileges in (
+        ("reader", reading),
+        ("writer", [*reading, "create_index", "write", "maintenance"]),
+    ):
+        role = {"indices": [{"names": ["calls-*"], "privileges": privileges}]}
+        plain.transport.perform_request("PUT", f"/_security/role/{user}", body=role)
+        plain.transport.perform_request(
+            "PUT", f"/_security/user/{user}", body={"password": PASSWORD, "roles": [user]}
+        )
+    with stdq.open(f"https://writer:{PASSWORD}@{place}/calls") as archive:
+        archive.add(transcript("good morning"))
+        archive.add(transcript("good evening"))
+    with stdq.open(f"https://reader:{PASSWORD}@{place}/calls") as archive:
+        assert [hit.after for hit in archive.search("good", method="exact")] == ["evening"]
+        with pytest.raises(stdq.StdqError, match="does not allow this"):
+            archive.remove("talk")
+
+
 @pytest.mark.parametrize(
     ("url", "trusted", "message"),
     [

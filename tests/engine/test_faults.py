@@ -182,7 +182,7 @@ def test_a_rerun_finishes_the_job_after_kill_9_or_ctrl_c(engine_archive, tmp_pat
         with stdq.open(engine_archive) as archive:
             return heard(archive) if archive._load() else None
 
-    assert stopped("alt", lambda request: request.path.endswith("-passages")) is None
+    assert stopped("alt", lambda request: "-passages?" in request.path) is None
     assert stopped("alt", lambda request: request.commits(1)) == {"a": "alt", "b": "alt"}
     assert stopped("neu", lambda request: request.writes_to("passages"), signal.SIGINT) == {
         "a": "alt",

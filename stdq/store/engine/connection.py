@@ -24,7 +24,7 @@ Search = tuple[str, Json]  # an index and a body
 TRIES = 9
 FIRST_PAUSE = 0.1  # seconds; it doubles, so all the pauses add up to at most 26 s
 CONNECT_SECONDS, REPLY_SECONDS = 10, 60
-BULK_BYTES = 2_000_000
+REQUEST_BYTES = 2_000_000  # well under the 10 MB that the smallest managed nodes take
 _PASSING = {408, 429, 502, 503, 504}
 _NDJSON = {"content-type": "application/x-ndjson"}
 
@@ -51,6 +51,18 @@ def tries() -> Iterator[None]:
         yield
 
 
+def _requests(parts: Iterable[str]) -> Iterator[list[str]]:
+    some, size = [], 0
+    for part in parts:
+        some.append(part)
+        size += len(part)
+        if size >= REQUEST_BYTES:
+            yield some
+            some, size = [], 0
+    if some:
+        yield some
+
+
 class Connection:
     def __init__(self, address: Address) -> None:
         self.address = address
@@ -70,30 +82,17 @@ class Connection:
         return self._patiently(lambda: self._send(method, path, data, params, headers))
 
     def search(self, searches: Sequence[Search]) -> list[Json]:
-        """Run the searches one after the other, in one round trip. No shard may be left out of any."""
+        """Run the searches in order, in one round trip if they fit. No shard may be left out of any."""
         lines = (
             f'{{"index":"{index}","allow_partial_search_results":false}}\n{encode(body)}\n'
             for index, body in searches
         )
-        data = "".join(lines).encode()
-
-        def attempt() -> list[Json]:
-            reply = self._send("POST", "/_msearch", data, {"max_concurrent_searches": 1}, _NDJSON)
-            return [self._whole(response) for response in reply["responses"]]
-
-        return self._patiently(attempt)
+        return [response for some in _requests(lines) for response in self._search(some)]
 
     def bulk(self, index: str, actions: Iterable[str]) -> None:
         """Each action is its line or lines of the bulk format, with an id, so a repeat adds nothing."""
-        chunk, size = [], 0
-        for action in actions:
-            chunk.append(action)
-            size += len(action)
-            if size >= BULK_BYTES:
-                self._bulk(index, chunk)
-                chunk, size = [], 0
-        if chunk:
-            self._bulk(index, chunk)
+        for some in _requests(actions):
+            self._bulk(index, some)
 
     def refresh(self, indices: Collection[str]) -> None:
         """Make all that was written searchable, on every copy of every shard."""
@@ -118,6 +117,14 @@ class Connection:
             f"{self.address} failed {TRIES} times in a row: {fault}. "
             "Check the cluster's health and run this again; what the archive held is safe."
         )
+
+    def _search(self, searches: list[str]) -> list[Json]:
+        def attempt() -> list[Json]:
+            params = {"max_concurrent_searches": 1}
+            reply = self._send("POST", "/_msearch", "".join(searches).encode(), params, _NDJSON)
+            return [self._whole(response) for response in reply["responses"]]
+
+        return self._patiently(attempt)
 
     def _bulk(self, index: str, actions: list[str]) -> None:
         params = {"filter_path": "items.*.status,items.*.error", "timeout": "10s"}

@@ -56,7 +56,7 @@ class Indices:
         return {parts[index]: about["mappings"] for index, about in found.items()}
 
     def make(self, part: str, options: Options, language: str = "") -> None:
-        """Make one index, unless another writer has just done so."""
+        """Make one index, unless another writer has just done so. A write or refresh waits for it."""
         body = template(part)
         body["mappings"]["_meta"] = {"stdq": FORMAT_VERSION}
         settings = body["settings"]
@@ -75,7 +75,7 @@ class Indices:
 
     def _put(self, part: str, body: Json) -> None:
         try:
-            self.connection.request("PUT", f"/{self.name}-{part}", body)
+            self.connection.request("PUT", f"/{self.name}-{part}", body, {"wait_for_active_shards": 0})
         except Refused as refused:
             if refused.kind != "resource_already_exists_exception":
                 raise

@@ -64,11 +64,12 @@ class EngineStore(Store):
 
     def create(self, settings: Mapping[str, Any]) -> None:
         existing = self.indices.existing()
-        for part in ["transcripts", "passages", "words"] + ["hypotheses"] * self._asked.hypotheses:
+        parts = ["transcripts", "passages", "words"] + ["hypotheses"] * self._asked.hypotheses
+        for part in parts:
             if part not in existing:
                 self.indices.make(part, self._asked, settings.get("language") or "")
         begin(self.indices, "head", asdict(Head(uuid4().hex)))
-        self._connection.refresh([self.indices.transcripts])
+        self._connection.refresh([getattr(self.indices, part) for part in parts])
         begin(
             self.indices,
             "archive",
@@ -139,7 +140,12 @@ class EngineStore(Store):
     def near(self, texts: Collection[str], edits: int) -> Mapping[str, int]:
         if edits > questions.MOST_EDITS or not all(0 < len(text) <= MAX_LETTERS for text in texts):
             return self.vocabulary()
-        return self._reader.ask(lambda snapshot: questions.near(snapshot, texts, edits))
+        try:
+            return self._reader.ask(lambda snapshot: questions.near(snapshot, texts, edits))
+        except Refused as refused:
+            if refused.status != 400:  # which is what a cluster that forbids expensive queries says
+                raise
+            return self.vocabulary()
 
     def inside(self, text: str) -> Mapping[str, int]:
         if len(text) > 2 * MAX_LETTERS:

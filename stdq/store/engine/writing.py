@@ -73,7 +73,7 @@ class Writer:
             _abandon_the_gone(head)
             if not any(writing["claim"] == claim for writing in head.writing):
                 head.batches += 1
-                owner = {"host": socket.gethostname(), "process": os.getpid(), "since": time.time()}
+                owner = {"host": _host(), "process": os.getpid(), "since": time.time()}
                 head.writing.append({"batch": head.batches, "claim": claim, **owner})
 
         head = change_head(self._indices, take)
@@ -184,10 +184,16 @@ def _abandon_the_gone(head: Head) -> None:
         head.littered.append(writing["batch"])
 
 
+def _host() -> str:
+    """Where a process id means something. Containers may share a host name, so the namespace counts too."""
+    namespace = "/proc/self/ns/pid"
+    return f"{socket.gethostname()} {os.readlink(namespace) if os.path.islink(namespace) else ''}"
+
+
 def _is_gone(writing: Json) -> bool:
-    if writing["host"] == socket.gethostname() and writing["process"] == os.getpid():
+    if writing["host"] == _host() and writing["process"] == os.getpid():
         return writing["claim"] not in _claims
-    if writing["host"] == socket.gethostname() and os.name == "posix":
+    if writing["host"] == _host() and os.name == "posix":
         try:
             os.kill(writing["process"], 0)  # signal 0 only asks whether the process exists
         except ProcessLookupError:
