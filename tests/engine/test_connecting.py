@@ -19,6 +19,10 @@ from tests.engine.proxy import proxy
 from tests.support import lacking, run, transcript
 
 PASSWORD = "s3cr/et#@w:rd"
+ROLES = """
+reading: {indices: [{names: ["calls-*"], privileges: [read, view_index_metadata]}]}
+writing: {indices: [{names: ["calls-*"], privileges: [create_index, write, maintenance]}]}
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -124,10 +128,13 @@ def secured(tmp_path_factory):
         "openssl req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=node -addext subjectAltName=IP:127.0.0.1"
     )
     subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    (folder / "roles.yml").write_text(ROLES)
+    (folder / "users").write_text("reader:reads\nwriter:writes\n")
+    (folder / "users_roles").write_text("reading:reader,writer\nwriting:writer\n")
     tls = {"enabled": "true", "key": key.name, "certificate": certificate.name}
     settings = {f"xpack.security.http.ssl.{name}": value for name, value in tls.items()}
     try:
-        node = Node("elasticsearch8", settings=settings, files=[key, certificate], password=PASSWORD)
+        node = Node("elasticsearch8", settings=settings, files=list(folder.iterdir()), password=PASSWORD)
     except Unavailable as error:
         lacking(error)
     with (
@@ -174,22 +181,12 @@ def test_a_secured_elasticsearch_serves_exact_and_auto(secured, monkeypatch, cap
 
 
 def test_the_documented_privileges_are_enough(secured, monkeypatch):
-    place, certificate, plain = secured
+    place, certificate, _ = secured
     monkeypatch.setenv("STDQ_CA_CERTS", certificate)
-    reading = ["read", "view_index_metadata"]
-    for user, privileges in (
-        ("reader", reading),
-        ("writer", [*reading, "create_index", "write", "maintenance"]),
-    ):
-        role = {"indices": [{"names": ["calls-*"], "privileges": privileges}]}
-        plain.transport.perform_request("PUT", f"/_security/role/{user}", body=role)
-        plain.transport.perform_request(
-            "PUT", f"/_security/user/{user}", body={"password": PASSWORD, "roles": [user]}
-        )
-    with stdq.open(f"https://writer:{PASSWORD}@{place}/calls") as archive:
+    with stdq.open(f"https://writer:writes@{place}/calls") as archive:
         archive.add(transcript("good morning"))
         archive.add(transcript("good evening"))
-    with stdq.open(f"https://reader:{PASSWORD}@{place}/calls") as archive:
+    with stdq.open(f"https://reader:reads@{place}/calls") as archive:
         assert [hit.after for hit in archive.search("good", method="exact")] == ["evening"]
         with pytest.raises(stdq.StdqError, match="does not allow this"):
             archive.remove("talk")

@@ -149,12 +149,13 @@ def test_a_search_that_a_sweep_overtakes_starts_again(engine_archive, monkeypatc
         monkeypatch.setattr(f"stdq.store.engine.{module}.PAGE", 4)
 
     def overtake(request):
-        add(engine_archive, b="dritte")
+        add(engine_archive, b="dritte", c="neu")
         return request.forward()
 
     handle = once(lambda request: b"search_after" in request.body, overtake)
     with proxy(engine_archive, handle) as url, stdq.open(url) as archive:
         assert heard(archive) == {"a": "alt", "b": "dritte"}
+        assert heard(archive) == {"a": "alt", "b": "dritte", "c": "neu"}
     assert handle.done.is_set()
 
 

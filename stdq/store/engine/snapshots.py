@@ -121,6 +121,7 @@ class Reader:
         self._indices = indices
         self._snapshot: Snapshot | None = None
         self._depth = 0
+        self.listed: Snapshot | None = None  # the one whose entries this reading was given
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -131,6 +132,14 @@ class Reader:
             yield
         finally:
             self._depth -= 1
+            if not self._depth:
+                self.listed = None
+
+    def entries(self) -> dict[Key, Entry]:
+        with self.reading():
+            entries = self.ask(Snapshot.entries)
+            self.listed = self._snapshot
+            return entries
 
     def doubt(self) -> None:
         if self._snapshot:

@@ -4,7 +4,7 @@ import json
 import warnings
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 from uuid import uuid4
@@ -116,7 +116,7 @@ class EngineStore(Store):
         return self._reader.reading()
 
     def entries(self) -> Mapping[Key, Entry]:
-        return self._reader.ask(Snapshot.entries)
+        return self._reader.entries()
 
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         return self._reader.ask(lambda snapshot: questions.counts(snapshot, tokens))
@@ -165,6 +165,11 @@ class EngineStore(Store):
 
     def _open(self, queries: Sequence[Query], snapshot: Snapshot) -> list[tuple[Finding, list[Json]]]:
         """Get the first pages of all these queries in one round trip."""
+        listed = self._reader.listed
+        if listed and listed is not snapshot:
+            # A sweep has overtaken this reading. Its caller knows only the transcripts that it began with.
+            known = listed.entries().keys()
+            queries = [replace(query, within=known) if query.within is None else query for query in queries]
         page = max(PAGE // len(queries), min(PAGE, 500))
         findings = [Finding(snapshot, query, page, self._stacked) for query in queries]
         searches = [search for finding in findings for search in finding.searches]

@@ -31,7 +31,7 @@ class Writer:
         self._indices, self._connection = indices, indices.connection
         self._hypotheses = [indices.hypotheses] if hypotheses else []
         self._versioned = [*self._hypotheses, indices.passages, indices.transcripts]
-        self._unswept = 0  # the last generation in which this writer retired a version
+        self._unswept = 0  # this writer's last generation, if it had retired versions
 
     def write(self, batch: Sequence[Packed], remove: Collection[Key]) -> None:
         changes: dict[Key, Packed | None] = dict.fromkeys(remove)
@@ -39,7 +39,7 @@ class Writer:
         unswept, self._unswept = self._unswept, 0  # after a failure, `finish` does not try the node again
         for part in chunks(list(changes.items()), BATCH):
             head = self._write(dict(part))
-            if head.retired and head.retired[-1]["generation"] == head.generation:
+            if head.retired:
                 unswept = head.generation
                 self._delete(self._hypotheses, {"terms": {"version": head.retired[-1]["versions"]}})
             self._sweep(head, _due(head))
@@ -49,7 +49,7 @@ class Writer:
         self._unswept = unswept
 
     def finish(self) -> None:
-        """Sweep what this writer has retired, so that an archive at rest holds only what is live."""
+        """Sweep without further grace, so that an archive at rest holds only what is live."""
         generation, self._unswept = self._unswept, 0
         if generation:
             self._sweep(change_head(self._indices, _abandon_the_gone), generation)
