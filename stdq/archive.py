@@ -2,9 +2,9 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import islice
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from stdq.errors import StdqError, UsageError
 from stdq.model import Hit, Key, Transcript
@@ -14,6 +14,9 @@ from stdq.query.options import Options
 from stdq.query.plan import Scope, Wanted, speech_seconds
 from stdq.settings import Settings
 from stdq.store.base import FORMAT_VERSION, Entry, Packed, Store
+
+if TYPE_CHECKING:
+    from stdq.acoustic.alternatives import Clip
 
 WRITE_HYPOTHESES = 300_000  # in one transaction: fewer is slower, more takes memory and is lost in a crash
 SEARCH_TERMS = 32  # asked of the store at once
@@ -65,9 +68,10 @@ class Archive:
         self._store, self._wishes = store, wishes
         self._loaded: Settings | None = None
         self._draft: Settings | None = None
+        self._media: Mapping[str, Location] = {}  # by recording, before the files that it was indexed with
 
     def add(self, transcripts: Transcript | Iterable[Transcript]) -> int:
-        """Index transcripts, each replacing that of its recording, channel and source. Returns how many changed."""
+        """Index transcripts, replacing those of the same recording, channel and source. Counts the changed."""
         from stdq.ingest.pack import pack
 
         given = [transcripts] if isinstance(transcripts, Transcript) else transcripts
@@ -83,10 +87,23 @@ class Archive:
         self._store.write([], keys)
         return len(keys)
 
-    def search(self, term: str, **options: Any) -> list[Hit]:
-        """The places where the term was probably said, the likeliest first."""
+    def search(self, term: str = "", **options: Any) -> list[Hit]:
+        """The places where the term was probably said, the likeliest first.
+
+        With `like`, the term may be left out: it is then whatever was said there.
+        """
+        if options.get("like") and not term:
+            return self._by_example(options["like"], Options(**options), None)
         [hits] = self.search_all([term], **options)
         return hits
+
+    def search_spoken(
+        self, clip: Location, *, recogniser: str | None = None, model: str | None = None, **options: Any
+    ) -> list[Hit]:
+        """The places where the term that is said in an audio file was probably said too."""
+        from stdq.acoustic.alternatives import Clip
+
+        return self._by_example(os.path.basename(clip), Options(**options), Clip(clip, recogniser, model))
 
     def search_all(self, terms: Iterable[str], **options: Any) -> Iterator[list[Hit]]:
         """Each term's hits, in the terms' order. Faster than one `search` a term."""
@@ -134,8 +151,17 @@ class Archive:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _search(self, terms: list[Wanted], options: Options, settings: Settings) -> Iterator[list[Hit]]:
-        seconds = None
+    def _by_example(self, name: str, options: Options, clip: "Clip | None") -> list[Hit]:
+        methods.method(options.method)
+        if options.rescore:
+            raise UsageError("Rescoring is for a typed term. A search by example always uses the audio.")
+        [hits] = self._search([Wanted(name, ())], options, self._settings, clip)
+        return hits
+
+    def _search(
+        self, terms: list[Wanted], options: Options, settings: Settings, clip: "Clip | None" = None
+    ) -> Iterator[list[Hit]]:
+        seconds = listener = None
         if options.ecf:
             from stdq.evaluation.nist import read_ecf
 
@@ -145,11 +171,24 @@ class Archive:
             with self._store.reading():
                 scope = self._scope(options)
                 found = search.search(scope, some)
+                if not listener and (options.rescore or options.like or clip):
+                    from stdq.acoustic.listener import Listener
+
+                    listener = Listener(scope, self._media, clip)
             for term in some:
+                if listener:
+                    found[0] = listener.refined(scope, term, found[0])
                 yield search.hits(scope, term, found.pop(0), seconds or scope.seconds)
 
-    def _scope(self, options: Options) -> Scope:
-        return Scope(self._store, self._settings.language, self._settings.model, options)
+    def _scope(self, options: Options, recordings: Collection[str] | None = None) -> Scope:
+        scope = Scope(self._store, self._settings.language, self._settings.model, options)
+        if recordings is not None:
+            scope.keys = frozenset(key for key in self._entries() if key.recording in recordings)
+        return scope
+
+    def _keep_model(self, model: Mapping[str, Any] | None) -> None:
+        self._settings.stored["model"] = model
+        self._store.configure({"model": model})
 
     def _write(self, groups: Iterable[list[Packed]]) -> int:
         """Store what has changed, in few transactions. A group is never spread over two."""
@@ -191,7 +230,7 @@ class Archive:
         return self._loaded
 
     def _intended(self, language: str | None) -> Settings:
-        """The archive's settings, or those that it will be made with: the first transcript's language counts."""
+        """The archive's settings, or those it will be made with: the first transcript's language counts."""
         if known := self._loaded or self._draft:
             return known
         self._draft = Settings.new(**{**self._wishes, "language": self._wishes["language"] or language})

@@ -7,6 +7,7 @@ from os import PathLike
 from stdq.errors import UsageError
 
 DECISIONS = ("default", "tst")
+RESCORINGS = ("dtw", "ssm")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,8 @@ class Options:
     within: bool = False
     glm: str | PathLike[str] | None = None
     penalty: float = 0.0
+    rescore: str | None = None
+    like: str | None = None  # RECORDING@START-END
     # How `split` and `split+expand` look up a part, and Wu's K and R for it
     algorithm: str = "edits"
     edits: int = 2
@@ -33,6 +36,8 @@ class Options:
     def __post_init__(self) -> None:
         if self.decision not in DECISIONS:
             raise UsageError(f'There is no decision "{self.decision}". Choose {" or ".join(DECISIONS)}.')
+        if self.rescore not in (None, *RESCORINGS):
+            raise UsageError(f'There is no rescoring "{self.rescore}". Choose {" or ".join(RESCORINGS)}.')
         if self.threshold is not None and self.decision != "default":
             raise UsageError("A threshold replaces the decision rule. Give only one of the two.")
         for name, value in ("threshold", self.threshold), ("penalty", self.penalty):

@@ -24,6 +24,7 @@ class Reader:
             raise StdqError(f"--media {media} is not a folder.")
         self._archive = archive
         self._in_folder = media_by_recording(walk(Path(media))) if media else {}
+        archive._media = self._in_folder
         self._lock = Lock()
         self._entries: Mapping[Key, Entry] = {}
         self._by_recording: dict[str, list[Entry]] = {}

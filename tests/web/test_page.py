@@ -145,3 +145,14 @@ def test_the_page_fits_a_phone_and_follows_dark_mode(page, url):
     assert page.evaluate("document.documentElement.scrollWidth") <= 320
     colour = page.evaluate("getComputedStyle(document.body).backgroundColor")
     assert max(map(int, re.findall(r"\d+", colour))) < 50
+
+
+def test_more_like_this_searches_again_from_the_hit(page, url):
+    search(page, url, "Harvard", "auto")
+    page.locator(".hit").first.click()
+    page.get_by_role("button", name="More like this").click()
+    expect(page).to_have_url(re.compile(r"like=stars%40[\d.]+-[\d.]+"))
+    expect(page.locator("#like")).to_contain_text("likeness to stars")
+    expect(page.get_by_role("status")).to_contain_text("hits for “Harvard”")
+    page.get_by_text("Undo").click()
+    expect(page).to_have_url(f"{url}?q=Harvard")

@@ -1,0 +1,190 @@
+"""What the audio adds, on the audiobooks' lattices: the tables of "With the audio" in docs/accuracy.md.
+
+    python -m benchmarks.acoustic [--fit] [--train]
+
+Every figure is cross-validated: a place is scored by a phone network and by weights that learnt from the
+other folds' readers. `--fit` also writes stdq/acoustic/weights.json, and `--train` the phone network,
+from all folds. Results are kept under .cache/acoustic, and made again when what they rest on changes.
+"""
+
+import argparse
+import json
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import stdq
+from benchmarks.acoustic_examples import examples_table
+from benchmarks.acoustic_fitting import (
+    TASK,
+    Case,
+    HeldOut,
+    code,
+    cross_validate,
+    fitted,
+    head,
+    kept,
+    matches,
+    row,
+    with_scores,
+)
+from benchmarks.acoustic_phones import KEPT, frames, train
+from stdq.acoustic import logistic, phones, rescore
+from stdq.acoustic.audio import Audio, ranked
+from stdq.acoustic.logistic import Evidence
+from stdq.model import Hit
+from stdq.query import search
+from stdq.query.match import Match
+from stdq.query.options import Options
+from stdq.query.plan import Scope, Wanted
+
+LISTENING = "stdq/acoustic/[dfprsw]*.py", "stdq/acoustic/audio.py", "benchmarks/acoustic_phones.py"
+
+
+def hits(scope: Scope, term: str, found: Sequence[Match]) -> list[Hit]:
+    return search.hits(scope, Wanted.parse(term), found, TASK.reference.ecf.seconds)
+
+
+def values(label: str, scope: Scope, found: list[list[Match]]) -> None:
+    report = TASK.reference.score(
+        TASK.terms, {term.id: hits(scope, term.text, own) for term, own in zip(TASK.terms, found)}
+    )
+    sets = report.by_attribute["set"]
+    figures = [
+        f"{value:.3f}" for name in ("unknown", "known") for value in (sets[name].atwv, sets[name].mtwv)
+    ]
+    absent = f"{sets['absent'].never_spoken_yes:.0%}" if len(found) == len(TASK.terms) else ""
+    row(f"`{scope.options.method}`", label, *figures, absent)
+
+
+def rescored_auto(scope: Scope, found: list[list[Match]], audio: Audio) -> None:
+    def listen() -> list[dict[str, Evidence]]:
+        listened = []
+        for term, own in zip(TASK.terms, found):
+            heard, cuts = audio.likeliest(own, rescore.COMPARED)
+            chances, evidence = np.array([match.score for match in heard]), {}
+            if heard:
+                evidence = {name: rescore.among_candidates(chances, cuts, name) for name in rescore.MEASURES}
+                evidence["phones"] = rescore.against_term(
+                    scope.language, Wanted.parse(term.text), heard, cuts
+                )
+            listened.append(evidence)
+        return listened
+
+    listened = kept("evidence", (found, code(*LISTENING)), listen)
+    heard = [audio.likeliest(own, rescore.COMPARED)[0] for own in found]
+    values("none", scope, found)
+    for added in [], ["phones"]:
+        for measure in rescore.MEASURES:
+            cases = [
+                Case(
+                    term.text,
+                    own,
+                    {name: row for part in (measure, *added) for name, row in parts[part].items()},
+                )
+                for term, own, parts in zip(TASK.terms, heard, listened)
+                if own
+            ]
+            scores = cross_validate("+".join([measure, *added]), cases)
+            values(
+                f"`{measure}`" + ("" if added else ", without the phone network"),
+                scope,
+                with_scores(found, scores),
+            )
+
+
+def rescored_as_in_the_paper(scope: Scope, audio: Audio) -> None:
+    spoken = [term for term in TASK.terms if term.attributes["set"] != "absent"]
+    assert spoken == TASK.terms[: len(spoken)]
+    sources = "stdq/query/ex[ap]*.py", "stdq/query/fuse.py", "stdq/language/rules/en.toml"
+    found = kept(
+        "expanded",
+        (scope.store.entries(), code(*sources)),
+        lambda: matches(scope, (term.text for term in spoken)),
+    )
+    listened = [audio.likeliest(own, rescore.COMPARED) for own in found]
+    places = [match.place() for heard, _ in listened for match in heard]
+    values("none", scope, found)
+    for name, measure in rescore.MEASURES.items():
+        distances = kept(
+            f"distances-{name}",
+            (places, code("stdq/acoustic/features.py", f"stdq/acoustic/{name}.py")),
+            lambda measure=measure: [measure([cut.log_mel for cut in cuts]) for _, cuts in listened],
+        )
+        updated = []
+        for own, (heard, _), apart in zip(found, listened, distances):
+            updated.append(list(map(replace, [*heard, *ranked(own)[rescore.COMPARED :]])))
+            if heard:
+                rescore.update(updated[-1], apart)
+        values(f"`{name}`", scope, updated)
+        values(f"`{name}`, equalised", scope, list(map(equalised, updated, found)))
+
+
+def equalised(new: list[Match], old: list[Match]) -> list[Match]:
+    """The paper's histogram equalisation onto the original range: the old scores, in the new order."""
+    return [replace(match, score=other.score) for match, other in zip(ranked(new), ranked(old))]
+
+
+def times_table(scope: Scope, found: list[list[Match]]) -> None:
+    """CPU time, as the median over five terms."""
+    from dtaidistance import dtw_ndim
+
+    def milliseconds(work: Callable[..., object], *arguments: Any, **options: Any) -> float:
+        began = time.process_time()
+        work(*arguments, **options)
+        return 1000 * (time.process_time() - began)
+
+    rows = []
+    for term, own in [pair for pair in zip(TASK.terms, found) if len(pair[1]) >= 50][:5]:
+        audio = Audio({key: entry.media or "" for key, entry in scope.store.entries().items()})
+        wanted = Wanted.parse(term.text)
+        whole = [
+            milliseconds(rescore.rescore, scope, wanted, list(map(replace, own)), audio, name)
+            for name in ("dtw", "dtw", "ssm")
+        ]
+        same = [cut.both for cut in audio.likeliest(own, 50)[1]]
+        bare = milliseconds(dtw_ndim.distance_matrix_fast, same, parallel=False, inner_dist="euclidean")
+        rows.append([*whole, milliseconds(rescore.MEASURES["dtw"], same), bare])
+    labels = (
+        "`--rescore dtw`, with decoding the Opus files",
+        "`--rescore dtw`, from frames",
+        "`--rescore ssm`, from frames",
+        "The 1,225 DTW distances alone",
+        "`dtaidistance` on the same frames",
+    )
+    head("A term with 50 candidates", "CPU time")
+    for label, median in zip(labels, np.median(rows, axis=0)):
+        row(label, f"{median:.0f} ms")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--fit", action="store_true")
+    parser.add_argument("--train", action="store_true")
+    asked = parser.parse_args()
+    if asked.train:
+        train(list(frames())).save(phones.WEIGHTS)
+    KEPT.mkdir(parents=True, exist_ok=True)
+    with stdq.open(TASK.archive()) as archive, archive._store.reading():
+        scope = archive._scope(Options(all=True))
+        audio = HeldOut({key: key.recording for key in scope.store.entries()})
+        sources = code("stdq/query/*.py", "stdq/query/*.json", "stdq/language/*.py")
+        found = kept(
+            "auto",
+            (scope.store.entries(), sources),
+            lambda: matches(scope, (term.text for term in TASK.terms)),
+        )
+        head("Method", "Rescoring", "`unknown` ATWV", "MTWV", "`known` ATWV", "MTWV", "`absent` with a YES")
+        rescored_auto(scope, found, audio)
+        rescored_as_in_the_paper(archive._scope(Options(method="phones", decision="tst", all=True)), audio)
+        examples_table(scope, found, audio)
+        if asked.fit:
+            logistic.WEIGHTS.write_text(json.dumps(fitted, indent=1) + "\n")
+        times_table(scope, found)
+
+
+if __name__ == "__main__":
+    main()
