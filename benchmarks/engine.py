@@ -143,8 +143,8 @@ def disk_bytes(node, name):
     def sizes():
         node.indices.refresh(index=f"{name}-*")
         node.indices.flush(index=f"{name}-*", force=True)
-        stats = node.indices.stats(index=f"{name}-*", metric="store")["indices"]
-        return [stats[f"{name}-{part}"]["primaries"]["store"]["size_in_bytes"] for part in SHARD_GB]
+        segments = (node.cat.segments(index=f"{name}-{part}", format="json", bytes="b") for part in SHARD_GB)
+        return [sum(int(one["size"]) for one in own if one["searchable"] == "true") for own in segments]
 
     time.sleep(65)  # until then a merge keeps each passage's whole source, for replicas that lag
     written = sizes()
