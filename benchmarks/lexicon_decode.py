@@ -40,7 +40,7 @@ def words(folder):
 
 def hybrid(folder, *options):
     (folder / "multigrams.lm").write_text(lexicon("multigrams", DICTIONARY, *options))
-    lexicon("hybrid", MODEL, DICTIONARY, folder / "multigrams.lm", "--output", folder / "hybrid")
+    lexicon("hybrid", MODEL, DICTIONARY, folder / "multigrams.lm", "--prefix", folder / "hybrid")
     return pocketsphinx.Decoder(lm=f"{folder}/hybrid.lm", dict=f"{folder}/hybrid.dict", loglevel="FATAL")
 
 

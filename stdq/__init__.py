@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from stdq.archive import Archive, open
     from stdq.errors import StdqError
+    from stdq.evaluation.scoring import score
     from stdq.ingest.reading import read
     from stdq.language.splitting import split
     from stdq.model import Hit, Hypothesis, Network, Transcript
 
-__all__ = ["Archive", "Hit", "Hypothesis", "Network", "StdqError", "Transcript", "open", "read", "split"]
+__all__ = ["Archive", "Hit", "Hypothesis", "Network", "StdqError", "Transcript", "open", "read", "score", "split"]
 
 # Loaded on first use, so that `stdq --help` does not wait for numpy.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "Transcript": "model",
     "open": "archive",
     "read": "ingest.reading",
+    "score": "evaluation.scoring",
     "split": "language.splitting",
 }
 

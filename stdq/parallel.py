@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from stdq.errors import StdqError
 
-T, R = TypeVar("T"), TypeVar("R")
+T = TypeVar("T")
+R = TypeVar("R")
 MAX_WORKERS = 8
 
 _work: Callable[[Any], Any]

@@ -46,7 +46,7 @@ class Settings:
     def changed(
         self, language: str | None, pronouncer: str | None, lexicon: str | PathLike[str] | None
     ) -> "Settings":
-        """The settings for a copy, which is normalised and pronounced anew. Tuned weights go along if they fit."""
+        """The settings for a copy, which is pronounced anew. Tuned weights go along if they fit."""
         own = self.stored
         made = Settings.new(
             language or own["language"], pronouncer or own["pronouncer"], lexicon or own["lexicon"]

@@ -8,9 +8,9 @@ from pathlib import Path
 from stdq.archive import Archive, is_url
 from stdq.archive import open as open_archive
 from stdq.errors import StdqError
-from stdq.saving import replacing
 from stdq.ingest.formats import jsonl
 from stdq.model import Transcript
+from stdq.saving import replacing
 from stdq.settings import Settings
 
 
@@ -62,5 +62,5 @@ def write_archive(transcripts: Iterable[Transcript], settings: Settings, archive
     archive._create()
     changed = archive.add(transcripts)
     if settings.model and settings.model != archive._settings.model:
-        archive._store.configure({"model": settings.model})
+        archive._keep_model(settings.model)
     return changed

@@ -5,14 +5,20 @@ import stdq
 
 pytest_plugins = ["tests.engine.fixtures"]
 
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 
 @pytest.fixture(params=["embedded", "engine"])
 def location(request, tmp_path):
     """Where a new archive can go, on each store in turn."""
-    return request.getfixturevalue("engine_archive") if request.param == "engine" else str(tmp_path / "talks.stdq")
+    return (
+        request.getfixturevalue("engine_archive")
+        if request.param == "engine"
+        else str(tmp_path / "talks.stdq")
+    )
 
 
 @pytest.fixture

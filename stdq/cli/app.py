@@ -1,7 +1,9 @@
 """The `stdq` command: the table of its subcommands, and how errors reach the user."""
 
+import io
 import os
 import sys
+import warnings
 from importlib import import_module
 
 import typer
@@ -22,14 +24,15 @@ app = typer.Typer(
 COMMANDS: dict[str, str] = {
     "index": "index",
     "search": "search",
+    "serve": "serve",
+    "transcribe": "transcribe",
+    "score": "score",
+    "tune": "tune",
+    "split": "split",
     "info": "manage",
     "remove": "manage",
     "copy": "manage",
-    "score": "score",
-    "serve": "serve",
     "dashboards": "dashboards",
-    "transcribe": "transcribe",
-    "split": "split",
 }
 for name, module in COMMANDS.items():
     app.command(name)(getattr(import_module(f"stdq.cli.{module}"), name))
@@ -38,6 +41,11 @@ app.add_typer(lexicon, name="lexicon")
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and each core has a process
+    warnings.showwarning = lambda message, *_, **__: warn(str(message))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # results are UTF-8 in any locale
+    if sys.getfilesystemencoding() == "ascii":
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "stdq", *sys.argv[1:]])
     try:
         app(prog_name="stdq")
     except BrokenPipeError:
@@ -45,6 +53,9 @@ def main() -> None:
     except StdqError as error:
         warn(str(error))
         sys.exit(2 if isinstance(error, UsageError) else 1)
+    except MemoryError:
+        warn("There is not enough memory. Cut the largest file into one for each recording, and run again.")
+        sys.exit(1)
     except OSError as error:
         warn(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
         sys.exit(1)

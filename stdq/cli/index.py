@@ -23,7 +23,7 @@ def index(
         Path | None, Option(metavar="FOLDER", help="Where the audio or video is. Default: among the files.")
     ] = None,
     encoding: options.Encoding = None,
-    words: Annotated[
+    symbols: Annotated[
         Path | None, Option(metavar="FILE", help="Kaldi's words.txt. Default: beside the file.")
     ] = None,
     segments: Annotated[
@@ -58,7 +58,7 @@ def index(
         "format": format,
         "source": source,
         "encoding": encoding,
-        "words": words,
+        "symbols": symbols,
         "segments": segments,
         "frame_shift": frame_shift,
         "acoustic_scale": acoustic_scale,
@@ -76,7 +76,8 @@ def index(
         batch = Batch(paths, media, reading, warn)
         if not batch.files and not batch.failed:
             raise StdqError(
-                f"Found no transcript, only {counted(len(batch.strays), 'other file')}. For audio, use `stdq transcribe`."
+                f"Found no transcript, only {counted(len(batch.strays), 'other file')}. "
+                "For audio, use `stdq transcribe`."
             )
         guessed = not language and not archive._load()
         spoken = archive._intended(batch.stated_language() if guessed else None).language

@@ -35,8 +35,8 @@ DictionaryArgument = Annotated[
 @lexicon.command()
 def split(
     text: TextArgument,
-    words: Annotated[
-        Path | None, Option(metavar="FILE", help="Learn from these words, not the text's.")
+    learn_from: Annotated[
+        Path | None, Option(metavar="FILE", help="Learn from this text's words instead.")
     ] = None,
 ) -> None:
     """Split compounds with no dictionary, and mark the parts: friedens_ politik.
@@ -50,8 +50,8 @@ def split(
     from stdq.lexicon.text import open_text
 
     with open_text(text) as lines:
-        if words:
-            with open_text(words) as other:
+        if learn_from:
+            with open_text(learn_from) as other:
                 splitter = Splitter(words_of(other))
         else:
             splitter = Splitter(words_of(lines))
@@ -77,7 +77,7 @@ def join(text: TextArgument) -> None:
 def recombine(
     text: TextArgument,
     size: Annotated[int, Option(min=1, metavar="N", help="The vocabulary's budget of units.")] = 50_000,
-    threshold: Annotated[
+    min_count: Annotated[
         list[int] | None,
         Option(min=2, metavar="N", help="Merge what occurs N times. Repeat it to have the best one chosen."),
     ] = None,
@@ -96,7 +96,7 @@ def recombine(
 
     if vocabulary and vocabulary.resolve() == text.resolve():
         raise UsageError(f"The vocabulary would overwrite {text}. Give it another name.")
-    thresholds = threshold or THRESHOLDS
+    thresholds = min_count or THRESHOLDS
     with open_text(text) as lines:
         recombiner = Recombiner(lines, min(thresholds), size)
         chosen: int | None = thresholds[0]
@@ -104,7 +104,7 @@ def recombine(
             trials = list(recombiner.trials(thresholds))
             if math.isnan(trials[0].perplexity):
                 cause = f"choosing a threshold takes at least {HELD_OUT} lines, one sentence each."
-                raise file_error(lines.name, None, f"{cause} Give more text, or one --threshold.")
+                raise file_error(lines.name, None, f"{cause} Give more text, or one --min-count.")
             chosen = choose(trials).threshold
             warn(
                 "\n".join([*table(trials), f"Chose the threshold {chosen}." if chosen else "Merged nothing."])
@@ -143,23 +143,27 @@ def hybrid(
     multigrams: Annotated[
         Path, Argument(metavar="MULTIGRAMS", help="What `stdq lexicon multigrams` printed.")
     ],
-    output: Annotated[Path, Option(metavar="PREFIX", help="Write PREFIX.lm and PREFIX.dict.")],
-    scale: Annotated[
+    prefix: Annotated[Path, Option("--prefix", metavar="PREFIX", help="Write PREFIX.lm and PREFIX.dict.")],
+    unit_scale: Annotated[
         float, Option(metavar="X", help="Multiplies the units' log probabilities (SLMSF).")
     ] = 1.0,
-    penalty: Annotated[float, Option(metavar="X", help="The cost of each unit, in nats (SWIP).")] = 0.0,
-    cost: Annotated[float, Option(metavar="X", help="The cost of entering the units, in nats (SC).")] = -4.0,
+    unit_cost: Annotated[float, Option(metavar="X", help="The cost of each unit, in nats (SWIP).")] = 0.0,
+    entry_cost: Annotated[
+        float, Option(metavar="X", help="The cost of entering the units, in nats (SC).")
+    ] = -4.0,
     encoding: Encoding = None,
 ) -> None:
     """Combine words and multigrams into one dictionary and one ARPA model.
 
     \b
     Example:
-      stdq lexicon hybrid words.lm words.dict multigrams.lm --output hybrid
+      stdq lexicon hybrid words.lm words.dict multigrams.lm --prefix hybrid
     """
     from stdq.lexicon.hybrid import Weights, write_hybrid
 
-    written = write_hybrid(model, dictionary, multigrams, output, Weights(scale, penalty, cost), encoding)
+    written = write_hybrid(
+        model, dictionary, multigrams, prefix, Weights(unit_scale, unit_cost, entry_cost), encoding
+    )
     warn(f"Wrote {written[0]} and {written[1]}.")
 
 

@@ -32,3 +32,7 @@ Encoding = Annotated[
     str | None, Option(metavar="NAME", help="The code page of files that are not Unicode, such as cp1252.")
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Edits = Annotated[int, Option(metavar="K", help="For edits and bk-tree: the most edits in a part.")]
+Ratio = Annotated[
+    float, Option(metavar="R", help="For edits and bk-tree: the most as a share of its letters.")
+]

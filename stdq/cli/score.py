@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from stdq.cli import options
+
 MAX_CURVES = 6
 
 
@@ -17,9 +19,7 @@ def score(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the DET curve, as .png, .svg or .pdf.")
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of files that are not UTF-8 or UTF-16.")
-    ] = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Score a result file by NIST's rules: ATWV, MTWV, OTWV and STWV.
 

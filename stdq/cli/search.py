@@ -44,6 +44,27 @@ def search(
     glm: Annotated[
         Path | None, Option(metavar="FILE", help="Also find the spellings that these NIST rules give.")
     ] = None,
+    algorithm: Annotated[
+        str, Option(metavar="NAME", help="For the split methods: interfixes, edits, bk-tree or greedy.")
+    ] = "edits",
+    edits: options.Edits = 2,
+    ratio: options.Ratio = 0.2,
+    rescore: Annotated[
+        str | None, Option(metavar="NAME", help="Listen to the hits, and score them again: dtw or ssm.")
+    ] = None,
+    like: Annotated[
+        str | None,
+        Option(metavar="RECORDING@START-END", help="Rank by this right hit. The term may be left out."),
+    ] = None,
+    spoken: Annotated[
+        Path | None, Option(metavar="CLIP", help="Search for the term that is said in this audio file.")
+    ] = None,
+    recogniser: Annotated[
+        str | None, Option(metavar="NAME", help="For the clip: pocketsphinx (for English) or whisper.")
+    ] = None,
+    model: Annotated[
+        str | None, Option(metavar="NAME|FOLDER", help="The recogniser's model, as for transcribe.")
+    ] = None,
     penalty: Annotated[
         float, Option(metavar="P", help="Take this off each score of an overconfident recogniser.")
     ] = 0.0,
@@ -81,8 +102,12 @@ def search(
     from stdq.evaluation.terms import Term, TermList, read_term_list, term_id
     from stdq.saving import replacing
 
-    if not texts and not terms:
+    if not (texts or terms or spoken or like):
         raise UsageError("Give a term to search for, or --terms FILE.")
+    if spoken and (texts or terms):
+        raise UsageError("--spoken takes the place of a term. Give only one of the two.")
+    if (recogniser or model) and not spoken:
+        raise UsageError("--recogniser and --model are for the clip of --spoken.")
     if format not in writers.FORMATS:
         raise UsageError(f'There is no output format "{format}". Choose one of {", ".join(writers.FORMATS)}.')
     if save and not is_url(location):
@@ -90,7 +115,7 @@ def search(
     if (
         output
         and output.exists()
-        and any(Path(one).exists() and output.samefile(one) for one in (location, terms or ""))
+        and any(Path(one).exists() and output.samefile(one) for one in (location, terms or spoken or ""))
     ):
         raise UsageError(f"--output would overwrite {output}. Name another file.")
     listed = read_term_list(terms, encoding) if terms else TermList([])
@@ -98,7 +123,7 @@ def search(
         *listed.terms,
         *(Term(term_id(n), text) for n, text in enumerate(texts or [], len(listed.terms) + 1)),
     ]
-    chosen = {
+    chosen: dict[str, Any] = {
         "method": method,
         "all": all or format in ("kwslist", "stdlist"),
         "limit": limit,
@@ -109,16 +134,27 @@ def search(
         "inflect": inflect,
         "within": within,
         "glm": glm,
+        "algorithm": algorithm,
+        "edits": edits,
+        "ratio": ratio,
         "penalty": penalty,
+        "rescore": rescore,
+        "like": like,
         "decision": decision,
         "threshold": threshold,
         "ecf": ecf,
     }
     with stdq.open(location) as archive:
+        if texts or terms:
+            results = archive.search_all([term.text for term in wanted], **chosen)
+        elif spoken:
+            wanted = [Term(term_id(1), spoken.name)]
+            results = iter([archive.search_spoken(spoken, recogniser=recogniser, model=model, **chosen)])
+        else:
+            wanted, results = [Term(term_id(1), like or "")], iter([archive.search(**chosen)])
         asked = [term.text for term in wanted]
-        results = archive.search_all(asked, **chosen)
         language = listed.language or archive._settings.language.code
-        if len(asked) >= PARALLEL_TERMS:
+        if len(asked) >= PARALLEL_TERMS and not (rescore or like):  # one process decodes and warns once
             results = _in_parallel(location, archive, asked, chosen)
         if output or not sys.stdout.isatty():
             results = progress(results, "Searching", len(asked))

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from stdq.cli import options
 from stdq.errors import UsageError
 
 FORMATS = ("table", "jsonl")
@@ -27,14 +28,10 @@ def split(
         str,
         typer.Option(metavar="NAME", help="auto, or a paper's: interfixes, edits, bk-tree, greedy, larson."),
     ] = "auto",
-    edits: Annotated[
-        int, typer.Option(metavar="K", help="For edits and bk-tree: the most edits in a part.")
-    ] = 2,
-    ratio: Annotated[float, typer.Option(metavar="R", help="And the most as a share of its letters.")] = 0.2,
+    edits: options.Edits = 2,
+    ratio: options.Ratio = 0.2,
     format: Annotated[str, typer.Option(metavar="NAME", help="table or jsonl.")] = "table",
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of a file that is not UTF-8 or UTF-16.")
-    ] = None,
+    encoding: options.Encoding = None,
 ) -> None:
     """Split compounds into their parts, in dictionary form.
 

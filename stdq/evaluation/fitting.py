@@ -6,11 +6,13 @@ from rapidfuzz.distance import Levenshtein
 from stdq.query import confusions
 from stdq.query.calibrate import Candidates, Model, Step, in_context, probability, with_costs
 
-HIDDEN = 24
+HIDDEN = 32
 BATCH = 512
-UPDATES = 3000
+UPDATES = 5000
+DECAY = 0.06  # of the hidden layer's weights: without it the model learns single terms by heart
+PULL = 100.0  # towards the existing weights, when a user tunes them
 FIRM_PRIOR = 200  # mishearings of each phone that existing costs are worth, when a user tunes them
-EASY = 0.002  # a wrong candidate that scores below this teaches little, so only a sample of those is used
+EASY = 0.003  # a wrong candidate that scores below this teaches little, so only a sample of those is used
 
 
 def fit(candidates: Candidates, right: np.ndarray, weight: np.ndarray, start: Model | None = None) -> Model:
@@ -40,18 +42,14 @@ def _fit_step(features: np.ndarray, right: np.ndarray, weight: np.ndarray, start
     random = np.random.default_rng(0)
     used = weight > 0
     features, right, weight = features[used], right[used], weight[used]
-    rough = start or _descend(_fresh(features, random), features, right, weight, UPDATES // 8, 0.0, random)
-    kept = np.where(right, 1, (probability(rough.odds(features)) / EASY).clip(0.1, 1))
+    rough = start or _descend(_fresh(features, random), features, right, weight, UPDATES // 4, 0.0, random)
+    kept = np.where(right, 1, (probability(rough.odds(features)) / EASY).clip(0.2, 1))
     sample = random.random(len(kept)) < kept
     weight = (weight / kept)[sample]
     pull = PULL / weight.sum() if start else 0.0
     return _descend(
         rough, features[sample], right[sample], weight, UPDATES // 6 if start else UPDATES, pull, random
     )
-
-
-PULL = 100.0
-DECAY = 0.1
 
 
 def _fresh(features: np.ndarray, random: np.random.Generator) -> Step:
@@ -73,7 +71,8 @@ def _descend(
     random: np.random.Generator,
 ) -> Step:
     """Adam on the weighted log loss, with a rate that falls to 0. `pull` ties the weights to their start."""
-    inputs = ((features - start.mean) / start.scale).astype(np.float32)
+    mean_input, scale = start.mean.astype(np.float32), start.scale.astype(np.float32)
+    inputs = (features - mean_input) / scale
     weight = (weight / weight.mean() / BATCH).astype(np.float32)
     values = [np.array(value, np.float32) for value in start[2:]]
     means, squares = ([np.zeros_like(value) for value in values] for _ in range(2))
@@ -94,4 +93,4 @@ def _descend(
         if not pull:
             hidden *= 1 - rate * DECAY
             output *= 1 - rate * DECAY
-    return Step(start.mean, start.scale, *values)
+    return Step(mean_input, scale, *values)

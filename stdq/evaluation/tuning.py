@@ -1,22 +1,26 @@
 """Tune `auto` to a reference: gather candidates with their truth, and cross-validate over recordings."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from stdq.errors import StdqError
+from stdq.evaluation.fitting import fit
 from stdq.evaluation.nist import Detection
+from stdq.evaluation.report import Report
 from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import Term
 from stdq.query import auto, decide
-from stdq.query.calibrate import Candidates
+from stdq.query.calibrate import Candidates, Model, shipped
 from stdq.query.options import Options
 from stdq.query.plan import Scope, Wanted
 from stdq.query.search import gather
 
 FOLDS = 4
+LEAST_TERMS = 5
+NEVER_SPOKEN_WEIGHT = 1.5  # ATWV does not see these terms' false alarms, but users do
 
 
 class Sample(NamedTuple):
@@ -26,6 +30,7 @@ class Sample(NamedTuple):
     candidates: Candidates
     places: list[Detection]
     right: list[bool | None]  # None where the reference does not reach
+    occurrences: int
 
 
 def samples(scope: Scope, terms: Iterable[Term], reference: Reference) -> list[Sample]:
@@ -41,7 +46,8 @@ def samples(scope: Scope, terms: Iterable[Term], reference: Reference) -> list[S
                 )
                 for shown, *_ in runs
             ]
-            gathered.append(Sample(term, candidates, places, reference.label(term.text, places)))
+            right, said = reference.label(term.text, places), reference.occurrences(term.text)
+            gathered.append(Sample(term, candidates, places, right, len(said)))
     return gathered
 
 
@@ -58,21 +64,25 @@ def stacked(gathered: Sequence[Sample]) -> tuple[Candidates, np.ndarray, np.ndar
     candidates = Candidates(
         np.concatenate([part.features for part in parts]),
         [pair for part in parts for pair in part.pairs],
-        *map(renumbered, ("pair", "place", "term", "recording")),
+        renumbered("pair"),
+        renumbered("place"),
+        renumbered("term"),
+        renumbered("recording"),
         np.concatenate([part.recognisers for part in parts]),
     )
     right = [verdict for sample in gathered for verdict in sample.right]
-    # A word heard a hundred times teaches much less than a hundred different ones, as ATWV sees it too.
+    # One word heard often teaches less than as many different ones, and ATWV counts rare terms more.
     heard = candidates.pair[np.diff(candidates.place, prepend=-1) > 0]
     weight = np.array([verdict is not None for verdict in right]) / np.sqrt(np.bincount(heard)[heard])
-    return candidates, np.array(right, bool), weight
+    by_term = [one.occurrences**-0.5 if one.occurrences else NEVER_SPOKEN_WEIGHT for one in gathered]
+    return candidates, np.array(right, bool), weight * np.array(by_term)[candidates.term]
 
 
-def folds(gathered: Sequence[Sample], group: Callable[[str], str] = str) -> np.ndarray:
+def folds(gathered: Sequence[Sample], reference: Reference, group: Callable[[str], str] = str) -> np.ndarray:
     """Each place's fold. A recording, or a group of them, lies in one fold whole."""
-    names = [group(place.recording) for sample in gathered for place in sample.places]
-    fold = {name: at % FOLDS for at, name in enumerate(sorted(set(names)))}
-    return np.array([fold[name] for name in names])
+    names = sorted({group(excerpt.recording) for excerpt in reference.ecf.excerpts})
+    fold = {name: at % FOLDS for at, name in enumerate(names)}
+    return np.array([fold.get(group(place.recording), 0) for sample in gathered for place in sample.places])
 
 
 def decided(
@@ -88,8 +98,33 @@ def decided(
             for place, score in zip(sample.places, own.tolist())
             if score >= auto.LEAST_PROBABILITY
         ]
-        threshold = decide.threshold(math.fsum(score for _, score in kept), seconds, Options())
+        threshold = decide.threshold([score for _, score in kept], seconds, Options())
         detections[sample.term.id] = [
             place._replace(score=score, decision=score >= threshold) for place, score in kept
         ]
     return detections
+
+
+def tune(
+    gathered: Sequence[Sample], terms: Sequence[Term], reference: Reference
+) -> tuple[Model, Report, Report]:
+    """The shipped model fitted to the samples, and how the two do on recordings that the fit did not see."""
+    if sum(any(sample.right) for sample in gathered) < LEAST_TERMS:
+        raise StdqError(
+            f"Fewer than {LEAST_TERMS} of the terms were found where the reference has them. "
+            "Give more terms, and check that the archive, the ECF and the RTTM name the same recordings."
+        )
+    candidates, right, weight = stacked(gathered)
+    fold, start = folds(gathered, reference), shipped()
+    if len(set(fold[right])) < 2:
+        raise StdqError(
+            "Tuning is checked on recordings that it did not see. Give a reference for more than one."
+        )
+    after = before = start.judge(candidates)[0]
+    for held_out in set(fold):
+        model = fit(candidates, right, weight * (fold != held_out), start)
+        after = np.where(fold == held_out, model.judge(candidates)[0], after)
+    old, new = (
+        reference.score(terms, decided(gathered, one, reference.ecf.seconds)) for one in (before, after)
+    )
+    return fit(candidates, right, weight, start), old, new

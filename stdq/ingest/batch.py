@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from stdq.errors import StdqError
+from stdq.errors import StdqError, UsageError
 from stdq.ingest.pack import pack
-from stdq.ingest.reading import MEDIA_EXTENSIONS, detect, read, recording_name
+from stdq.ingest.reading import MEDIA_EXTENSIONS, check_format, detect, read, recording_name
 from stdq.language.language import Language
 from stdq.model import Key
 from stdq.parallel import mapped
@@ -51,6 +51,7 @@ class Batch:
         report: Callable[[str], None],
     ) -> None:
         self.options, self._report = options, report
+        check_format(options["format"])
         self.failed = 0
         self.files: dict[Path, str | None] = {}  # each with its format, where that was detected
         self.strays: list[Path] = []
@@ -101,7 +102,7 @@ class Batch:
                 )
                 if clash := next(rivals, None):
                     self._fail(
-                        f'{file} and {clash[1]} would overwrite each other as recording "{clash[0].recording}". '
+                        f'{file} and {clash[1]} would overwrite each other as "{clash[0].recording}". '
                         "Pick one kind of file with --format, or index each with its own --source."
                     )
                     yield []
@@ -115,6 +116,8 @@ class Batch:
             return
         try:
             name = detect(file, self.options["encoding"]) if file.is_file() else None
+        except UsageError:
+            raise
         except (StdqError, OSError) as error:
             self._fail(_cause(file, error))
             return
@@ -141,6 +144,8 @@ def _pack_file(
     try:
         linked = (replace(one, media=media.get(one.recording, one.media)) for one in read(file, **options))
         return [pack(transcript, language) for transcript in linked]
+    except UsageError:
+        raise
     except (StdqError, OSError) as error:
         return _cause(file, error)
     finally:

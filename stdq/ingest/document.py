@@ -38,7 +38,7 @@ class Document:
     recording: str  # for the formats that name none
     _: KW_ONLY
     encoding: str | None = None
-    words: FilePath | None = None
+    symbols: FilePath | None = None
     segments: FilePath | None = None
     frame_shift: float | None = None
     acoustic_scale: float | None = None

@@ -65,7 +65,7 @@ def read(
     format: str | None = None,
     source: str | None = None,
     encoding: str | None = None,
-    words: FilePath | None = None,
+    symbols: FilePath | None = None,
     segments: FilePath | None = None,
     frame_shift: float | None = None,
     acoustic_scale: float | None = None,
@@ -74,11 +74,10 @@ def read(
     """Read what a recogniser wrote: one transcript for each recording and channel in the file.
 
     `format` is told from the content unless given. `source` names the recogniser. `encoding` is for
-    text that is not UTF-8 or UTF-16. `words`, `segments` and `frame_shift` (in seconds) are for Kaldi's
+    text that is not UTF-8 or UTF-16. `symbols` (words.txt), `segments` and `frame_shift` (in seconds) are for Kaldi's
     files, and the two scales multiply a lattice's log scores.
     """
-    if format is not None and format not in FORMATS:
-        raise UsageError(f"There is no format {quoted(format)}. The formats: {', '.join(sorted(FORMATS))}.")
+    check_format(format)
     if frame_shift is not None and not 0 < frame_shift <= 1:
         raise UsageError("The frame shift is in seconds, such as 0.01 or 0.03.")
     if any(scale is not None and not 0 <= scale < math.inf for scale in (acoustic_scale, lm_scale)):
@@ -87,7 +86,7 @@ def read(
         Path(path),
         recording_name(path),
         encoding=encoding,
-        words=words,
+        symbols=symbols,
         segments=segments,
         frame_shift=frame_shift,
         acoustic_scale=acoustic_scale,
@@ -105,6 +104,11 @@ def read(
             raise file_error(path, None, "the file names several sources. Leave out --source.")
         transcripts = [replace(transcript, source=source) for transcript in transcripts]
     return transcripts
+
+
+def check_format(format: str | None) -> None:
+    if format is not None and format not in FORMATS:
+        raise UsageError(f"There is no format {quoted(format)}. The formats: {', '.join(sorted(FORMATS))}.")
 
 
 def detect(path: FilePath, encoding: str | None = None) -> str | None:

@@ -16,7 +16,7 @@ _BREAK = re.compile(
 )
 _PHONES = re.compile(r"/[a-z]{1,2}\d?(_[a-z]{1,2}\d?)*/|[a-z]{1,2}(_[a-z]{1,2})+")
 _KEPT = set("&%#@+$€£¥§°")
-_LOOSE = re.compile(r"^['+#@]+(?=\w)|^'+|'+$|@@$|(?<!\d)[.,:]|[.,:](?!\d)")
+_LOOSE = re.compile(r"^['+#@]+(?=\w)|@@$|(?<!\d)[.,:]|[.,:](?!\d)")
 
 
 def is_phones(word: str) -> bool:
@@ -28,7 +28,7 @@ def normalise(written: str) -> str:
     """One word without case, punctuation or sub-word marks. Empty if nothing of it can be spoken."""
     if written.isascii() and written.isalnum():
         return written.lower()[:MAX_LETTERS]
-    text = unicodedata.normalize("NFKC", written.translate(_APOSTROPHES))
+    text = unicodedata.normalize("NFKC", written[: 8 * MAX_LETTERS].translate(_APOSTROPHES))
     text = unicodedata.normalize("NFKC", text.casefold()).replace("i\u0307", "i")
     if is_phones(text):
         return f"/{text.strip('/')[: MAX_LETTERS - 2]}/"

@@ -53,7 +53,7 @@ def write_hybrid(
     if {path.resolve() for path in targets} & {
         Path(path).resolve() for path in (words, dictionary, multigrams)
     }:
-        raise UsageError(f"{prefix}.lm or {prefix}.dict would overwrite an input. Choose another --output.")
+        raise UsageError(f"{prefix}.lm or {prefix}.dict would overwrite an input. Choose another --prefix.")
     known, units = Dictionary(dictionary, encoding), list(read_arpa(multigrams).grams)
     lines = _dictionary_lines(known, units, multigrams)
     model = combine(read_model(words, encoding), units, weights, words)

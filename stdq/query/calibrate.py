@@ -33,7 +33,7 @@ CONTEXT_FEATURES = (
 
 
 class Candidates(NamedTuple):
-    """One or more terms' candidates, as arrays. A place gathers the recognisers' candidates for one moment."""
+    """Some terms' candidates, as arrays. A place gathers the recognisers' candidates for one moment."""
 
     features: np.ndarray  # a row a candidate, sorted by place
     pairs: Sequence[confusions.Cores]  # one for each different thing heard
@@ -102,16 +102,17 @@ def probability(odds: np.ndarray) -> np.ndarray:
 
 def with_costs(candidates: Candidates, costs: np.ndarray) -> np.ndarray:
     """The first step's evidence: the candidates' features and `COST_FEATURES`."""
+    distinct = sorted(set(candidates.pairs), key=lambda cores: (len(cores[0]), cores))  # alike in length
     added = []
     for kind, table in enumerate(costs):
-        pairs = [(cores[2 * kind], cores[2 * kind + 1]) for cores in candidates.pairs]
-        parts = [confusions.distances(pairs[at : at + 500], table) for at in range(0, len(pairs), 500)]
-        cost = np.concatenate(parts)
-        lengths = np.array([max(len(said), len(heard)) for said, heard in pairs]).clip(
-            1, confusions.MAX_PHONES
+        pairs = [(cores[2 * kind], cores[2 * kind + 1]) for cores in distinct]
+        cost = np.concatenate(
+            [confusions.distances(pairs[at : at + 500], table) for at in range(0, len(pairs), 500)]
         )
-        added += [np.log1p(np.minimum(cost, 40)), cost / lengths]
-    return np.hstack([candidates.features, np.column_stack(added).astype(np.float32)[candidates.pair]])
+        lengths = np.array([max(len(said), len(heard)) for said, heard in pairs])
+        added += [np.log1p(np.minimum(cost, 40)), cost / lengths.clip(1, confusions.MAX_PHONES)]
+    rows = np.array(list(map({cores: at for at, cores in enumerate(distinct)}.get, candidates.pairs)))
+    return np.hstack([candidates.features, np.column_stack(added).astype(np.float32)[rows[candidates.pair]]])
 
 
 def in_context(candidates: Candidates, own: np.ndarray, odds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from stdq.query.plan import Scope, Wanted, Words
 from stdq.store.base import WORD, Query
 from stdq.store.tokens import outline_tokens, trigram_tokens
 
-BEST_PASSAGES = 100  # for each recogniser of a recording
+BEST_PASSAGES = 128  # for each recogniser of a recording
 MAX_PRONUNCIATIONS = 3
 MIN_PART, MAX_REGROUPED = 3, 4  # letters in a part of a word; words in a term
 MAX_TOKENS = 400  # an engine takes 1,024 clauses

@@ -1,11 +1,17 @@
 """Which hits get a YES."""
 
+import math
+from collections.abc import Sequence
+
 from stdq.model import NIST_BETA
 from stdq.query.options import Options
 
-# Without a floor, a term that nobody said gets its least bad candidate as a YES.
 # Without a ceiling, a small archive or a common word gets no YES at all.
-FLOOR, CEILING = 0.06, 0.5
+CEILING = 0.5
+# Without a floor, a term that nobody said gets its least bad candidate as a YES. So a term's first YES
+# must do as well as if the term were expected a few times. Once it has one, the floor is low.
+FIRST_COUNT, FIRST_FLOORS = 2.5, (0.05, 0.2)
+FLOOR = 0.02
 
 
 def term_threshold(expected_count: float, speech_seconds: float, beta: float = NIST_BETA) -> float:
@@ -13,8 +19,15 @@ def term_threshold(expected_count: float, speech_seconds: float, beta: float = N
     return beta * expected_count / (speech_seconds + (beta - 1) * expected_count) if expected_count else 0.0
 
 
-def threshold(expected_count: float, speech_seconds: float, options: Options) -> float:
+def threshold(scores: Sequence[float], speech_seconds: float, options: Options) -> float:
     if options.threshold is not None:
         return options.threshold
-    plain = term_threshold(expected_count, speech_seconds)
-    return plain if options.decision == "tst" else min(max(plain, FLOOR), CEILING)
+    plain = term_threshold(math.fsum(scores), speech_seconds)
+    if options.decision == "tst":
+        return plain
+    first = _clamped(term_threshold(FIRST_COUNT, speech_seconds), *FIRST_FLOORS)
+    return _clamped(plain, FLOOR if max(scores, default=0) >= first else first, CEILING)
+
+
+def _clamped(value: float, floor: float, ceiling: float) -> float:
+    return min(max(value, floor), ceiling)

@@ -8,11 +8,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
-from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
-from rapidfuzz.distance import Indel, JaroWinkler, Levenshtein
+from rapidfuzz.distance import Indel, JaroWinkler, Levenshtein, Postfix, Prefix
 
 from stdq.language.language import Language
 from stdq.language.normalise import words
@@ -173,15 +172,15 @@ def likeness(scope: Scope, readings: Sequence[Words], heard: Words) -> tuple[Lik
         _letters(language, term),
         _letters(language, heard),
     )
-    before = len(commonprefix([term, heard]))
-    after = len(commonprefix([term[before:][::-1], heard[before:][::-1]]))
+    before = Prefix.similarity(term, heard)
+    after = Postfix.similarity(term[before:], heard[before:])
     if before + after >= min(len(term), len(heard)):
         before = after = 0
     term_core, core = term[before : len(term) - after], heard[before : len(heard) - after]
     shared = term[:before] + term[len(term) - after :]
     core_sounds = _sounds(language, term_core), _sounds(language, core)
     a, b = _letters(language, term_core), _letters(language, core)
-    start, end = len(commonprefix([a, b])), len(commonprefix([a[::-1], b[::-1]]))
+    start, end = Prefix.similarity(a, b), Postfix.similarity(a, b)
     longest = max(len(a), len(b), 1)
     term_zipfs, zipfs = _zipfs(language, term_core), _zipfs(language, core)
     written = min(map(scope.count, term_core))

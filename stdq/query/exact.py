@@ -61,7 +61,7 @@ def groups(choices: Phrase) -> list[Words]:
 
 
 def runs(sheet: Sheet, choices: Phrase) -> np.ndarray:
-    """A row of hypotheses for each pair of a first and a last one that the phrase joins: the likeliest path."""
+    """The likeliest path, as a row of hypotheses, for each first and last one that the phrase joins."""
     paths, scores = np.zeros((0, len(choices)), int), np.zeros(0)
     for place, choice in enumerate(choices):
         weights = sheet.posterior * np.fromiter(

@@ -1,6 +1,5 @@
 """A term's way to its hits: plan, fetch candidates, match, conclude, decide."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -65,7 +64,7 @@ def hits(scope: Scope, term: Wanted, found: Sequence[Match], speech_seconds: flo
     """Decide, and list what the user is to see, the likeliest first."""
     options = scope.options
     scores = [max(round(match.score - options.penalty, 6), LEAST_SCORE) for match in found]
-    threshold = round(decide.threshold(math.fsum(scores), speech_seconds, options), 6)
+    threshold = round(decide.threshold(scores, speech_seconds, options), 6)
     shown = [
         (score, match)
         for score, match in zip(scores, found)

@@ -4,7 +4,6 @@ import io
 import ipaddress
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from os import PathLike
 from typing import Any
 
@@ -18,7 +17,6 @@ from stdq.evaluation.terms import Term
 from stdq.language.normalise import words
 from stdq.model import Hit
 from stdq.query.methods import METHODS
-from stdq.query.options import Options
 from stdq.web.excerpt import excerpt
 from stdq.web.reader import Reader
 
@@ -95,8 +93,7 @@ def create_app(
 
     @app.get("/page/archive")
     def about() -> Response:
-        like = any(field.name == "like" for field in fields(Options))
-        return jsonify(**reader.about(), methods=list(METHODS), like=like)
+        return jsonify(**reader.about(), methods=list(METHODS))
 
     def candidates() -> Sequence[Hit]:
         return reader.search(_term(), **{**_options(), "all": True, "explain": True})

@@ -176,14 +176,14 @@ def test_subtitles_give_each_spoken_word_once(texts, said, tmp_path):
 def test_kaldi_options_replace_the_files_beside_it(tmp_path):
     folder = FIXTURES / "kaldi-lattice"
     path = saved(tmp_path, "lat.1", (folder / "1.lat").read_bytes())
-    options = {"words": folder / "words.txt", "segments": folder / "segments", "frame_shift": 0.01}
+    options = {"symbols": folder / "words.txt", "segments": folder / "segments", "frame_shift": 0.01}
     cafe = slots(path, acoustic_scale=0, lm_scale=0, **options)[4]
     assert sorted(cafe) == [Hypothesis("café", 0.5, 1.5, 0.2), Hypothesis("coffee", 0.5, 1.5, 0.2)]
 
 
 def test_kaldi_says_what_it_had_to_assume(tmp_path):
     path = saved(tmp_path, "1.lat", BY_FORMAT["kaldi-lattice"].read_bytes())
-    with pytest.warns(UserWarning, match="--words"), pytest.warns(UserWarning, match="--frame-shift"):
+    with pytest.warns(UserWarning, match="--symbols"), pytest.warns(UserWarning, match="--frame-shift"):
         assert best_path(path) == "1 2 3 4 5 6"
 
 
@@ -198,7 +198,7 @@ def test_sausage_takes_times_that_are_only_for_its_best_words(tmp_path):
     folder = FIXTURES / "kaldi-sausage"
     saved(tmp_path, "times.1", (folder / "1.times").read_text().replace("25 25 ; ", ""))
     path = saved(tmp_path, "sau.1", (folder / "1.sau").read_bytes())
-    options = {"words": folder / "words.txt", "segments": folder / "segments", "frame_shift": 0.02}
+    options = {"symbols": folder / "words.txt", "segments": folder / "segments", "frame_shift": 0.02}
     assert slots(path, **options) == slots(folder / "1.sau")
 
 

@@ -186,7 +186,7 @@ def test_a_word_outside_the_vocabulary_is_found_in_a_hybrid_decode_and_once_it_i
     terms.write_text(term)
 
     units.write_text(run("lexicon", "multigrams", dictionary).stdout)
-    run("lexicon", "hybrid", model, dictionary, units, "--output", tmp_path / "hybrid")
+    run("lexicon", "hybrid", model, dictionary, units, "--prefix", tmp_path / "hybrid")
     hybrid = pocketsphinx.Decoder(
         lm=f"{tmp_path}/hybrid.lm", dict=f"{tmp_path}/hybrid.dict", loglevel="FATAL"
     )

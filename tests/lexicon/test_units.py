@@ -63,7 +63,7 @@ def test_the_commands_restore_every_byte():
 
 def test_units_can_be_learnt_from_other_words(tmp_path):
     (tmp_path / "words").write_text("\n".join(WORDS))
-    assert piped(b"Umweltkrise\n", "split", "--words", tmp_path / "words") == b"Umwelt_ krise\n"
+    assert piped(b"Umweltkrise\n", "split", "--learn-from", tmp_path / "words") == b"Umwelt_ krise\n"
 
 
 def test_stdq_split_offers_the_algorithm():

@@ -39,15 +39,15 @@ class Companions:
         """How to get the word of each of a file's labels, which are either all words or all ids."""
         if not all(map(str.isdecimal, labels)):
             return str
-        path = self._document.words or self._beside("words.txt")
+        path = self._document.symbols or self._beside("words.txt")
         if not path:
-            self.warn("its words are numbers, and no words.txt lies beside it. Name one with --words.")
+            self.warn("its words are numbers, and no words.txt lies beside it. Name one with --symbols.")
             return lambda label: "" if label == "0" else label
         with self.table(path, "a word and its id", 2) as rows:
             table = {row[1]: row[0] for row in rows}
         if missing := next((label for label in labels if label not in table and label != "0"), None):
             raise Malformed(
-                f"the word id {quoted(missing)} is not in {path}. Name the right one with --words."
+                f"the word id {quoted(missing)} is not in {path}. Name the right one with --symbols."
             )
         return lambda label: "" if label == "0" else table[label]
 

@@ -28,7 +28,7 @@ export function details(hit, { slots, explanation }, onlike) {
       element("ol", { class: "network", tabindex: 0, "aria-label": "Confusion network" }, ...slots.map(slot)),
     element("div", { class: "why" },
       element("p", {}, ...why),
-      onlike && element("button", { onclick: onlike, title: "This hit is right: rank the others by it" }, "More like this")),
+      element("button", { onclick: onlike, title: "This hit is right: rank the others by it" }, "More like this")),
     reasons.length > 0 &&
       element("details", {}, element("summary", {}, "Why it matched"), element("dl", {}, ...reasons)),
   ].filter(Boolean);

@@ -8,7 +8,7 @@ import { play, stop } from "./player.js";
 const PAGE = 50, STRIPS = 8; // drawn at a time, so that 50,000 hits cost no more than 50
 const SEARCH = ["q", "method", "like", "recording", "speaker", "source", "inflect", "within"];
 
-let archive = { language: "", like: false };
+let archive = { language: "" };
 let search = {}; // the URL's parameters, without the threshold
 let found = null; // the server's answer: every candidate, the likeliest first
 let threshold, listed, page, strips, selected;
@@ -144,7 +144,7 @@ async function select(hit) {
   const like = `${hit.recording}@${hit.start.toFixed(3)}-${(hit.start + hit.duration).toFixed(3)}`;
   try {
     const answer = await ask("hit", { ...search, rank: hit.rank, start: hit.start });
-    panel.replaceChildren(...details(hit, answer, archive.like && (() => go({ ...search, like }))));
+    panel.replaceChildren(...details(hit, answer, () => go({ ...search, like })));
   } catch (error) {
     panel.replaceChildren(element("p", { role: "alert" }, error.message));
   }

@@ -1,0 +1,60 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint system engine test-engines bench accuracy weights docs
+
+demo: .venv/stdq
+	$(BIN)/stdq index example.stdq examples/talks
+	@printf '\nExact search finds neither term:\n\n'
+	@$(BIN)/stdq search example.stdq snowfields "Weddell Sea" --method exact
+	@printf '\nThe default finds the split compound and the misheard name:\n\n'
+	@$(BIN)/stdq search example.stdq snowfields "Weddell Sea"
+	@printf '\nTo go on: source .venv/bin/activate, then stdq --help\n'
+
+test: lint system
+	$(BIN)/pytest
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# On a user's machine, tests that lack Java or a browser skip. In CI they must run.
+system:
+ifeq ($(CI),true)
+	bash .ci/system-packages
+endif
+
+# A real node in the foreground on port 9200. STDQ_ENGINE=opensearch3 or elasticsearch8 starts another.
+engine: .venv/stdq
+	$(BIN)/python -m tests.engine.nodes $(STDQ_ENGINE)
+
+test-engines: .venv/dev
+	for engine in opensearch2 opensearch3 elasticsearch8; do STDQ_ENGINE=$$engine $(BIN)/pytest -m engine || exit 1; done
+
+# The rest reads the corpora in ../shared, and prints the tables of docs/.
+bench: .venv/dev
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.lattices
+	$(BIN)/python -m benchmarks.engine
+
+accuracy: .venv/dev
+	$(BIN)/python -m benchmarks.accuracy
+
+weights: .venv/dev
+	$(BIN)/python -m benchmarks.weights --write
+	$(BIN)/python -m benchmarks.acoustic --fit
+
+docs: .venv/stdq
+	$(BIN)/python -m tests.surface --write-docs
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/stdq: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/stdq

@@ -1,0 +1,148 @@
+"""What can go wrong while one file is written. Each case ends with the hits of a clean run."""
+
+import os
+import random
+import resource
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import stdq
+from tests.support import run
+
+RECORDINGS, WORDS = 12, 3000
+# The real command, with small transactions so that a short run has many.
+INDEX = [
+    sys.executable,
+    "-c",
+    "import stdq.archive as a, stdq.cli.app as c; a.WRITE_HYPOTHESES = 1; c.main()",
+    "index",
+]
+
+
+@pytest.fixture(scope="module")
+def forms(tmp_path_factory):
+    """Two folders with the same recordings. Every tenth word says which form it is."""
+    root, chance = tmp_path_factory.mktemp("forms"), random.Random(0)
+    for form in "old", "new":
+        (root / form).mkdir()
+        for number in range(RECORDINGS):
+            words = ("".join(chance.choices("aeioptkls", k=5)) if at % 10 else form for at in range(WORDS))
+            lines = (f"talk{number} 1 {at * 0.4:.1f} 0.4 {word}\n" for at, word in enumerate(words))
+            (root / form / f"{number}.ctm").write_text("".join(lines))
+        run("index", root / f"{form}.stdq", root / form)
+    return root
+
+
+@pytest.fixture
+def path(forms, tmp_path):
+    return shutil.copy(forms / "old.stdq", tmp_path / "talks.stdq")
+
+
+def renewed(path):
+    """How many recordings are in their new form. Each must be whole in one of the two."""
+    with stdq.open(path) as archive:
+        old, new = archive.search_all(["old", "new"], method="exact")
+    for number in range(RECORDINGS):
+        counts = [sum(hit.recording == f"talk{number}" for hit in hits) for hits in (old, new)]
+        assert sorted(counts) == [0, WORDS // 10]
+    return len(new) // (WORDS // 10)
+
+
+def assert_clean(path, forms):
+    with stdq.open(path) as archive, stdq.open(forms / "new.stdq") as clean:
+        assert archive.info() == clean.info()
+        for term in "old", "pateks":
+            assert archive.search(term, all=True) == clean.search(term, all=True)
+    assert renewed(path) == RECORDINGS
+
+
+def start(path, folder):
+    return subprocess.Popen([*INDEX, path, folder], stderr=subprocess.PIPE, text=True, start_new_session=True)
+
+
+def wait_for_writing(path, process):
+    log = path.with_name(path.name + "-wal")
+    while process.poll() is None and not (log.exists() and log.stat().st_size):
+        time.sleep(0.002)
+
+
+@pytest.mark.parametrize("delay", [0, 0.1, 0.3])
+def test_kill_leaves_each_recording_whole_and_a_rerun_finishes(path, forms, delay):
+    with start(path, forms / "new") as process:
+        wait_for_writing(path, process)
+        time.sleep(delay)
+        process.kill()
+        process.communicate(timeout=60)  # ends only when the workers have gone too
+    done = renewed(path)
+    message = run("index", path, forms / "new").stderr
+    assert f"Indexed {RECORDINGS - done} " in message
+    assert_clean(path, forms)
+
+
+def test_kill_while_the_archive_is_made(forms, tmp_path):
+    path = tmp_path / "talks.stdq"
+    with start(path, forms / "new") as process:
+        while not path.exists():
+            time.sleep(0.0005)
+        process.kill()
+    run("index", path, forms / "new")
+    assert_clean(path, forms)
+
+
+def test_ctrl_c_ends_quietly(path, forms):
+    with start(path, forms / "new") as process:
+        wait_for_writing(path, process)
+        os.killpg(process.pid, signal.SIGINT)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode != 0
+    assert renewed(path) < RECORDINGS
+    run("index", path, forms / "new")
+    assert_clean(path, forms)
+
+
+def test_a_search_during_indexing_sees_whole_recordings(path, forms):
+    seen = []
+    with start(path, forms / "new") as process:
+        while process.poll() is None:
+            seen.append(renewed(path))
+    assert process.returncode == 0
+    assert seen == sorted(seen)
+    assert_clean(path, forms)
+
+
+def test_two_writers_make_one_archive(forms, tmp_path):
+    path = tmp_path / "talks.stdq"
+    with start(path, forms / "new") as one, start(path, forms / "new") as other:
+        assert (one.wait(), other.wait()) == (0, 0), (one.stderr.read(), other.stderr.read())
+    assert_clean(path, forms)
+
+
+def test_a_full_disk_loses_nothing(path, forms, tmp_path):
+    room = path.stat().st_size + 300_000
+    command = [sys.executable, "-m", "stdq", "index"]
+    private = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
+    (tmp_path / "disk").mkdir()
+    mount = f"mount -t tmpfs -o size={room} tmpfs disk"
+    if shutil.which("unshare") and not subprocess.run([*private, mount], cwd=tmp_path).returncode:
+        index = shlex.join([*command, "disk/talks.stdq", str(forms / "new")])
+        script = f"{mount}; cp talks.stdq disk; {index}; status=$?; cp disk/* .; exit $status"
+        done = subprocess.run([*private, script], cwd=tmp_path, capture_output=True, text=True)
+    else:  # no small disk can be made here, so limit the size of files
+        done = subprocess.run(
+            [*command, path, forms / "new"],
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000)),
+            capture_output=True,
+            text=True,
+        )
+    assert done.returncode == 1
+    assert "space" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert renewed(path) == 0
+    run("index", path, forms / "new")
+    assert_clean(path, forms)

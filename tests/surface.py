@@ -1,0 +1,88 @@
+"""The public surface, read from the code: for the test that guards it, and for the commands' reference.
+
+python -m tests.surface [--write-docs]
+"""
+
+import dataclasses
+import inspect
+import sys
+from pathlib import Path
+
+import typer.main
+
+import stdq
+from stdq import output
+from stdq.cli.app import app
+from stdq.ingest.reading import FORMATS
+from stdq.query.methods import METHODS
+from stdq.query.options import Options
+
+DOCS = Path(__file__).parent.parent / "docs"
+
+
+def commands(command=None, parent=None, name="stdq"):
+    """The context of each command that does something."""
+    command = command or typer.main.get_command(app)
+    context = typer.Context(command, info_name=name, parent=parent, terminal_width=110, max_content_width=110)
+    if hasattr(command, "commands"):
+        for own, subcommand in command.commands.items():
+            yield from commands(subcommand, context, own)
+    else:
+        yield context
+
+
+def arguments(name, function):
+    """A line for each argument: its place if it has one, and its default."""
+    yield name
+    given = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for place, parameter in enumerate(given):
+        kind = str(place) if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else parameter.kind.description
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        yield f"{name} {parameter.name} ({kind}){default}"
+
+
+def library():
+    for name in stdq.__all__:
+        value = getattr(stdq, name)
+        if value is stdq.Archive:
+            for method, function in vars(value).items():
+                if not method.startswith("_"):
+                    yield from arguments(f"stdq.Archive.{method}", function)
+        elif value is stdq.Hit:
+            yield from (f"stdq.Hit.{field.name}" for field in dataclasses.fields(value))
+        elif value is stdq.StdqError:
+            yield "stdq.StdqError"
+        else:
+            yield from arguments(f"stdq.{name}", value)
+    yield from (
+        f"stdq.Archive.search {field.name} = {field.default!r}" for field in dataclasses.fields(Options)
+    )
+
+
+def command_line():
+    for context in commands():
+        yield context.command_path
+        for place, parameter in enumerate(context.command.params):
+            named = parameter.opts[0] if parameter.param_type_name == "option" else f"argument {place}"
+            default = "" if parameter.default in (None, False) else f" = {parameter.default!r}"
+            yield f"{context.command_path} {named}{default}"
+    yield from (f"method {name}" for name in METHODS)
+    yield from (f"input format {name}" for name in FORMATS)
+    yield from (f"output format {name}" for name in output.FORMATS)
+    yield from (f"hit field {place} {name}" for place, name in enumerate(output.EXPLAINED_FIELDS))
+
+
+def reference():
+    lines = ["# Commands", "", "Made from each command's `--help`, by `make docs`.", ""]
+    lines += ["Results go to standard output, and progress and warnings to standard error."]
+    lines += ["The exit status is 0 for done (with or without hits), 1 for failed and 2 for a wrong call."]
+    for context in commands():
+        lines += ["", f"## {context.command_path}", "", "```text", context.command.get_help(context), "```"]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    if "--write-docs" in sys.argv:
+        (DOCS / "commands.md").write_text(reference())
+    else:
+        print(*library(), *command_line(), sep="\n")

@@ -1,0 +1,56 @@
+"""The `sh` and `python` blocks of each page run in order, in a folder with a copy of the examples."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import stdq
+from stdq.query.options import Options
+from tests import surface
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# A `text` block straight after a runnable one is what that prints.
+BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.MULTILINE | re.DOTALL)
+
+
+def name(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=name)
+def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for kind, code, shown in BLOCK.findall(page.read_text()):
+        command = ["bash", "-euo", "pipefail", "-c", code] if kind == "sh" else [sys.executable, "-c", code]
+        done = subprocess.run(command, cwd=tmp_path, env=path, capture_output=True, text=True)
+        assert done.returncode == 0, code + done.stderr
+        assert " ".join(shown.split()) in " ".join(done.stdout.split())
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_has_every_command_and_option():
+    sections = (ROOT / "docs" / "commands.md").read_text().split("\n## ")
+    page = {section.partition("\n")[0]: " ".join(section.split()) for section in sections}
+    for context in surface.commands():
+        assert "Example" in page[context.command_path]
+        for option in (one for one in context.command.params if one.param_type_name == "option"):
+            assert option.opts[0] in page[context.command_path], "run: make docs"
+
+
+def test_the_library_page_has_every_public_name():
+    page = (ROOT / "docs" / "library.md").read_text()
+    methods = [method for method in vars(stdq.Archive) if not method.startswith("_")]
+    names = *stdq.__all__, *methods, *Options.__dataclass_fields__, *stdq.Hit.__dataclass_fields__
+    assert [public for public in names if not re.search(rf"[`.]{public}\b", page)] == []

@@ -1,0 +1,130 @@
+"""The two promises: public names stay, and archives keep opening."""
+
+import ast
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+import pytest
+
+import stdq
+from stdq.store.base import FORMAT_VERSION
+from tests import surface
+from tests.support import ROOT, run
+
+RELEASED = Path(__file__).parent / "released"
+
+
+def test_every_public_name_is_listed_and_none_has_gone_or_changed(tmp_path):
+    """Add a new name to the list. Never take one out, or change it."""
+    from stdq.web.app import PARAMETERS, create_app
+
+    archive = shutil.copy(RELEASED / "format-1.stdq", tmp_path)
+    with stdq.open(archive) as opened:
+        routes = [rule.rule for rule in create_app(opened).url_map.iter_rules()]
+    task = ROOT / "examples" / "task"
+    files = {
+        "ecf": task / "task.ecf.xml",
+        "terms": task / "terms.kwlist.xml",
+        "rttm": task / "reference.rttm",
+    }
+    hits = tmp_path / "hits.xml"
+    run("search", archive, "--terms", files["terms"], "--format", "kwslist", "--output", hits)
+    printed = {
+        "info --json": run("info", archive, "--json"),
+        "score --json": run("score", hits, *(f"--{name}={path}" for name, path in files.items()), "--json"),
+        "split --format jsonl": run("split", "Hundehalter", "--format", "jsonl"),
+    }
+    report = stdq.score(hits, **files)
+    present = [
+        *surface.library(),
+        *(f"stdq.score().{name}" for name in ("atwv", "mtwv", "otwv", "stwv") if getattr(report, name) == 0),
+        *surface.command_line(),
+        *(f"route {route}" for route in routes if route == "/" or route.startswith("/api/")),
+        *(f"route parameter {name}" for name in ("q", *PARAMETERS)),
+        *(
+            f"field of {command}: {name}"
+            for command, done in printed.items()
+            for name in json.loads(done.stdout)
+        ),
+    ]
+    listed = RELEASED / "surface.txt"
+    assert set(listed.read_text().splitlines()) == set(present)
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("kind", ["stdq", "jsonl"])
+def test_an_archive_of_each_format_version_opens_whole(tmp_path, version, kind):
+    path = shutil.copy(RELEASED / f"format-{version}.{kind}", tmp_path)
+    if kind == "jsonl":
+        run("copy", path, path := tmp_path / "copy.stdq")
+    with stdq.open(path) as archive:
+        assert archive.info().items() >= {"recordings": 2, "language": "de", "lexicon": 1}.items()
+        [split] = archive.search("Adjazenzliste")
+        [rival] = archive.search("taten bank", method="exact", all=True)
+        [number] = archive.search("einundzwanzig", speaker="S1")
+        assert (split.recording, split.start, split.heard, split.decision) == (
+            "vorlesung",
+            1.2,
+            "adjazenz liste",
+            True,
+        )
+        assert (rival.channel, rival.source, rival.score, number.heard) == ("B", "kaldi", 0.24, "21")
+        # Today's rules must still file the same text in the same way, or the old passages would be lost.
+        assert archive.add(list(archive.transcripts())) == 0
+
+
+def test_the_wheel_installs_alone_and_works_outside_the_checkout(tmp_path):
+    def call(*command, **options):
+        return subprocess.run(
+            list(map(str, command)), check=True, capture_output=True, text=True, **options
+        ).stdout
+
+    call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+    call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
+    scripts = Path(sysconfig.get_path("scripts", "venv", {"base": tmp_path / "env"}))
+    [wheel] = tmp_path.glob("*.whl")
+    call(sys.executable, "-m", "pip", "--python", scripts / "python", "install", "--no-compile", wheel)
+    (tmp_path / "talk.ctm").write_text("talk 1 0 0.5 adjazenz\ntalk 1 0.5 0.5 liste\n")
+    alone = {
+        "cwd": tmp_path,
+        "env": {name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+    }
+    call(scripts / "stdq", "index", "talks.stdq", "talk.ctm", "--language", "de", **alone)
+    assert "[adjazenz liste]" in call(scripts / "stdq", "search", "talks.stdq", "Adjazenzliste", **alone)
+    assert list((tmp_path / "env").rglob("stdq/py.typed"))
+    missing = subprocess.run(
+        [scripts / "stdq", "serve", "talks.stdq"], capture_output=True, text=True, **alone
+    )
+    assert 'pip install ".[web]"' in missing.stderr
+
+
+# A module may import only from its own part and from the layers below it.
+LAYERS = [
+    {"cli", "__main__"},
+    {"web", "transfer", "__init__"},
+    {"archive"},
+    {"acoustic", "output", "clips", "lexicon"},
+    {"evaluation", "recognise", "settings"},
+    {"query", "ingest"},
+    {"store", "passages"},
+    {"language"},
+    {"media", "parallel", "saving", "files"},
+    {"model", "errors"},
+]
+
+
+def test_imports_point_one_way():
+    depth = {part: at for at, layer in enumerate(LAYERS) for part in layer}
+    upward = []
+    for path in (ROOT / "stdq").rglob("*.py"):
+        own = path.relative_to(ROOT / "stdq").parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.split(".")[0] == "stdq":
+                parts = node.module.split(".")[1:2] or [name.name for name in node.names]
+                upward += [(path.name, part) for part in parts if depth[part] < depth[own]]
+    assert not upward
