@@ -51,7 +51,7 @@ def test_every_method_gives_the_files_hits_on_real_speech(task, method):
 
 def test_a_term_takes_at_most_three_round_trips_and_a_list_goes_in_batches(task):
     engine, _, terms = task
-    list(engine.search_all(terms[:10]))  # the first searches read what the later ones remember
+    engine.info()  # the list of transcripts is read once
     for term in terms[:10]:
         with counted_requests() as requests:
             engine.search(term + "ish")

@@ -129,12 +129,6 @@ def test_counts_are_those_of_live_passages(filled):
     assert store.counts([]) == {}
 
 
-def test_words_are_counted_alike_one_by_one(filled, open_shared):
-    store, scan = open_shared(), filled[1]
-    for token in [*(WORD + word for word in COMMON), "wvergessen", "wnever"]:
-        assert store.counts([token]) == {token: scan.counts[token]}
-
-
 def test_find_equals_a_scan(filled):
     store, scan = filled
     rng = random.Random(2)

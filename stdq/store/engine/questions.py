@@ -20,8 +20,6 @@ TERMS = 60_000  # they allow 65,536 in a `terms` clause
 EXACT_SCORE = 1 << 24  # scores are 32-bit floats
 MOST_EDITS = 2  # of a fuzzy query
 REMEMBERED_COUNTS = 200_000
-WORD_QUESTIONS = 3
-SMALL_ARCHIVE = 150_000  # passages, or about 500 hours: its vocabulary is counted in a second or so
 _ANY_GAP = 100_000  # the slop of a phrase: empty words let it skip any number of slots
 _PLACES = {"sort": ["place"], "stored_fields": "_none_", "track_total_hits": False}
 _PASSAGES = _PLACES | {"docvalue_fields": ["content"]}
@@ -32,18 +30,10 @@ def chunks(items: Sequence[T], size: int) -> Iterator[Sequence[T]]:
 
 
 def counts(snapshot: Snapshot, tokens: Collection[str]) -> dict[str, int]:
-    """Counts are remembered. After a few questions about words alone, it pays to count all words at once."""
     known = snapshot.counts
     if len(known) > REMEMBERED_COUNTS:
         known.clear()
     unknown = set(tokens).difference(known)
-    words = {token for token in unknown if token.startswith(WORD)}
-    if words and words == unknown:
-        snapshot.word_questions += 1
-    if snapshot.word_questions > WORD_QUESTIONS and snapshot.passages() <= SMALL_ARCHIVE:
-        vocabulary = snapshot.vocabulary()
-        known.update((token, vocabulary.get(token[1:], 0)) for token in words)
-        unknown -= words
     for part in chunks(list(unknown), PAGE):
         responses = snapshot.search([_counting(snapshot, some) for some in chunks(part, 100)])
         buckets = (

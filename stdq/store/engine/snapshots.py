@@ -64,9 +64,7 @@ class Snapshot:
         self.live = head.live()
         self.confirmed = True  # it was the newest generation at some moment of this reading
         self.counts: dict[str, int] = {}
-        self.word_questions = 0
         self._vocabulary: dict[str, int] | None = None
-        self._passages: int | None = None
         self._entries: dict[Key, Entry] | None = None
         # An earlier head with its entries, so that only those written since need be read.
         self._basis: tuple[Head, dict[Key, Entry]] | None = None
@@ -89,11 +87,6 @@ class Snapshot:
                 entries = self._read_entries(self.live.to_dict())
             self._entries, self._basis = dict(sorted(entries.items())), None
         return self._entries
-
-    def passages(self) -> int:
-        if self._passages is None:
-            self._passages = sum(entry.passages for entry in self.entries().values())
-        return self._passages
 
     def vocabulary(self) -> dict[str, int]:
         if self._vocabulary is None:
