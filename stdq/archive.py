@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
@@ -161,16 +161,17 @@ class Archive:
     def _search(
         self, terms: list[Wanted], options: Options, settings: Settings, clip: "Clip | None" = None
     ) -> Iterator[list[Hit]]:
-        seconds = listener = None
+        stated = listener = None
         if options.ecf:
             from stdq.evaluation.nist import read_ecf
 
-            seconds = read_ecf(options.ecf).seconds
+            stated = read_ecf(options.ecf).seconds
         remaining = iter(terms)
         while some := list(islice(remaining, SEARCH_TERMS)):
             with self._store.reading():
                 scope = self._scope(options)
                 found = search.search(scope, some)
+                seconds = stated or scope.contents.seconds
                 if not listener and (options.rescore or options.like or clip):
                     from stdq.acoustic.listener import Listener
 
@@ -178,13 +179,10 @@ class Archive:
             for term in some:
                 if listener:
                     found[0] = listener.refined(scope, term, found[0])
-                yield search.hits(scope, term, found.pop(0), seconds or scope.seconds)
+                yield search.hits(scope, term, found.pop(0), seconds)
 
-    def _scope(self, options: Options, recordings: Collection[str] | None = None) -> Scope:
-        scope = Scope(self._store, self._settings.language, self._settings.model, options)
-        if recordings is not None:
-            scope.keys = frozenset(key for key in self._entries() if key.recording in recordings)
-        return scope
+    def _scope(self, options: Options, recordings: frozenset[str] | None = None) -> Scope:
+        return Scope(self._store, self._settings.language, self._settings.model, options, recordings)
 
     def _keep_model(self, model: Mapping[str, Any] | None) -> None:
         self._settings.stored["model"] = model
@@ -207,7 +205,7 @@ class Archive:
             if size >= WRITE_HYPOTHESES:
                 self._commit(batch)
                 batch, size = [], 0
-        if batch:
+        if batch or known:  # an empty write still clears up after a writer that was killed
             self._commit(batch)
         return changed
 

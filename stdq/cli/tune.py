@@ -45,7 +45,9 @@ def tune(
     reference = Reference(nist.read_ecf(ecf, encoding), nist.read_rttm(rttm, encoding))
     with stdq.open(location) as archive:
         with archive._store.reading():
-            scope = archive._scope(Options(), {excerpt.recording for excerpt in reference.ecf.excerpts})
+            scope = archive._scope(
+                Options(), frozenset(excerpt.recording for excerpt in reference.ecf.excerpts)
+            )
             gathered = tuning.samples(scope, progress(wanted, "Searching", len(wanted)), reference)
         model, *reports = tuning.tune(gathered, wanted, reference)
         archive._keep_model(model.stored())

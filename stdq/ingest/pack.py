@@ -34,6 +34,8 @@ def pack(transcript: Transcript, language: Language) -> Packed:
             )
     hypotheses, first, turns = _flatten(transcript)
     seconds = float(transcript.duration or 0)
+    if not 0 <= seconds <= MAX_SECONDS:
+        raise StdqError(f"{key.recording}: a duration is from 0 to {MAX_SECONDS:,} seconds, not {seconds}.")
     if not hypotheses:
         return Packed(
             Entry(key, "", seconds, 0, 0, transcript.media), [], [], np.zeros(0, int), np.zeros(0, int)
@@ -49,7 +51,7 @@ def pack(transcript: Transcript, language: Language) -> Packed:
     ]
     passages = table.passages(low, high, passage_turns)
 
-    digest = blake2b(repr(transcript.duration).encode(), digest_size=16)
+    digest = blake2b(digest_size=16)
     for passage in passages:
         digest.update(passage.text.encode() + passage.numbers)
     seconds = seconds or int(table.end.max()) / 1000

@@ -1,10 +1,11 @@
 """The default method: which runs of slots sound like the term, and how probable is each?"""
 
+import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
-from itertools import accumulate, islice
+from itertools import accumulate
 
 import numpy as np
 
@@ -30,7 +31,9 @@ def auto(scope: Scope, term: Wanted) -> Plan:
     def conclude(found: list[Match]) -> list[Match]:
         judged = judge(scope, term, found, model)
         likely = Counter(one.words for one in judged if one.score >= HABIT_PROBABILITY and not one.literal)
-        habits = [words for words, count in likely.items() if count >= HABIT_COUNT * scope.most_sources]
+        habits = [
+            words for words, count in likely.items() if count >= HABIT_COUNT * scope.contents.most_sources
+        ]
         if habits:
             asked = [group for words in habits for group in exact.groups(exact.phrase(words))]
             [more] = gather(
@@ -67,6 +70,10 @@ def candidate_plan(scope: Scope, term: Wanted) -> Plan:
             ]
         )
         kept = _peaks(sheet, runs, likeness)
+        if not scope.options.speaker:  # else others' runs would set the bar
+            ranked = np.flatnonzero(kept)[np.argsort(-likeness[kept])]
+            heard = (tuple([sheet.words[at] for at in run.tolist() if at >= 0]) for run in runs[ranked])
+            kept &= likeness >= _most_alike(scope, term, zip(heard, likeness[ranked].tolist()))[1]
         kept[: len(literal)] = True
         found: dict[tuple, Match] = {}
         for one, score, measured in zip(
@@ -97,11 +104,27 @@ def _peaks(sheet: Sheet, runs: np.ndarray, likeness: np.ndarray) -> np.ndarray:
 
 def shortlist(scope: Scope, term: Wanted, found: list[Match]) -> list[list[Match]]:
     """The stretches of speech whose best run is among the most alike, each with all its runs."""
-    ranked = dict.fromkeys(one.words for one in sorted(found, key=lambda one: -one.score))
-    kept = set(
-        islice((words for words in ranked if not _is_part(words, term)), MAX_SPELLINGS * scope.most_sources)
+    ranked = sorted(found, key=lambda one: -one.score)
+    kept, least = _most_alike(scope, term, ((one.words, one.score) for one in ranked))
+    return list(
+        fuse.overlapping(one for one in found if one.literal or (one.words in kept and one.score >= least))
     )
-    return list(fuse.overlapping(one for one in found if one.literal or one.words in kept))
+
+
+def _most_alike(
+    scope: Scope, term: Wanted, ranked: Iterable[tuple[Words, float]]
+) -> tuple[set[Words], float]:
+    """The first few different things heard, and the likeness that it takes to be among them.
+
+    That likeness is never higher in one sheet than in all, so each sheet may drop what falls below it.
+    """
+    kept: set[Words] = set()
+    for heard, likeness in ranked:
+        if heard not in kept and not _is_part(heard, term):
+            kept.add(heard)
+            if len(kept) == MAX_SPELLINGS * scope.contents.most_sources:
+                return kept, likeness
+    return kept, -math.inf
 
 
 def _is_part(heard: Words, term: Wanted) -> bool:
@@ -114,7 +137,7 @@ def _is_part(heard: Words, term: Wanted) -> bool:
 def weigh(scope: Scope, term: Wanted, clusters: list[list[Match]]) -> tuple[Candidates, list[list[Match]]]:
     """The evidence for each candidate, and each place's runs: first the one to show."""
     by_lead = {id(cluster[0]): cluster for cluster in clusters}
-    places = list(fuse.across_sources([cluster[0] for cluster in clusters], scope.sources))
+    places = list(fuse.across_sources([cluster[0] for cluster in clusters], scope.contents.sources))
     leads = [lead for place in places for lead in place]
     heard: dict[Words, int] = {}
     pair = np.array(
@@ -134,7 +157,7 @@ def weigh(scope: Scope, term: Wanted, clusters: list[list[Match]]) -> tuple[Cand
         recording=np.array(
             [recordings.setdefault(place[0].key.recording, len(recordings)) for place in places]
         ),
-        recognisers=np.array([scope.sources[place[0].key[:2]] for place in places]),
+        recognisers=np.array([scope.contents.sources[place[0].key[:2]] for place in places]),
     )
     runs = ([run for lead in place for run in by_lead[id(lead)]] for place in places)
     return weighed, [sorted(own, key=lambda run: not (run.literal and run.on_path)) for own in runs]

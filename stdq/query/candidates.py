@@ -67,10 +67,10 @@ def query(scope: Scope, term: Wanted) -> Query:
     tokens, counts = _hints(scope, term), scope.counts(counted(scope, term))
     # Rare tokens count more. The weights are whole, so that both stores add them up alike.
     weights = {
-        token: 1 + int(4 * math.log(max(1, scope.passages / counts[token])))
+        token: 1 + int(4 * math.log(max(1, scope.contents.passages / counts[token])))
         for token in tokens
         if counts[token]
     }
     ways = *readings(scope, term), *written_regroupings(scope, term)
     literal = [group for words in ways for group in groups(phrase(words))]
-    return Query(groups=literal, weights=weights, best=BEST_PASSAGES * scope.most_sources)
+    return Query(groups=literal, weights=weights, best=BEST_PASSAGES * scope.contents.most_sources)

@@ -239,7 +239,7 @@ def company(scope: Scope, clusters: Sequence[Sequence[Match]]) -> list[Company]:
     spellings = {lead.words: lead.heard for lead in leads}
     capitals = sum(map(_capitalised, spellings.values())) / (len(spellings) + 5)
     unknown = sum(not min(_zipfs(language, heard)) for heard in spellings) / (len(spellings) + 5)
-    hours = math.log(min(max(scope.seconds / 3600, 0.5), 20))
+    hours = math.log(min(max(scope.contents.seconds / 3600, 0.5), 20))
     rows = []
     for lead, cluster in zip(leads, clusters):
         own = lead.posterior * lead.literal

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Any
 
 from stdq.errors import StdqError, UsageError
@@ -18,6 +19,7 @@ from stdq.store.base import WORD, Entry, Query, Store
 MAX_TERM_LETTERS = 500
 
 Words = tuple[str, ...]
+Recordings = str | frozenset[str] | None  # a glob, some names, or all
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,26 +63,31 @@ class Scope:
     """The part of an archive that one search looks at."""
 
     def __init__(
-        self, store: Store, language: Language, model: Mapping[str, Any] | None, options: Options
+        self,
+        store: Store,
+        language: Language,
+        model: Mapping[str, Any] | None,
+        options: Options,
+        recordings: frozenset[str] | None = None,
     ) -> None:
         self.store, self.language, self.options = store, language, options
         self.model = model  # the archive's own weights, if it was tuned
+        self._recordings = recordings or options.recording
         self._counts: dict[str, int] = {}
-        self._contents = _contents(store.entries(), options.recording, options.source)
-        if not self._contents.keys and (options.recording or options.source):
+
+    @cached_property
+    def contents(self) -> "Contents":
+        """Asked for late: an engine's answer to `counts` also says whether the transcripts have changed."""
+        recording, source = self.options.recording, self.options.source
+        found = _contents(self.store.entries(), self._recordings, source)
+        if not found.keys and (recording or source):
             asked = (
-                f'{name} "{value}"' for name in ("recording", "source") if (value := getattr(options, name))
+                f'{name} "{value}"' for name, value in (("recording", recording), ("source", source)) if value
             )
             raise StdqError(
-                f"{store.name} has no {' with '.join(asked)}. `stdq info --list` shows what it has."
+                f"{self.store.name} has no {' with '.join(asked)}. `stdq info --list` shows what it has."
             )
-        self.keys = self._contents.keys if options.recording or options.source else None
-        self.seconds, self.passages, self.sources = (
-            self._contents.seconds,
-            self._contents.passages,
-            self._contents.sources,
-        )
-        self.most_sources = self._contents.most_sources
+        return found
 
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         """How many passages of the archive are filed under each of these tokens (and maybe others)."""
@@ -92,30 +99,38 @@ class Scope:
         return self.counts([WORD + word])[WORD + word]
 
 
-class _Contents:
-    def __init__(self, entries: Mapping[Key, Entry], recording: str | None, source: str | None) -> None:
+class Contents:
+    """The transcripts that are searched, added up."""
+
+    def __init__(self, entries: Mapping[Key, Entry], recording: Recordings, source: str | None) -> None:
         self.made_from = entries, recording, source
-        self.keys = frozenset(
+        keys = frozenset(
             key
             for key in entries
-            if (not recording or key.recording == recording or fnmatchcase(key.recording, recording))
-            and (not source or key.source == source)
+            if _chosen(key.recording, recording) and (not source or key.source == source)
         )
-        self.seconds = speech_seconds([entries[key] for key in self.keys])
+        self.keys = keys if recording or source else None  # None: all of them
+        self.seconds = speech_seconds([entries[key] for key in keys])
         self.passages = sum(entry.passages for entry in entries.values())
-        self.sources = Counter(key[:2] for key in self.keys)  # how many recognisers heard each channel
+        self.sources = Counter(key[:2] for key in keys)  # how many recognisers heard each channel
         self.most_sources = max(self.sources.values(), default=1)
 
 
-_latest: list[_Contents] = []
+def _chosen(name: str, recordings: Recordings) -> bool:
+    if isinstance(recordings, frozenset):
+        return name in recordings
+    return not recordings or name == recordings or fnmatchcase(name, recordings)
 
 
-def _contents(entries: Mapping[Key, Entry], recording: str | None, source: str | None) -> _Contents:
+_latest: list[Contents] = []
+
+
+def _contents(entries: Mapping[Key, Entry], recording: Recordings, source: str | None) -> Contents:
     """Adding up thousands of transcripts takes longer than a search, so keep the last result."""
     for known in _latest[:]:
         if known.made_from[0] is entries and known.made_from[1:] == (recording, source):
             return known
-    _latest[:] = [made := _Contents(entries, recording, source)]
+    _latest[:] = [made := Contents(entries, recording, source)]
     return made
 
 

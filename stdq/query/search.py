@@ -18,8 +18,7 @@ LEAST_SCORE = 1e-6
 
 def search(scope: Scope, terms: Sequence[Wanted]) -> list[list[Match]]:
     """Each term's matches. The terms go to the store together, which saves an engine many round trips."""
-    if len(terms) > 1:
-        scope.counts(methods.tokens(scope, terms))
+    scope.counts(methods.tokens(scope, terms))
     plans = [methods.plans(scope, term) if term.words else [] for term in terms]
     found = iter(gather(scope, [plan for own in plans for plan in own]))
     return [_merge(scope, [(plan, next(found)) for plan in own]) for own in plans]
@@ -29,7 +28,8 @@ def gather(scope: Scope, plans: Sequence[Plan]) -> list[list[Match]]:
     """Each plan's matches, sorted by place."""
     speaker = scope.options.speaker
     queries = [
-        replace(plan.query, within=scope.keys, having=speaker and speaker_token(speaker)) for plan in plans
+        replace(plan.query, within=scope.contents.keys, having=speaker and speaker_token(speaker))
+        for plan in plans
     ]
     results = []
     for plan, passages in zip(plans, scope.store.find(queries)):
@@ -50,14 +50,14 @@ def _sheets(scope: Scope, plan: Plan, passages: Iterator[Passage]) -> Iterator[S
 
 def _merge(scope: Scope, results: Sequence[tuple[Plan, list[Match]]]) -> list[Match]:
     concluded = [
-        plan.conclude(found) if plan.conclude else fuse.averaged(found, scope.sources)
+        plan.conclude(found) if plan.conclude else fuse.averaged(found, scope.contents.sources)
         for plan, found in results
     ]
     if len(concluded) == 1:
         return concluded[0]
     found = sorted((match for own in concluded for match in own), key=Match.place)
     found = [fuse.leader(cluster) for cluster in fuse.overlapping(found)]
-    return [fuse.leader(cluster) for cluster in fuse.across_sources(found, scope.sources)]
+    return [fuse.leader(cluster) for cluster in fuse.across_sources(found, scope.contents.sources)]
 
 
 def hits(scope: Scope, term: Wanted, found: Sequence[Match], speech_seconds: float) -> list[Hit]:

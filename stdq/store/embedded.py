@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
 import numpy as np
 
@@ -28,8 +29,9 @@ _SCHEMA = (
     """CREATE TABLE transcripts (recording TEXT, channel TEXT, source TEXT, digest TEXT, seconds REAL,
         hypotheses INTEGER, passages INTEGER, media TEXT, first INTEGER,
         PRIMARY KEY (recording, channel, source)) WITHOUT ROWID""",
-    "CREATE TABLE passages (id INTEGER PRIMARY KEY, text TEXT NOT NULL, numbers BLOB NOT NULL)",
-    "CREATE TABLE postings (block INTEGER, token TEXT, ids BLOB NOT NULL, UNIQUE (block, token))",
+    # SQLite notices damage to its own structure, but not to the values in it. Hence the checksums.
+    "CREATE TABLE passages (id INTEGER PRIMARY KEY, checksum INTEGER, text BLOB, numbers BLOB)",
+    "CREATE TABLE postings (block INTEGER, token TEXT, checksum INTEGER, ids BLOB, UNIQUE (block, token))",
     f"PRAGMA application_id = {APPLICATION_ID}",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
@@ -95,6 +97,7 @@ class EmbeddedStore(Store):
                 for statement in _SCHEMA:
                     self._db.execute(statement)
                 self.configure(settings)
+        self.write([])
 
     def configure(self, changes: Mapping[str, Any]) -> None:
         with self._transaction("IMMEDIATE"):
@@ -124,8 +127,8 @@ class EmbeddedStore(Store):
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         with self.reading():
             rows = self._db.execute(
-                f"SELECT token, sum(length(ids)) / 2 FROM postings WHERE block IN {_EACH} AND token IN {_EACH}"
-                " GROUP BY token",
+                "SELECT token, sum(length(ids)) / 2 FROM postings"
+                f" WHERE block IN {_EACH} AND token IN {_EACH} GROUP BY token",
                 (json.dumps(self._contents().blocks), json.dumps(list(tokens))),
             )
             return dict.fromkeys(tokens, 0) | dict(rows)
@@ -170,9 +173,10 @@ class EmbeddedStore(Store):
             ids = scores = np.zeros(0, int)
             for block in contents.blocks:
                 rows = self._db.execute(
-                    f"SELECT token, ids FROM postings WHERE block = ? AND token IN {_EACH}", (block, tokens)
+                    f"SELECT token, checksum, ids FROM postings WHERE block = ? AND token IN {_EACH}",
+                    (block, tokens),
                 )
-                postings = {token: np.frombuffer(blob, "<u2") for token, blob in rows}
+                postings = {token: self._ids(checksum, blob) for token, checksum, blob in rows}
                 size = min(BLOCK, contents.span(contents.keys[-1]).stop - block * BLOCK)
                 allowed = (
                     np.ones(size, bool) if query.within is None else contents.mask(query.within, block)[:size]
@@ -196,14 +200,24 @@ class EmbeddedStore(Store):
         for at in range(0, len(ids), 1000):
             part = ids[at : at + 1000]
             rows = self._db.execute(
-                f"SELECT text, numbers FROM passages WHERE id IN {_EACH} ORDER BY id",
+                f"SELECT checksum, text, numbers FROM passages WHERE id IN {_EACH} ORDER BY id",
                 (json.dumps(part.tolist()),),
             ).fetchall()
             if len(rows) != len(part):
                 raise self._damaged("passages are missing")
             places, numbers = contents.locate(part)
-            for place, number, row in zip(places.tolist(), numbers.tolist(), rows):
-                yield Passage(contents.keys[place], number, *row)
+            for place, number, (checksum, text, data) in zip(places.tolist(), numbers.tolist(), rows):
+                if not (type(text) is type(data) is bytes and crc32(data, crc32(text)) == checksum):
+                    raise self._damaged("a passage has changed")
+                yield Passage(contents.keys[place], number, text.decode(), data)
+
+    def _ids(self, checksum: int, blob: bytes) -> np.ndarray:
+        """A row of postings. Its checksum is their sum, so that SQLite can append to both."""
+        if type(blob) is bytes and len(blob) % 2 == 0:
+            ids = np.frombuffer(blob, "<u2")
+            if int(np.add.reduce(ids, dtype=np.uint16)) == checksum:
+                return ids
+        raise self._damaged("its index has changed")
 
     def _delete(self, keys: Collection[Key]) -> None:
         contents = self._contents()
@@ -211,11 +225,12 @@ class EmbeddedStore(Store):
         for block in {block for key in keys for block in contents.blocks_of(key)}:
             kept = ~contents.mask(keys, block)
             changed = []
-            for row, blob in self._db.execute("SELECT rowid, ids FROM postings WHERE block = ?", (block,)):
-                ids = np.frombuffer(blob, "<u2")
+            rows = self._db.execute("SELECT rowid, checksum, ids FROM postings WHERE block = ?", (block,))
+            for row, checksum, blob in rows:
+                ids = self._ids(checksum, blob)
                 if len(left := ids[kept[ids]]) < len(ids):
-                    changed.append((left.tobytes(), row))
-            self._db.executemany("UPDATE postings SET ids = ? WHERE rowid = ?", changed)
+                    changed.append((int(left.sum(dtype=np.uint16)), left.tobytes(), row))
+            self._db.executemany("UPDATE postings SET checksum = ?, ids = ? WHERE rowid = ?", changed)
             self._db.execute("DELETE FROM postings WHERE block = ? AND length(ids) = 0", (block,))
         for key in keys:
             span = contents.span(key)
@@ -232,23 +247,28 @@ class EmbeddedStore(Store):
             self._db.execute(
                 "INSERT INTO transcripts VALUES (?,?,?,?,?,?,?,?,?)", (*entry.key, *entry[1:], first)
             )
-            rows = ((first + passage.number, passage.text, passage.numbers) for passage in passages)
-            self._db.executemany("INSERT INTO passages VALUES (?, ?, ?)", rows)
+            encoded = ((number, text.encode(), data) for _, number, text, data in passages)
+            rows = ((first + number, crc32(data, crc32(text)), text, data) for number, text, data in encoded)
+            self._db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", rows)
             numbered = np.fromiter(map(tokens.__getitem__, own_tokens), int)
             blocks, ids = np.divmod(filed.astype(int) + first, BLOCK)
             pairs.append(blocks << 44 | numbered[under] << 16 | ids)
             first += len(passages)
         ordered = np.concatenate(pairs)
         ordered.sort()
-        blob, names = ordered.astype("<u2").tobytes(), list(tokens)
+        ids = ordered.astype("<u2")
+        blob, names = ids.tobytes(), list(tokens)
         ordered >>= 16
         edges = np.flatnonzero(np.diff(ordered, prepend=-1, append=-1)).tolist()
+        checksums = np.add.reduceat(ids, edges[:-1], dtype=np.uint16).tolist() if len(ids) else []
         self._db.executemany(
-            "INSERT INTO postings VALUES (?, ?, ?)"
-            " ON CONFLICT (block, token) DO UPDATE SET ids = CAST(ids || excluded.ids AS BLOB)",
+            "INSERT INTO postings VALUES (?, ?, ?, ?) ON CONFLICT (block, token) DO UPDATE"
+            " SET checksum = (checksum + excluded.checksum) & 65535, ids = CAST(ids || excluded.ids AS BLOB)",
             (
-                (row >> 28, names[row & 0xFFFFFFF], blob[2 * begin : 2 * end])
-                for row, begin, end in zip(ordered[edges[:-1]].tolist(), edges, edges[1:])
+                (row >> 28, names[row & 0xFFFFFFF], checksum, blob[2 * begin : 2 * end])
+                for row, checksum, begin, end in zip(
+                    ordered[edges[:-1]].tolist(), checksums, edges, edges[1:]
+                )
             ),
         )
 
@@ -310,6 +330,8 @@ class EmbeddedStore(Store):
             yield
         except sqlite3.ProgrammingError:
             raise
+        except json.JSONDecodeError as error:
+            raise self._damaged("its settings have changed") from error
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
             if code == sqlite3.SQLITE_NOTADB:
