@@ -12,6 +12,7 @@ import json
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -77,23 +78,28 @@ def rescored_auto(scope: Scope, found: list[list[Match]], audio: Audio) -> None:
     listened = kept("evidence", (found, code(*LISTENING)), listen)
     heard = [audio.likeliest(own, rescore.COMPARED)[0] for own in found]
     values("none", scope, found)
-    for added in [], ["phones"]:
-        for measure in rescore.MEASURES:
-            cases = [
-                Case(
-                    term.text,
-                    own,
-                    {name: row for part in (measure, *added) for name, row in parts[part].items()},
-                )
-                for term, own, parts in zip(TASK.terms, heard, listened)
-                if own
-            ]
-            scores = cross_validate("+".join([measure, *added]), cases)
-            values(
-                f"`{measure}`" + ("" if added else ", without the phone network"),
-                scope,
-                with_scores(found, scores),
-            )
+
+    def scored(label: str, model: str, choose: Callable[[dict[str, Evidence]], Evidence]) -> None:
+        cases = [
+            Case(term.text, own, choose(parts))
+            for term, own, parts in zip(TASK.terms, heard, listened)
+            if own
+        ]
+        values(label, scope, with_scores(found, cross_validate(model, cases)))
+
+    def deaf(parts: dict[str, Evidence]) -> Evidence:
+        """The control: how much is gained just by fitting to this corpus?"""
+        return {
+            name: (parts["dtw"] | parts["phones"])[name]
+            for name in ("odds", "other_hits", "phones", "literal")
+        }
+
+    scored("none, but fitted like the rows below", "control", deaf)
+    del fitted["control"]
+    for name in rescore.MEASURES:
+        scored(f"`{name}`, without the phone network", name, itemgetter(name))
+    for name in rescore.MEASURES:
+        scored(f"`{name}`", f"{name}+phones", lambda parts, name=name: parts[name] | parts["phones"])
 
 
 def rescored_as_in_the_paper(scope: Scope, audio: Audio) -> None:
