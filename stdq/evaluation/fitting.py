@@ -6,10 +6,10 @@ from rapidfuzz.distance import Levenshtein
 from stdq.query import confusions
 from stdq.query.calibrate import Candidates, Model, Step, in_context, probability, with_costs
 
-HIDDEN = 32
+HIDDEN, MEMBERS = 24, 3
 BATCH = 512
-UPDATES = 5000
-DECAY = 0.06  # of the hidden layer's weights: without it the model learns single terms by heart
+UPDATES = 4500
+DECAY = 0.05  # of the hidden layer's weights: without it the model learns single terms by heart
 PULL = 100.0  # towards the existing weights, when a user tunes them
 FIRM_PRIOR = 200  # mishearings of each phone that existing costs are worth, when a user tunes them
 EASY = 0.003  # a wrong candidate that scores below this teaches little, so only a sample of those is used
@@ -45,16 +45,39 @@ def _fit_step(features: np.ndarray, right: np.ndarray, weight: np.ndarray, start
     rough = start or _descend(_fresh(features, random), features, right, weight, UPDATES // 4, 0.0, random)
     kept = np.where(right, 1, (probability(rough.odds(features)) / EASY).clip(0.2, 1))
     sample = random.random(len(kept)) < kept
-    weight = (weight / kept)[sample]
-    pull = PULL / weight.sum() if start else 0.0
-    return _descend(
-        rough, features[sample], right[sample], weight, UPDATES // 6 if start else UPDATES, pull, random
+    features, right, weight = features[sample], right[sample], (weight / kept)[sample]
+    if start:
+        return _descend(start, features, right, weight, UPDATES // 10, PULL / weight.sum(), random)
+    members = [
+        _descend(
+            rough._replace(hidden=_hidden(len(rough.hidden), random)),
+            features,
+            right,
+            weight,
+            UPDATES,
+            0.0,
+            random,
+        )
+        for _ in range(MEMBERS)
+    ]
+    # The mean of several fits is steadier than any one, and is itself a step with a wider hidden layer.
+    _, _, direct, hidden, bias, output, intercept = zip(*members)
+    return rough._replace(
+        direct=np.mean(direct, axis=0),
+        hidden=np.hstack(hidden),
+        bias=np.hstack(bias),
+        output=np.hstack(output) / MEMBERS,
+        intercept=np.mean(intercept, axis=0),
     )
+
+
+def _hidden(size: int, random: np.random.Generator) -> np.ndarray:
+    return random.normal(0, 0.5 / np.sqrt(size), (size, HIDDEN))
 
 
 def _fresh(features: np.ndarray, random: np.random.Generator) -> Step:
     size = features.shape[1]
-    hidden = random.normal(0, 0.5 / np.sqrt(size), (size, HIDDEN))
+    hidden = _hidden(size, random)
     mean, scale = features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float) + 0.15
     return Step(
         mean, scale, np.zeros(size), hidden, np.zeros(HIDDEN), random.normal(0, 0.1, HIDDEN), np.array(-4.0)

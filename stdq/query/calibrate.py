@@ -15,6 +15,8 @@ import numpy as np
 
 from stdq.query import confusions
 
+_ROWS = 4096  # judged at a time, which bounds the memory
+
 COST_FEATURES = "sound_cost", "cost_per_phone", "letter_cost", "cost_per_letter"
 CONTEXT_FEATURES = (
     "own_odds",
@@ -56,6 +58,10 @@ class Step(NamedTuple):
     intercept: np.ndarray
 
     def odds(self, features: np.ndarray) -> np.ndarray:
+        if len(features) > _ROWS:
+            return np.concatenate(
+                [self.odds(features[at : at + _ROWS]) for at in range(0, len(features), _ROWS)]
+            )
         inputs = (features - self.mean) / self.scale
         return inputs @ self.direct + np.tanh(inputs @ self.hidden + self.bias) @ self.output + self.intercept
 

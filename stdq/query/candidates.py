@@ -18,7 +18,7 @@ def readings(scope: Scope, term: Wanted) -> list[Words]:
     return list(dict.fromkeys([*spellings(term), *scope.language.readings(term.words)]))
 
 
-def regroupings(term: Wanted) -> list[Words]:
+def regroupings(term: Wanted, shortest: int = 2) -> list[Words]:
     """The term's letters with one space more or one fewer: a compound split, or two words joined."""
     words = term.words
     if len(words) > MAX_REGROUPED:
@@ -26,16 +26,16 @@ def regroupings(term: Wanted) -> list[Words]:
     split = [
         (*words[:at], word[:cut], word[cut:], *words[at + 1 :])
         for at, word in enumerate(words)
-        for cut in range(MIN_PART, len(word) - MIN_PART + 1)
+        for cut in range(shortest, len(word) - shortest + 1)
     ]
     return split + [
         (*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))
     ]
 
 
-def written_regroupings(scope: Scope, term: Wanted) -> list[Words]:
+def written_regroupings(scope: Scope, term: Wanted, shortest: int = 2) -> list[Words]:
     counts = scope.counts(counted(scope, term))
-    return [words for words in regroupings(term) if all(counts[WORD + word] for word in words)]
+    return [words for words in regroupings(term, shortest) if all(counts[WORD + word] for word in words)]
 
 
 def pronunciations(scope: Scope, term: Wanted) -> dict[str, Words]:
@@ -71,6 +71,7 @@ def query(scope: Scope, term: Wanted) -> Query:
         for token in tokens
         if counts[token]
     }
-    ways = *readings(scope, term), *written_regroupings(scope, term)
+    # Shorter parts are such common words that all their passages would be too many.
+    ways = *readings(scope, term), *written_regroupings(scope, term, MIN_PART)
     literal = [group for words in ways for group in groups(phrase(words))]
     return Query(groups=literal, weights=weights, best=BEST_PASSAGES * scope.contents.most_sources)

@@ -10,8 +10,8 @@ from stdq.query.options import Options
 CEILING = 0.5
 # Without a floor, a term that nobody said gets its least bad candidate as a YES. So a term's first YES
 # must do as well as if the term were expected a few times. Once it has one, the floor is low.
-FIRST_COUNT, FIRST_FLOORS = 2.5, (0.05, 0.2)
-FLOOR = 0.02
+FIRST_COUNT, FIRST_FLOORS = 2.5, (0.05, 0.17)
+FLOOR = 0.01
 
 
 def term_threshold(expected_count: float, speech_seconds: float, beta: float = NIST_BETA) -> float:

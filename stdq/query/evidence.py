@@ -83,6 +83,7 @@ class Surroundings(NamedTuple):
     rivals_agreement: np.ndarray
     path_agreement: np.ndarray
     expected_length: np.ndarray
+    rivals: np.ndarray
 
 
 class Company(NamedTuple):
@@ -144,6 +145,7 @@ def surroundings(sheet: Sheet, runs: np.ndarray, sounds: str) -> np.ndarray:
             path_agreement=total(shared[sheet.first], first, stop)
             / (total(pairs[sheet.first], first, stop) + 0.1),
             expected_length=(expected(sheet.length) / len(sounds)).clip(0, 2),
+            rivals=(total(sheet.rivals, low, high) / (high - low)).clip(1, 4),
         )
     )
 
