@@ -161,9 +161,7 @@ def main() -> None:
         f"One term at {hours:,.0f} h, median", 1000 * median(own), 1000 * median(scans), "ms", "`edlib`", 0.05
     )
     slow, peer_slow = (1000 * quantiles(times, n=20)[-1] for times in (own, scans))
-    print(
-        f"| The same, 95th percentile | {slow:.3g} ms | `edlib`: {peer_slow:.3g} ms | {slow / peer_slow:.3g} | |"
-    )
+    print(f"| Its 95th percentile | {slow:.3g} ms | `edlib`: {peer_slow:.3g} ms | {slow / peer_slow:.3g} | |")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,18 @@ if TYPE_CHECKING:
     from stdq.language.splitting import split
     from stdq.model import Hit, Hypothesis, Network, Transcript
 
-__all__ = ["Archive", "Hit", "Hypothesis", "Network", "StdqError", "Transcript", "open", "read", "score", "split"]
+__all__ = [
+    "Archive",
+    "Hit",
+    "Hypothesis",
+    "Network",
+    "StdqError",
+    "Transcript",
+    "open",
+    "read",
+    "score",
+    "split",
+]
 
 # Loaded on first use, so that `stdq --help` does not wait for numpy.
 _HOMES = {

@@ -71,7 +71,7 @@ class Archive:
         self._media: Mapping[str, Location] = {}  # by recording, before the files that it was indexed with
 
     def add(self, transcripts: Transcript | Iterable[Transcript]) -> int:
-        """Index transcripts, replacing those of the same recording, channel and source. Counts the changed."""
+        """Index transcripts, each in place of the same recording, channel and source. Counts the changed."""
         from stdq.ingest.pack import pack
 
         given = [transcripts] if isinstance(transcripts, Transcript) else transcripts
@@ -238,7 +238,9 @@ class Archive:
     def _settings(self) -> Settings:
         if settings := self._load():
             return settings
-        raise StdqError(f"There is no archive at {self._store.name}. Make one with `stdq index`.")
+        raise StdqError(
+            f"There is no archive at {self._store.name}. Name it first, or make it with `stdq index`."
+        )
 
     def _entries(self) -> Mapping[Key, Entry]:
         _ = self._settings

@@ -18,8 +18,8 @@ def replacing(path: Path) -> Iterator[TextIO]:
             yield stream
         return
     target = path.resolve()
-    if not target.parent.is_dir():
-        raise StdqError(f"{path} cannot be written, as its folder does not exist.")
+    if not os.access(target.parent, os.W_OK):
+        raise StdqError(f"{path} cannot be written, as its folder is missing or read-only.")
     partial = target.with_name(f".{target.name}.{os.getpid()}.part")
     try:
         with (gzip.open if path.suffix == ".gz" else open)(

@@ -1,5 +1,6 @@
 """How an archive's text was normalised and pronounced. Terms must go the same way, so it never changes."""
 
+import warnings
 from collections.abc import Mapping
 from functools import cached_property
 from os import PathLike
@@ -37,7 +38,14 @@ class Settings:
 
     @cached_property
     def language(self) -> Language:
-        return Language(self.stored["language"], self.stored["pronouncer"], self.stored["lexicon"])
+        language = Language(self.stored["language"], self.stored["pronouncer"], self.stored["lexicon"])
+        if language.pronouncer_version != self.stored["pronouncer_version"]:
+            warnings.warn(
+                "This archive was made with another version of its pronouncer, so misheard terms may be "
+                "missed. `stdq copy` it to a new archive to pronounce it anew.",
+                stacklevel=2,
+            )
+        return language
 
     @property
     def model(self) -> Mapping[str, Any] | None:

@@ -28,10 +28,8 @@ def same(origin: str, target: str) -> bool:
 def reading(location: str) -> Iterator[tuple[Settings, Iterator[Transcript], int]]:
     """The settings, the transcripts, and their number if that is known."""
     if is_jsonl(location):
-        stored = jsonl.read_settings(location)
-        settings = (
-            Settings(stored).checked(location, None, None, None) if stored else Settings.new(None, None, None)
-        )
+        stored = {**Settings.new(None, None, None).stored, **jsonl.read_settings(location)}
+        settings = Settings(stored).checked(location, None, None, None)
         yield settings, jsonl.iterate(location), 0
     else:
         with open_archive(location) as archive:
@@ -39,6 +37,8 @@ def reading(location: str) -> Iterator[tuple[Settings, Iterator[Transcript], int
 
 
 def write_jsonl(transcripts: Iterable[Transcript], settings: Settings, path: str) -> int:
+    if os.path.isfile(path) and os.path.getsize(path) and not _is_copy(path):
+        raise StdqError(f"{path} exists, and is no copy of an archive. Name another file.")
     written = 0
 
     def tallied() -> Iterator[Transcript]:
@@ -50,6 +50,13 @@ def write_jsonl(transcripts: Iterable[Transcript], settings: Settings, path: str
     with replacing(Path(path)) as file:
         jsonl.write(tallied(), file, settings.stored)
     return written
+
+
+def _is_copy(path: str) -> bool:
+    try:
+        return bool(jsonl.read_settings(path))
+    except StdqError:
+        return False
 
 
 def write_archive(transcripts: Iterable[Transcript], settings: Settings, archive: Archive) -> int:

@@ -2,6 +2,7 @@ import json
 import math
 import sqlite3
 from contextlib import closing
+from itertools import pairwise
 
 import pytest
 
@@ -49,7 +50,7 @@ def test_a_copy_gives_the_same_hits_in_every_form(location, tmp_path):
     with stdq.open(tmp_path / "first.stdq", language="de") as archive:
         archive.add(TALKS)
     places = [tmp_path / "first.stdq", location, tmp_path / "backup.jsonl.gz", tmp_path / "last.stdq"]
-    for origin, target in zip(places, places[1:], strict=False):
+    for origin, target in pairwise(places):
         run("copy", origin, target)
     assert everything(places[0]) == everything(location) == everything(places[-1])
     assert all(everything(location)[2])
@@ -145,3 +146,23 @@ def test_damage_inside_the_file_is_an_error_and_never_other_hits(tmp_path):
         except stdq.StdqError:
             errors += 1
     assert errors > 10
+
+
+def test_another_version_of_the_pronouncer_is_told_and_a_copy_mends_it(tmp_path):
+    good_archive(tmp_path / "old.stdq")
+    with closing(sqlite3.connect(tmp_path / "old.stdq")) as db, db:
+        db.execute("""UPDATE settings SET value = '"0"' WHERE name = 'pronouncer_version'""")
+    assert "another version" in run("search", tmp_path / "old.stdq", "wide", "--limit", 1).stderr
+    run("copy", tmp_path / "old.stdq", tmp_path / "new.stdq")
+    assert run("search", tmp_path / "new.stdq", "wide", "--limit", 1).stderr == ""
+
+
+def test_a_backup_overwrites_no_other_file_and_shows_when_it_is_cut_off(tmp_path):
+    good_archive(tmp_path / "talks.stdq")
+    (tmp_path / "notes.jsonl").write_text('{"my": "notes"}\n')
+    assert "no copy" in run("copy", tmp_path / "talks.stdq", tmp_path / "notes.jsonl", status=1).stderr
+    backup = tmp_path / "backup.jsonl"
+    for _ in range(2):
+        run("copy", tmp_path / "talks.stdq", backup)
+    backup.write_text("".join(backup.read_text().splitlines(keepends=True)[:-1]))
+    assert "cut off" in run("copy", backup, tmp_path / "restored.stdq", status=1).stderr

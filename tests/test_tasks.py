@@ -1,4 +1,4 @@
-"""Real recognisers' output. The shipped weights have seen it, so these guard against breakage, not accuracy."""
+"""Real recognisers' output. The shipped weights have seen it, so these only guard against breakage."""
 
 import json
 

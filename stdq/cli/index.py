@@ -81,23 +81,25 @@ def index(
             )
         guessed = not language and not archive._load()
         spoken = archive._intended(batch.stated_language() if guessed else None).language
-        read = 0
+        before = {} if archive._load() is None else dict(archive._entries())
+        digests = {}
 
-        def tally(transcripts: list) -> list:
-            nonlocal read
-            read += len(transcripts)
+        def noted(transcripts: list) -> list:
+            digests.update({packed.entry.key: packed.entry.digest for packed in transcripts})
             return transcripts
 
-        changed = archive._write(map(tally, progress(batch.packed(spoken), "Indexing", len(batch.files))))
-    notes = [f"Indexed {counted(changed, 'transcript')}."]
-    if read > changed:
-        notes.append(f"Skipped {read - changed:,} unchanged.")
-    if batch.strays:
-        notes.append(f"Passed over {counted(len(batch.strays), 'other file')}.")
-    if batch.failed:
-        notes.append(f"{counted(batch.failed, 'file')} failed.")
-    if guessed and changed:
-        notes.append(f'The new archive\'s language is "{spoken.code}"; --language sets another.')
-    warn(" ".join(notes))
+        changed = archive._write(map(noted, progress(batch.packed(spoken), "Indexing", len(batch.files))))
+    replaced = sum(key in before and before[key].digest != digest for key, digest in digests.items())
+    notes = {
+        f"Indexed {counted(changed, 'transcript')}.": True,
+        f"{replaced:,} replaced what the archive had under the same name.": replaced,
+        f"Skipped {len(digests) - changed:,} unchanged.": len(digests) > changed,
+        f"Passed over {counted(len(batch.strays), 'other file')}.": batch.strays,
+        f"Left out {counted(batch.twins, 'subtitle file')} that another file repeats.": batch.twins,
+        f"{counted(batch.failed, 'file')} failed.": batch.failed,
+        f'The new archive\'s language is "{spoken.code}"; --language sets another.': guessed and changed,
+        f'stdq knows no words of the language "{spoken.code}".': not before and not spoken.has_frequencies,
+    }
+    warn(" ".join(note for note, applies in notes.items() if applies))
     if batch.failed:
         raise Exit(1)

@@ -76,7 +76,10 @@ def remove(
 def copy(
     origin: Annotated[str, Argument(metavar="FROM", help="An archive, or a .jsonl or .jsonl.gz file.")],
     target: Annotated[
-        str, Argument(metavar="TO", help="The same kinds. An archive that exists is added to.")
+        str,
+        Argument(
+            metavar="TO", help="The same kinds. An archive is added to, and a copy in JSON Lines replaced."
+        ),
     ],
     language: options.Language = None,
     pronouncer: options.Pronouncer = None,
@@ -98,6 +101,10 @@ def copy(
 
     if transfer.same(origin, target):
         raise UsageError("FROM and TO are the same. Name another place for the copy.")
+    if not transfer.is_jsonl(target) and target.lower().endswith((".json", ".gz", ".zip")):
+        raise UsageError(
+            "A copy is an archive, or JSON Lines. For those, end its name in .jsonl or .jsonl.gz."
+        )
     with transfer.reading(origin) as (settings, transcripts, total):
         settings = settings.changed(language, pronouncer, lexicon)
         shown = progress(transcripts, "Copying", total)

@@ -9,12 +9,13 @@ from typer import Argument, Option
 
 import stdq
 from stdq.cli import options
-from stdq.cli.console import ArchiveArgument, progress, warn
+from stdq.cli.console import ArchiveArgument, counted, progress, warn
 from stdq.errors import UsageError
 
 if TYPE_CHECKING:
     from stdq.model import Hit
 
+EXTENSIONS = {".csv": "csv", ".jsonl": "jsonl", ".vtt": "vtt", ".xml": "kwslist"}
 PARALLEL_TERMS = 128  # a shorter list is done before a second process would be warm
 
 
@@ -79,8 +80,13 @@ def search(
         Path | None, Option(metavar="FILE", help="Take the length of the speech from this NIST file.")
     ] = None,
     format: Annotated[
-        str, Option(metavar="NAME", help="table, jsonl, csv, kwslist, stdlist, vtt or audacity.")
-    ] = "table",
+        str | None,
+        Option(
+            metavar="NAME",
+            help="table, jsonl, csv, kwslist, stdlist, vtt or audacity. Default: by the "
+            "output's extension, else table.",
+        ),
+    ] = None,
     output: Annotated[Path | None, Option(metavar="FILE", help="Write the result here.")] = None,
     clips: Annotated[
         Path | None, Option(metavar="FOLDER", help="Cut each hit's audio into this folder.")
@@ -108,6 +114,7 @@ def search(
         raise UsageError("--spoken takes the place of a term. Give only one of the two.")
     if (recogniser or model) and not spoken:
         raise UsageError("--recogniser and --model are for the clip of --spoken.")
+    format = format or EXTENSIONS.get(output.suffix.lower() if output else "", "table")
     if format not in writers.FORMATS:
         raise UsageError(f'There is no output format "{format}". Choose one of {", ".join(writers.FORMATS)}.')
     if save and not is_url(location):
@@ -154,6 +161,8 @@ def search(
             wanted, results = [Term(term_id(1), like or "")], iter([archive.search(**chosen)])
         asked = [term.text for term in wanted]
         language = listed.language or archive._settings.language.code
+        if ecf:
+            _warn_of_missing_recordings(archive, ecf)
         if len(asked) >= PARALLEL_TERMS and not (rescore or like):  # one process decodes and warns once
             results = _in_parallel(location, archive, asked, chosen)
         if output or not sys.stdout.isatty():
@@ -175,6 +184,14 @@ def search(
                 kept, {key: entry.media for key, entry in archive._entries().items()}, clips
             ):
                 warn(problem)
+
+
+def _warn_of_missing_recordings(archive: "stdq.Archive", ecf: Path) -> None:
+    from stdq.evaluation.nist import read_ecf
+
+    scored = {excerpt.recording for excerpt in read_ecf(ecf).excerpts}
+    if missing := scored - {key.recording for key in archive._entries()}:
+        warn(f"The archive lacks {counted(len(missing), 'recording')} of {ecf}, such as {min(missing)}.")
 
 
 def _in_parallel(

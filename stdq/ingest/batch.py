@@ -11,13 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from stdq.errors import StdqError, UsageError
+from stdq.ingest.formats import jsonl
 from stdq.ingest.pack import pack
 from stdq.ingest.reading import MEDIA_EXTENSIONS, check_format, detect, read, recording_name
 from stdq.language.language import Language
 from stdq.model import Key
 from stdq.parallel import mapped
-from stdq.store.base import Packed
+from stdq.store.base import WORD, Packed
 
+SUBTITLES = "srt", "vtt"
 PEEK_BYTES = 5_000_000  # a larger file is not read just to see whether it states its language
 
 
@@ -55,6 +57,7 @@ class Batch:
         self.failed = 0
         self.files: dict[Path, str | None] = {}  # each with its format, where that was detected
         self.strays: list[Path] = []
+        self.twins = 0  # subtitles that only repeat a file beside them
         seen: set[Path] = set()
         for path in paths:
             in_folder = path.is_dir()
@@ -64,12 +67,18 @@ class Batch:
                     self._admit(file, in_folder)
         if media and not media.is_dir():
             raise StdqError(f"--media {media} is not a folder.")
-        self._media = media_by_recording(walk(media) if media else self.strays)
+        folders = {path.parent for path in paths if path.is_file()}
+        beside = (
+            file for folder in folders if os.access(folder, os.R_OK) for file in sorted(folder.iterdir())
+        )
+        self._media = media_by_recording(walk(media) if media else [*beside, *self.strays])
 
     def stated_language(self) -> str | None:
         """What the first file of some format says of its language."""
         for file in {name: file for file, name in reversed(self.files.items())}.values():
             with suppress(StdqError, OSError):
+                if file.is_file() and detect(file) == "jsonl" and (settings := jsonl.read_settings(file)):
+                    return settings.get("language")
                 if file.is_file() and file.stat().st_size < PEEK_BYTES:
                     for transcript in read(file, **self.options):
                         if transcript.language:
@@ -79,7 +88,7 @@ class Batch:
     def packed(self, language: Language) -> Iterator[list[Packed]]:
         """Each file's transcripts, or an empty list for one that fails."""
         work = partial(_pack_file, options=self.options, language=language, media=self._media)
-        # Namesakes such as talk.srt and talk.json come first and together, so that neither wins by chance.
+        # Namesakes such as talk.srt and talk.json are judged together, so that neither wins by chance.
         by_name = defaultdict(list)
         for file in self.files:
             by_name[recording_name(file)].append(file)
@@ -88,6 +97,9 @@ class Batch:
         taken: dict[Key, Path] = {}
         for group in groups:
             read_files = {file: self._checked(result) for file, result in zip(group, results)}
+            for twin in self._twins(read_files):
+                read_files[twin] = []
+                self.twins += 1
             owners = defaultdict(list)
             for file, transcripts in read_files.items():
                 for packed in transcripts:
@@ -103,12 +115,29 @@ class Batch:
                 if clash := next(rivals, None):
                     self._fail(
                         f'{file} and {clash[1]} would overwrite each other as "{clash[0].recording}". '
-                        "Pick one kind of file with --format, or index each with its own --source."
+                        "If they are two recordings, rename one. If they are two versions of one, "
+                        "index each with its own --source, or pick one kind of file with --format."
                     )
                     yield []
                 else:
                     taken.update(dict.fromkeys(keys, file))
                     yield transcripts
+
+    def _twins(self, namesakes: Mapping[Path, list[Packed]]) -> list[Path]:
+        """Whisper saves one result in several formats. Subtitles with the very same words add nothing."""
+
+        def words(file: Path) -> set[str]:
+            return {token for packed in namesakes[file] for token in packed.tokens if token.startswith(WORD)}
+
+        ranked = sorted(namesakes, key=lambda file: self.files[file] in SUBTITLES)
+        return [
+            file
+            for at, file in enumerate(ranked)
+            if self.files[file] in SUBTITLES
+            and any(
+                other.parent == file.parent and words(other) == words(file) != set() for other in ranked[:at]
+            )
+        ]
 
     def _admit(self, file: Path, in_folder: bool) -> None:
         if not in_folder and file.suffix.lower() not in MEDIA_EXTENSIONS:

@@ -74,8 +74,8 @@ def read(
     """Read what a recogniser wrote: one transcript for each recording and channel in the file.
 
     `format` is told from the content unless given. `source` names the recogniser. `encoding` is for
-    text that is not UTF-8 or UTF-16. `symbols` (words.txt), `segments` and `frame_shift` (in seconds) are for Kaldi's
-    files, and the two scales multiply a lattice's log scores.
+    text that is not UTF-8 or UTF-16. `symbols` (words.txt), `segments` and `frame_shift` (in seconds)
+    are for Kaldi's files, and the two scales multiply a lattice's log scores.
     """
     check_format(format)
     if frame_shift is not None and not 0 < frame_shift <= 1:
@@ -99,6 +99,8 @@ def read(
         transcripts = _transcripts(document, format)
     except Malformed as fault:
         raise file_error(path, fault.line or document.line, str(fault)) from None
+    if format in ("srt", "vtt") and (named := _SUBTITLE_LANGUAGE.search(Path(path).stem)):
+        transcripts = [replace(one, language=one.language or named[1]) for one in transcripts]
     if source:
         if len({transcript.source for transcript in transcripts}) > 1:
             raise file_error(path, None, "the file names several sources. Leave out --source.")

@@ -17,7 +17,7 @@ from zlib import crc32
 
 import numpy as np
 
-from stdq.errors import StdqError
+from stdq.errors import StdqError, UsageError
 from stdq.model import Key
 from stdq.store.base import FORMAT_VERSION, WORD, Entry, Packed, Passage, Query, Store, check_format
 
@@ -283,7 +283,7 @@ class EmbeddedStore(Store):
 
     def _exists(self) -> bool:
         if self._path.is_dir():
-            raise StdqError(
+            raise UsageError(
                 f"{self.name} is a folder. The archive comes first, as in: stdq index talks.stdq FOLDER"
             )
         return self._path.exists()

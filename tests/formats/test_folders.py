@@ -41,3 +41,22 @@ def test_pieces_with_rivals_and_phones_are_found_as_words(tmp_path):
         archive.add(stdq.read(saved(tmp_path, "talk.mesh", text)))
         heard = [hits[0].heard for hits in archive.search_all(["lighthouse", "lightweight", "Manchester"])]
     assert heard == ["light_ house", "light_ weight", "/m_ae_n/ /ch_eh_s_t_er/"]
+
+
+def test_whispers_folder_gives_each_recording_once_with_its_best_times_and_its_audio(tmp_path):
+    words = [{"word": f" {word}", "start": at, "end": at + 1} for at, word in enumerate(["Guten", "Morgen."])]
+    segment = {"start": 0, "end": 2, "text": " Guten Morgen.", "words": words}
+    (tmp_path / "eins.json").write_text(json.dumps({"text": "", "language": "de", "segments": [segment]}))
+    for name in "eins", "zwei":
+        (tmp_path / f"{name}.srt").write_text("1\n00:00:00,000 --> 00:00:02,000\nGuten Morgen.\n")
+        (tmp_path / f"{name}.vtt").write_text("WEBVTT\n\n00:00.000 --> 00:02.000\nGuten Morgen.\n")
+    (tmp_path / "eins.mp3").touch()
+    assert "Left out 3 subtitle files" in run("index", tmp_path / "a.stdq", tmp_path).stderr
+    with stdq.open(tmp_path / "a.stdq", language="de") as archive:
+        assert sorted((hit.recording, hit.start) for hit in archive.search("Morgen")) == [
+            ("eins", 1),
+            ("zwei", 0),
+        ]
+    assert "1 replaced" in run("index", tmp_path / "a.stdq", tmp_path / "eins.srt").stderr
+    run("index", tmp_path / "b.stdq", tmp_path / "eins.srt")
+    assert "eins.mp3" in run("info", tmp_path / "b.stdq", "--list").stdout

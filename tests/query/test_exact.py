@@ -145,3 +145,11 @@ def test_filters_choose_recordings_speakers_and_sources(archive):
         assert names(source="two", speaker="S1") == ["2025-a"]
     with pytest.raises(stdq.StdqError, match='no source "three"'):
         archive.search("hallo", source="three")
+
+
+def test_operators_and_unicode_forms_are_text_on_both_stores(archive):
+    archive.add(transcript('NEAR a* "x don’t C++ c 50% 50 apfel Cafe\u0301 STRASSE'))
+    terms = ["NEAR", "a*", '"x', "don't", "C++", "50%", "café", "Straße"]
+    for method in "exact", "auto":
+        heard = [[hit.heard for hit in hits] for hits in archive.search_all(terms, method=method, limit=1)]
+        assert heard == [["NEAR"], ["a*"], ['"x'], ["don’t"], ["C++"], ["50%"], ["Cafe\u0301"], ["STRASSE"]]

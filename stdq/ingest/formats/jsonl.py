@@ -59,7 +59,7 @@ def write(transcripts: Iterable[Transcript], file: TextIO, settings: Mapping[str
     def line(record: dict[str, Any]) -> None:
         file.write(json.dumps(record, ensure_ascii=False, separators=(",", ":")) + "\n")
 
-    line({"stdq": VERSION, "settings": dict(settings)})
+    line({"stdq": VERSION, "settings": dict(settings), "end": False})
     for transcript in transcripts:
         about = {
             "recording": transcript.recording,
@@ -74,6 +74,7 @@ def write(transcripts: Iterable[Transcript], file: TextIO, settings: Mapping[str
             line(about | labels | {"slots": [[word._asdict() for word in slot] for slot in network.slots]})
         if not transcript.networks:
             line(about)
+    line({"stdq": VERSION, "end": True})  # so that a backup that was cut off shows
 
 
 def _records(path: FilePath, encoding: str | None) -> Iterator[tuple[int, dict[str, Any]]]:
@@ -92,12 +93,17 @@ def _records(path: FilePath, encoding: str | None) -> Iterator[tuple[int, dict[s
 
 
 def _parts(path: FilePath, encoding: str | None, recording: str | None = None) -> Iterator[Transcript]:
+    ended = True
     for line, record in _records(path, encoding):
         try:
-            if "stdq" not in record:
+            if "stdq" in record:
+                ended = record.get("end", True)
+            else:
                 yield _transcript(record, recording)
         except Malformed as fault:
             raise file_error(path, line, str(fault)) from None
+    if not ended:
+        raise file_error(path, None, "the file is cut off: its closing line is missing. Copy it again.")
 
 
 def _transcript(record: dict[str, Any], recording: str | None) -> Transcript:

@@ -58,7 +58,10 @@ class EngineStore(Store):
         if not existing.keys() >= {"passages", "words"}:  # perhaps made since the first look
             existing = self.indices.existing()
         if lacking := {"passages", "words"} - existing.keys():
-            raise StdqError(f"{self.name} has lost its index of {min(lacking)}. Restore it, or index again.")
+            raise StdqError(
+                f"{self.name} has lost its index of {min(lacking)}. Delete its other indices, "
+                "and then `stdq copy` a backup to it or index again."
+            )
         self._stacked = "slots" in existing["passages"]["properties"]
         return json.loads(content["settings"])
 
