@@ -47,7 +47,9 @@ def best_report(task: Task, results: Sequence[Sequence[Detection]]) -> Report:
     for options in (Options(decision=rule) for rule in DECISIONS):
         decided = {}
         for term, hits in zip(terms, results):
-            threshold = decide.threshold([hit.score for hit in hits], task.reference.ecf.seconds, options)
+            threshold = decide.threshold(
+                [hit.score for hit in hits], task.reference.ecf.seconds, options, task.lattices
+            )
             decided[term.id] = [hit._replace(decision=hit.score >= threshold) for hit in hits]
         reports.append(task.reference.score(terms, decided))
     return max(reports, key=lambda report: report.atwv)

@@ -29,6 +29,10 @@ class Task(NamedTuple):
         return f"{self.corpus}: {self.sources[0] if len(self.sources) == 1 else f'{len(self.sources)} fused'}"
 
     @property
+    def lattices(self) -> bool:
+        return self.sources == ("lattices",)
+
+    @property
     def terms(self) -> list[Term]:
         return read_terms(CORPORA / self.corpus / "terms.kwlist.xml")
 

@@ -55,7 +55,7 @@ def cross_validated(write: bool = False) -> dict[Task, dict[str, list[Detection]
         for task, own in samples.items()
     ]
     sizes, folds = list(map(len, by_task)), np.concatenate(by_task)
-    weight *= np.repeat([LATTICE_WEIGHT if task.sources == ("lattices",) else 1 for task in TASKS], sizes)
+    weight *= np.repeat([LATTICE_WEIGHT if task.lattices else 1 for task in TASKS], sizes)
     probabilities = np.zeros(len(folds))
     jobs = [*range(tuning.FOLDS), *[None] * write]
     for held_out, result in zip(jobs, mapped(partial(_fold, candidates, right, weight, folds), jobs)):
@@ -65,7 +65,7 @@ def cross_validated(write: bool = False) -> dict[Task, dict[str, list[Detection]
             probabilities[folds == held_out] = result
     parts = np.split(probabilities, np.cumsum(sizes))
     return {
-        task: tuning.decided(samples[task], own, task.reference.ecf.seconds)
+        task: tuning.decided(samples[task], own, task.reference.ecf.seconds, task.lattices)
         for task, own in zip(TASKS, parts)
     }
 

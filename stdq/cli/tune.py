@@ -49,7 +49,7 @@ def tune(
                 Options(), frozenset(excerpt.recording for excerpt in reference.ecf.excerpts)
             )
             gathered = tuning.samples(scope, progress(wanted, "Searching", len(wanted)), reference)
-        model, *reports = tuning.tune(gathered, wanted, reference)
+        model, *reports = tuning.tune(gathered, wanted, reference, scope.contents.lattices)
         archive._keep_model(model.stored())
     figures = {
         when: {"atwv": round(report.atwv, 4), "mtwv": round(report.mtwv, 4)}

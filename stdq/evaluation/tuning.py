@@ -86,7 +86,7 @@ def folds(gathered: Sequence[Sample], reference: Reference, group: Callable[[str
 
 
 def decided(
-    gathered: Sequence[Sample], probabilities: np.ndarray, seconds: float
+    gathered: Sequence[Sample], probabilities: np.ndarray, seconds: float, lattices: bool
 ) -> dict[str, list[Detection]]:
     """The hits that a search with these probabilities would give."""
     detections = {}
@@ -98,7 +98,7 @@ def decided(
             for place, score in zip(sample.places, own.tolist())
             if score >= auto.LEAST_PROBABILITY
         ]
-        threshold = decide.threshold([score for _, score in kept], seconds, Options())
+        threshold = decide.threshold([score for _, score in kept], seconds, Options(), lattices)
         detections[sample.term.id] = [
             place._replace(score=score, decision=score >= threshold) for place, score in kept
         ]
@@ -106,7 +106,7 @@ def decided(
 
 
 def tune(
-    gathered: Sequence[Sample], terms: Sequence[Term], reference: Reference
+    gathered: Sequence[Sample], terms: Sequence[Term], reference: Reference, lattices: bool
 ) -> tuple[Model, Report, Report]:
     """The shipped model fitted to the samples, and how the two do on recordings that the fit did not see."""
     if sum(any(sample.right) for sample in gathered) < LEAST_TERMS:
@@ -125,6 +125,7 @@ def tune(
         model = fit(candidates, right, weight * (fold != held_out), start)
         after = np.where(fold == held_out, model.judge(candidates)[0], after)
     old, new = (
-        reference.score(terms, decided(gathered, one, reference.ecf.seconds)) for one in (before, after)
+        reference.score(terms, decided(gathered, one, reference.ecf.seconds, lattices))
+        for one in (before, after)
     )
     return fit(candidates, right, weight, start), old, new

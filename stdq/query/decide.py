@@ -10,7 +10,8 @@ from stdq.query.options import Options
 CEILING = 0.5
 # Without a floor, a term that nobody said gets its least bad candidate as a YES. So a term's first YES
 # must do as well as if the term were expected a few times. Once it has one, the floor is low.
-FIRST_COUNT, FIRST_FLOORS = 2.5, (0.05, 0.17)
+FIRST_COUNT, FIRST_FLOORS = 2.5, (0.052, 0.115)
+LATTICE_FLOORS = 0.052, 0.19  # a lattice has a bad candidate for nearly every term
 FLOOR = 0.01
 
 
@@ -19,13 +20,17 @@ def term_threshold(expected_count: float, speech_seconds: float, beta: float = N
     return beta * expected_count / (speech_seconds + (beta - 1) * expected_count) if expected_count else 0.0
 
 
-def threshold(scores: Sequence[float], speech_seconds: float, options: Options) -> float:
+def threshold(
+    scores: Sequence[float], speech_seconds: float, options: Options, lattices: bool = False
+) -> float:
     if options.threshold is not None:
         return options.threshold
     plain = term_threshold(math.fsum(scores), speech_seconds)
     if options.decision == "tst":
         return plain
-    first = _clamped(term_threshold(FIRST_COUNT, speech_seconds), *FIRST_FLOORS)
+    first = _clamped(
+        term_threshold(FIRST_COUNT, speech_seconds), *(LATTICE_FLOORS if lattices else FIRST_FLOORS)
+    )
     return _clamped(plain, FLOOR if max(scores, default=0) >= first else first, CEILING)
 
 

@@ -11,7 +11,7 @@ from stdq.errors import StdqError, UsageError
 from stdq.language.language import Language
 from stdq.language.normalise import normalise, pieces
 from stdq.model import Key
-from stdq.passages import Sheet
+from stdq.passages import OWN_SLOTS, Sheet
 from stdq.query.match import Match
 from stdq.query.options import Options
 from stdq.store.base import WORD, Entry, Query, Store
@@ -112,6 +112,10 @@ class Contents:
         self.keys = keys if recording or source else None  # None: all of them
         self.seconds = speech_seconds([entries[key] for key in keys])
         self.passages = sum(entry.passages for entry in entries.values())
+        # Over two hypotheses a slot
+        self.lattices = (
+            sum(entries[key].hypotheses - 2 * OWN_SLOTS * entries[key].passages for key in keys) > 0
+        )
         self.sources = Counter(key[:2] for key in keys)  # how many recognisers heard each channel
         self.most_sources = max(self.sources.values(), default=1)
 

@@ -64,7 +64,7 @@ def hits(scope: Scope, term: Wanted, found: Sequence[Match], speech_seconds: flo
     """Decide, and list what the user is to see, the likeliest first."""
     options = scope.options
     scores = [max(round(match.score - options.penalty, 6), LEAST_SCORE) for match in found]
-    threshold = round(decide.threshold(scores, speech_seconds, options), 6)
+    threshold = round(decide.threshold(scores, speech_seconds, options, scope.contents.lattices), 6)
     shown = [
         (score, match)
         for score, match in zip(scores, found)

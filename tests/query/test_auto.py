@@ -106,7 +106,10 @@ def test_a_lexicon_says_how_a_name_sounds(tmp_path):
 def test_the_threshold_is_millers_formula_with_a_floor_and_a_ceiling():
     hours = 3600 * 1000
     assert decide.threshold([0.5, 0.5], 10_000, Options(decision="tst")) == pytest.approx(999.9 / 10_998.9)
-    assert decide.threshold([0.01], hours, Options()) == 0.05  # a term that nobody said
+    assert decide.threshold([0.01], hours, Options()) == 0.052  # a term that nobody said
     assert decide.threshold([0.9, 0.01], hours, Options()) == 0.01
+    assert decide.threshold([0.01], 9000, Options(), lattices=True) > decide.threshold(
+        [0.01], 9000, Options()
+    )
     assert decide.threshold([0.9], 60, Options()) == 0.5
     assert decide.threshold([0.9], 60, Options(threshold=0.7)) == 0.7
