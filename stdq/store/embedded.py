@@ -23,6 +23,7 @@ from stdq.store.base import FORMAT_VERSION, WORD, Entry, Packed, Passage, Query,
 
 APPLICATION_ID = int.from_bytes(b"stdq")
 BLOCK = 1 << 16
+REMEMBERED_COUNTS = 50_000
 WAIT_SECONDS = 600  # for another writer
 _SCHEMA = (
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -49,6 +50,7 @@ class _Contents:
         self.keys = [held[rank] for rank in self.ranks]
         self.starts = np.array([self.first[key] for key in self.keys], int)
         self.blocks = sorted({block for key in held for block in self.blocks_of(key)})
+        self.counts: dict[str, int] = {}
         self.vocabulary: dict[str, int] | None = None
 
     def span(self, key: Key) -> range:
@@ -126,12 +128,17 @@ class EmbeddedStore(Store):
 
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         with self.reading():
+            contents = self._contents()
+            if len(contents.counts) > REMEMBERED_COUNTS:
+                contents.counts.clear()
+            unknown = [token for token in tokens if token not in contents.counts]
             rows = self._db.execute(
                 "SELECT token, sum(length(ids)) / 2 FROM postings"
                 f" WHERE block IN {_EACH} AND token IN {_EACH} GROUP BY token",
-                (json.dumps(self._contents().blocks), json.dumps(list(tokens))),
+                (json.dumps(contents.blocks), json.dumps(unknown)),
             )
-            return dict.fromkeys(tokens, 0) | dict(rows)
+            contents.counts.update(dict.fromkeys(unknown, 0) | dict(rows))
+            return {token: contents.counts[token] for token in tokens}
 
     def find(self, queries: Sequence[Query]) -> Iterator[Iterator[Passage]]:
         for query in queries:
@@ -187,7 +194,9 @@ class EmbeddedStore(Store):
                 yield from self._load(np.flatnonzero(holding) + block * BLOCK)
                 if query.best:
                     sums = _sums(postings, query.weights, size) * (allowed & ~holding)
-                    leading = np.flatnonzero(sums >= max(1, _nth_largest(sums, query.best)))
+                    leading = np.flatnonzero(sums >= (scores[-1] if len(scores) == query.best else 1))
+                    if len(leading) > query.best:  # sorted, since `partition` crawls when most values tie
+                        leading = leading[sums[leading] >= np.sort(sums[leading])[-query.best]]
                     ids, scores = np.append(ids, leading + block * BLOCK), np.append(scores, sums[leading])
                     places, numbers = contents.locate(ids)
                     best = np.lexsort((numbers, contents.ranks[places], -scores))[: query.best]
@@ -372,7 +381,3 @@ def _sums(postings: Mapping[str, np.ndarray], weights: Mapping[str, int], size: 
         if token in postings:
             np.add.at(sums, postings[token], np.int32(weight))
     return sums
-
-
-def _nth_largest(values: np.ndarray, n: int) -> int:
-    return int(np.partition(values, -n)[-n]) if len(values) > n else 0
