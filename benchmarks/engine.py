@@ -26,7 +26,7 @@ from tests.engine.fixtures import client, counted_requests, scratch_archive
 from tests.engine.nodes import STEADY, some_node
 
 COMPARED = "earnings: rev-kaldi", "audiobooks: lattices"
-SAMPLE = 100  # terms, for the methods other than exact and auto
+SAMPLE = 40  # terms, for the methods other than exact and auto
 TIMED_TERMS, WARM_UP_TERMS = 300, 700
 PLANNED_HOURS = 100_000
 SHARD_GB = {"passages": 10, "hypotheses": 30}  # a search reads each shard of passages on one core

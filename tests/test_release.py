@@ -39,7 +39,8 @@ def test_every_public_name_is_listed_and_none_has_gone_or_changed(tmp_path):
         "score --json": run("score", hits, *(f"--{name}={path}" for name, path in files.items()), "--json"),
         "split --format jsonl": run("split", "Hundehalter", "--format", "jsonl"),
     }
-    report = stdq.score(hits, **files)
+    with pytest.warns(UserWarning, match="No detection lies"):
+        report = stdq.score(hits, **files)
     present = [
         *surface.library(),
         *(f"stdq.score().{name}" for name in ("atwv", "mtwv", "otwv", "stwv") if getattr(report, name) == 0),
@@ -103,7 +104,7 @@ def test_the_wheel_installs_alone_and_works_outside_the_checkout(tmp_path):
     assert 'pip install ".[web]"' in missing.stderr
 
 
-# A module may import only from its own part and from the layers below it.
+# No module may import from a layer above its own.
 LAYERS = [
     {"cli", "__main__"},
     {"web", "transfer", "__init__"},

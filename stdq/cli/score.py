@@ -27,7 +27,8 @@ def score(
     Example:
       stdq score hits.xml --ecf task.ecf.xml --rttm reference.rttm --terms terms.txt
     """
-    from stdq.evaluation import scoring, summary
+    from stdq.cli import score_report
+    from stdq.evaluation import scoring
     from stdq.evaluation.plot import plot_det
     from stdq.output import to_json
 
@@ -38,4 +39,4 @@ def score(
             if len(groups) > 1 and len(curves) + len(groups) <= MAX_CURVES:
                 curves |= {f"{name} {value}": group for value, group in groups.items()}
         plot_det(curves, plot)
-    print(to_json(summary.as_json(report)) if json else "\n".join(summary.as_text(report)))
+    print(to_json(score_report.as_json(report)) if json else "\n".join(score_report.as_text(report)))

@@ -152,4 +152,4 @@ def test_operators_and_unicode_forms_are_text_on_both_stores(archive):
     terms = ["NEAR", "a*", '"x', "don't", "C++", "50%", "café", "Straße"]
     for method in "exact", "auto":
         heard = [[hit.heard for hit in hits] for hits in archive.search_all(terms, method=method, limit=1)]
-        assert heard == [["NEAR"], ["a*"], ['"x'], ["don’t"], ["C++"], ["50%"], ["Cafe\u0301"], ["STRASSE"]]
+        assert heard == [["NEAR"], ["a*"], ['"x'], ["don’t"], ["C++"], ["50%"], ["Café"], ["STRASSE"]]

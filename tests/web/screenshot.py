@@ -9,7 +9,7 @@ from PIL import Image
 from tests.support import ROOT, run
 from tests.web.driving import chromium, served
 
-TERM = "Lovelace"
+TERM = "Jacquard"
 
 
 def main():
@@ -19,7 +19,7 @@ def main():
         with served(archive) as url, chromium() as browser:
             page = browser.new_page(viewport={"width": 1200, "height": 540}, device_scale_factor=1.5)
             page.goto(f"{url}?q={TERM}")
-            page.locator(".hit", has_text="Love Lays").click()
+            page.locator(".hit", has_text="Jackard").click()
             page.locator(".inside.now").first.wait_for()
             page.mouse.move(0, 0)
             picture = Image.open(io.BytesIO(page.screenshot()))
