@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stdq.cli import score_report
 from stdq.errors import StdqError
-from stdq.evaluation import summary
 from stdq.evaluation.nist import read_detections, read_ecf
 from stdq.evaluation.scoring import score
 from tests.support import run, shared
@@ -90,5 +90,5 @@ def test_a_mangled_file_gives_a_report_or_stdqs_own_error(tmp_path, name, start,
     start %= len(FILES[name])
     with suppress(StdqError):
         report = score(**task(tmp_path, **{name: FILES[name][:start] + text + FILES[name][start + length :]}))
-        assert summary.as_json(report)["atwv"] <= 1
-        assert "ATWV" in "".join(summary.as_text(report))
+        assert score_report.as_json(report)["atwv"] <= 1
+        assert "ATWV" in "".join(score_report.as_text(report))
