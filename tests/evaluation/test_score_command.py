@@ -43,7 +43,7 @@ def test_the_report_says_where_and_why_a_term_lost(tmp_path):
 
 def test_json_and_the_plot_have_each_kind_of_term(tmp_path):
     report = json.loads(command(task(tmp_path), "--json", "--plot", tmp_path / "det.svg").stdout)
-    assert [round(report[name], 4) for name in summary.VALUES] == [0.2333, 0.5667, 0.5667, 0.6667]
+    assert [round(report[name], 4) for name in score_report.VALUES] == [0.2333, 0.5667, 0.5667, 0.6667]
     assert report["by_attribute"]["set"]["absent"]["atwv"] is None
     assert [(term["term"], term["occurrences"]) for term in report["by_term"]] == [("Graph", 3), ("zebra", 0)]
     assert "set common: ATWV 0.233" in (tmp_path / "det.svg").read_text(encoding="utf-8")
