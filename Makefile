@@ -36,6 +36,7 @@ test-engines: .venv/dev
 bench: .venv/dev
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.lattices
+	$(BIN)/python -m benchmarks.shortcuts
 	$(BIN)/python -m benchmarks.engine
 
 accuracy: .venv/dev
