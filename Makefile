@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint system engine test-engines bench accuracy weights docs
+.PHONY: demo test lint system engine test-engines kaldi bench accuracy weights docs
 
 demo: .venv/stdq
 	$(BIN)/stdq index example.stdq examples/talks
@@ -34,17 +34,30 @@ test-engines: .venv/dev
 	for engine in opensearch2 opensearch3 opensearch-conda elasticsearch8; do STDQ_ENGINE=$$engine $(BIN)/pytest -m engine || exit 1; done
 	$(BIN)/pytest -m secured
 
+# Kaldi's own programs, from conda-forge, check stdq's files and search beside it. This needs micromamba.
+kaldi: export STDQ_KALDI = .cache/kaldi/bin
+kaldi: .venv/dev .cache/kaldi
+	$(BIN)/pytest tests/test_kaldi.py
+	$(BIN)/python -m benchmarks.kaldi
+
+.cache/kaldi:
+	micromamba create --yes --quiet --prefix $(CURDIR)/$@ --channel conda-forge 'kaldi=*=cpu*'
+
 # The rest reads the corpora in ../shared, and prints the tables of docs/.
 bench: .venv/dev
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.recordings
 	$(BIN)/python -m benchmarks.lattices
+	$(BIN)/python -m benchmarks.compounds
+	$(BIN)/python -m benchmarks.syllables
+	$(BIN)/python -m benchmarks.listening speed
 	$(BIN)/python -m benchmarks.shortcuts
 	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.engine
 
 accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.listening terms examples
 
 weights: .venv/dev
 	$(BIN)/python -m benchmarks.fit

@@ -23,7 +23,9 @@ from stdq.query.registry import METHODS
 from stdq.system.parallel import mapped
 from stdq.training import tuning
 
-NAMED = [method for method in METHODS if method != "auto"]
+NAMED = [
+    method for method in METHODS if method not in ("auto", "multigrams")
+]  # the last needs a hybrid decode
 COMPARED = [task for task in (*LICENSED, *PARLIAMENT) if task.corpus != "voices"]
 PLOTTED = "earnings: amazon"
 BINS = 0.05, 0.15, 0.3, 0.6, 1.01

@@ -33,13 +33,13 @@ from benchmarks.acoustic_fitting import (
     with_scores,
 )
 from benchmarks.acoustic_phones import KEPT, frames, train
-from stdq.audio import logistic, phones
-from stdq.audio.logistic import Evidence
+from stdq.audio import phones, weights
 from stdq.audio.rescore import rescoring
 from stdq.audio.stretches import Audio, ranked
 from stdq.model import Hit
 from stdq.query.context import SearchContext
 from stdq.query.hits import hits as query_hits
+from stdq.query.logistic import Evidence
 from stdq.query.match import Match
 from stdq.query.options import Options
 from stdq.query.term import QueryTerm
@@ -202,7 +202,7 @@ def main() -> None:
         )
         examples_table(context, found, audio)
         if asked.fit:
-            logistic.WEIGHTS.write_text(json.dumps(fitted, indent=1) + "\n")
+            weights.PATH.write_text(json.dumps(weights.shipped() | fitted, indent=1) + "\n")
         times_table(context, found)
 
 

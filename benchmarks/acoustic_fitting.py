@@ -11,11 +11,11 @@ import numpy as np
 from benchmarks.acoustic_phones import FOLDS, KEPT, fold, frames, held_out
 from benchmarks.tasks import LATTICES, ROOT
 from stdq.audio import phones
-from stdq.audio.logistic import Evidence
 from stdq.audio.stretches import BLOCK, Audio
 from stdq.query import search
 from stdq.query.auto.comparison import probability
 from stdq.query.context import SearchContext
+from stdq.query.logistic import Evidence
 from stdq.query.match import Match
 from stdq.query.term import QueryTerm
 from stdq.training.optimiser import Adam

@@ -41,6 +41,7 @@ SYSTEMS = [
     ("bk-tree", {"edits": 2, "ratio": 0.2}),
     ("greedy", {}),
 ]
+PUBLISHED = [("interfixes", 0, 0, 46), ("edits", 1, 0.1, 35), ("edits", 1, 0.2, 49), ("edits", 2, 0.2, 53)]
 
 
 def right_splits(label):
@@ -104,20 +105,36 @@ def fit():
     WEIGHTS.write_text(json.dumps({name: getattr(costs, name) for name in fitted}, indent=1) + "\n")
 
 
+def as_in_the_thesis(words):
+    """Its vocabulary had 25,000 words, few of them inflected, and the parts of all but three compounds."""
+    labels = dict(map(right_splits, THESIS.split()))
+    common = list(Splitting(Language("de")).dictionary_forms().items())[:25_000]
+    counts = dict.fromkeys({part for word in words[:-3] for part in max(labels[word], key=len)}, 10) | dict(
+        common
+    )
+    print("\n| Algorithm | K | R | The thesis | stdq, with such a vocabulary |\n|---|---|---|---|---|")
+    for algorithm, edits, ratio, theirs in PUBLISHED:
+        splits = splitter(Splitting(Language("de"), counts, None, edits, ratio), algorithm)
+        print(f"| `{algorithm}` | {edits} | {ratio} | {theirs} | {on_thesis(splits, words)[1]} |", flush=True)
+
+
 def main():
-    rows, words = wikidata(), (LISTS / "thesis-65.txt").read_text("utf-8").split()
-    print("| Algorithm | Head | Both | Head, held out | Both, held out | 65: first | 65: any | ms a word |")
-    print("|---|---|---|---|---|---|---|---|")
+    rows, words = wikidata()[1::2], (LISTS / "thesis-65.txt").read_text("utf-8").split()
+    print("| Algorithm | Head | Both | Wu: first | Wu: any | ms a word |\n|---|---|---|---|---|---|")
     for algorithm, limits in SYSTEMS:
         in_two = splitter(Splitting(Language("de"), max_parts=2, **limits), algorithm)
-        shares = ["–"] * 4
-        if algorithm != "bk-tree":  # it gives the same splits as edits, and takes minutes
-            shares = [f"{share:.1%}" for part in (rows, rows[1::2]) for share in on_wikidata(in_two, part)]
         splits = splitter(Splitting(Language("de"), **limits), algorithm)
+        is_slow = algorithm in ("edits", "bk-tree")
+        shares = on_wikidata(in_two, rows) if algorithm != "bk-tree" else ()  # which splits as edits does
+        for word, *_ in wikidata()[:: 1000 if is_slow else 2]:  # a long list unpacks the dictionary
+            splits(word)
+        timed = rows[:: 50 if is_slow else 1]
         start = time.process_time()
-        counts = on_thesis(splits, words)
-        each = (time.process_time() - start) / len(words)
-        print(f"| `{algorithm}` |", *(f"{cell} |" for cell in (*shares, *counts, f"{1000 * each:.1f}")))
+        on_wikidata(splits, timed)
+        each = 1000 * (time.process_time() - start) / len(timed)
+        cells = *([f"{share:.1%}" for share in shares] or "––"), *on_thesis(splits, words), f"{each:.2g}"
+        print(f"| `{algorithm}` |", *(f"{cell} |" for cell in cells), flush=True)
+    as_in_the_thesis(words)
 
 
 if __name__ == "__main__":

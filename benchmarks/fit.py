@@ -1,6 +1,6 @@
 """Fit every weight that stdq ships, from nothing.
 
-python -m benchmarks.fit [splitter] [auto] [audio]
+python -m benchmarks.fit [splitter] [auto] [audio] [letters]
 
 Each part rests on those before it, and learns only from data whose licence allows that.
 """
@@ -61,22 +61,35 @@ def _chapter(recording: str) -> str:
     return recording.rsplit("-", 1)[0]
 
 
-def _fitted_without(stacked: tuple, folds: np.ndarray, held_out: int) -> np.ndarray:
-    candidates, right, weight = stacked
-    return fit(candidates, right, weight * (folds != held_out)).judge(candidates)[0][folds == held_out]
-
-
-def cross_validated(samples: dict[Task, list[tuning.Sample]]) -> Iterator[np.ndarray]:
-    """For each task, its places' probabilities, by weights and costs that never saw their recording."""
-    by_task = [
+def _folds(samples: dict[Task, list[tuning.Sample]]) -> list[np.ndarray]:
+    return [
         tuning.folds(own, task.reference, _chapter if task.corpus == "audiobooks" else str)
         for task, own in samples.items()
     ]
-    folds = np.concatenate(by_task)
-    probabilities, numbers = np.zeros(len(folds)), range(tuning.FOLDS)
-    for held_out, own in zip(numbers, mapped(partial(_fitted_without, _stacked(samples), folds), numbers)):
-        probabilities[folds == held_out] = own
-    return iter(np.split(probabilities, np.cumsum(list(map(len, by_task)))[:-1]))
+
+
+def _fitted_without(stacked: tuple, folds: np.ndarray, held_out: int) -> Model:
+    candidates, right, weight = stacked
+    return fit(candidates, right, weight * (folds != held_out))
+
+
+def fold_models() -> list[Model]:
+    """For each fold, weights and costs that never saw its recordings."""
+
+    def fitted() -> list[Model]:
+        samples = gathered(TRAINING)
+        without = partial(_fitted_without, _stacked(samples), np.concatenate(_folds(samples)))
+        return list(mapped(without, range(tuning.FOLDS)))
+
+    return pickle.loads(cached("fold models", fitted))
+
+
+def cross_validated(samples: dict[Task, list[tuning.Sample]]) -> Iterator[np.ndarray]:
+    """For each task, its places' probabilities by the model of their fold."""
+    models = fold_models()
+    for own, folds in zip(samples.values(), _folds(samples)):
+        candidates = tuning.stacked(own)[0]
+        yield np.choose(folds, [model.judge(candidates)[0] for model in models])
 
 
 def fit_auto() -> None:
@@ -89,7 +102,11 @@ def fit_audio() -> None:
     run([sys.executable, "-m", "benchmarks.acoustic", "--train", "--fit"], check=True)
 
 
-PARTS = {"splitter": compounds.fit, "auto": fit_auto, "audio": fit_audio}
+def fit_letters() -> None:
+    run([sys.executable, "-m", "benchmarks.listening", "terms", "examples", "--fit"], check=True)
+
+
+PARTS = {"splitter": compounds.fit, "auto": fit_auto, "audio": fit_audio, "letters": fit_letters}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= PARTS.keys():

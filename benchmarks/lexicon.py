@@ -45,14 +45,19 @@ def splitting():
         print(f"| {size:,} | {before:.2%} | {after:.2%} | {1 - after / before:.0%} |")
 
 
-def recombination():
+def earnings_text():
+    """The reference, with a line for each pause."""
     lexemes = read_rttm(CORPORA / "earnings/reference.rttm.gz")
-    text = lexemes[0].word + "".join(
+    return lexemes[0].word + "".join(
         (" " if this.recording == last.recording and this.start - last.end <= MAX_GAP else "\n") + this.word
         for last, this in pairwise(lexemes)
     )
+
+
+def recombination():
+    text = earnings_text()
     trials = list(Recombiner(text.split("\n"), min(THRESHOLDS), EARNINGS_SIZE).trials(THRESHOLDS))
-    print(f"\nearnings: {len(lexemes):,} words, a line for each pause, {EARNINGS_SIZE:,} units.\n")
+    print(f"\nearnings: {len(text.split()):,} words, a line for each pause, {EARNINGS_SIZE:,} units.\n")
     print(*table(trials), f"\nChosen: {choose(trials).threshold}.", sep="\n")
 
 

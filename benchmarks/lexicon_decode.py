@@ -1,4 +1,4 @@
-"""Half an hour of the audiobooks, decoded by PocketSphinx three ways, then searched and scored.
+"""Half an hour of the audiobooks, decoded by PocketSphinx in several ways, then searched and scored.
 
 python -m benchmarks.lexicon_decode [SYSTEM...]
 
@@ -11,11 +11,13 @@ import re
 import subprocess
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import pocketsphinx
 
 import stdq
+from benchmarks.lexicon import earnings_text
 from benchmarks.tasks import CACHE, CORPORA, Task
 from stdq.audio import media
 from stdq.lexicon.hybrid import read_model
@@ -26,7 +28,7 @@ MODEL = pocketsphinx.get_model_path("en-us/en-us.lm.bin")
 DICTIONARY = pocketsphinx.get_model_path("en-us/cmudict-en-us.dict")
 EVERY = 5  # of the clips, so that all speakers are heard
 LEAST_POSTERIOR = 0.0002  # of a link, as in the task's own lattices
-METHODS = ("exact", "auto")
+METHODS = ("exact", "multigrams", "auto")
 
 
 def lexicon(*arguments):
@@ -34,13 +36,11 @@ def lexicon(*arguments):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
-def words(folder):
-    return pocketsphinx.Decoder(loglevel="FATAL")
-
-
-def hybrid(folder, *options):
-    (folder / "multigrams.lm").write_text(lexicon("multigrams", DICTIONARY, *options))
-    lexicon("hybrid", MODEL, DICTIONARY, folder / "multigrams.lm", "--prefix", folder / "hybrid")
+def hybrid(folder, entry_cost, *options):
+    (corpus := folder / "corpus.txt").write_text(earnings_text())
+    options = [corpus if option == "TEXT" else option for option in options]
+    (units := folder / "multigrams.lm").write_text(lexicon("multigrams", DICTIONARY, *options))
+    lexicon("hybrid", MODEL, DICTIONARY, units, "--prefix", folder / "hybrid", f"--entry-cost={entry_cost}")
     return pocketsphinx.Decoder(lm=f"{folder}/hybrid.lm", dict=f"{folder}/hybrid.dict", loglevel="FATAL")
 
 
@@ -58,7 +58,14 @@ def added(folder):
     return decoder
 
 
-SYSTEMS = {"words": words, "hybrid": hybrid, "added": added}
+SYSTEMS = {
+    "words": None,  # the task's own lattices
+    "dictionary": lambda folder: hybrid(folder, -4),
+    "no-bonus": lambda folder: hybrid(folder, 0),
+    "corpus": lambda folder: hybrid(folder, -4, "--corpus", "TEXT"),
+    "phones": lambda folder: hybrid(folder, -4, "--corpus", "TEXT", "--max-phones", 1),
+    "added": added,
+}
 
 
 def lattice(decoder, samples, folder):
@@ -77,6 +84,8 @@ def lattice(decoder, samples, folder):
 
 
 def decoded(system, clips):
+    if not SYSTEMS[system]:
+        return [next((CORPORA / "audiobooks/lattices").glob(f"{clip}.*")) for clip in clips]
     paths = {clip: FOLDER / system / f"{clip}.slf.gz" for clip in clips}
     if wanted := {clip: path for clip, path in paths.items() if not path.exists()}:
         (FOLDER / system).mkdir(parents=True, exist_ok=True)
@@ -88,17 +97,26 @@ def decoded(system, clips):
     return list(paths.values())
 
 
+@cache
+def pronunciations():
+    """CMUdict, and what `stdq lexicon missing` makes of the terms' other words."""
+    new = lexicon("missing", CORPORA / "audiobooks/terms.kwlist.xml", "--dictionary", DICTIONARY)
+    (path := FOLDER / "terms.dict").write_text(Path(DICTIONARY).read_text() + new)
+    return path
+
+
 def rows(system, lattices, reference):
     terms = [term for term in TASK.terms if reference.occurrences(term.text)]  # no TWV sees the others
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "archive.stdq")
-        with stdq.open(path, language="en") as archive:
+        # As in the paper, a dictionary gives the term's phones. The rules' would seldom be just the units'.
+        with stdq.open(path, language="en", lexicon=pronunciations()) as archive:
             archive.add(transcript for file in lattices for transcript in stdq.read(file))
         megabytes = path.stat().st_size / 1e6
         with stdq.open(path) as archive:
             size = f"{archive.info()['hypotheses']:,} | {megabytes:.1f} MB"
-            for method in METHODS:
-                decision = "tst" if method == "exact" else "default"
+            for method in METHODS if system not in ("words", "added") else METHODS[::2]:
+                decision = "default" if method == "auto" else "tst"
                 hits = archive.search_all([t.text for t in terms], method=method, decision=decision, all=True)
                 sets = reference.score(terms, dict(zip((term.id for term in terms), hits))).by_attribute[
                     "set"

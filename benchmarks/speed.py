@@ -8,6 +8,7 @@ nine of them with their sentences shuffled and a share of their words misspelt, 
 
 import gzip
 import random
+import resource
 import shutil
 import sqlite3
 import subprocess
@@ -16,7 +17,7 @@ import time
 from pathlib import Path
 from statistics import median, quantiles
 
-from benchmarks.tasks import CACHE, CORPORA, EARNINGS, LICENSED
+from benchmarks.tasks import CACHE, CORPORA, EARNINGS, LATTICES, LICENSED, ROOT, Task, first_release, made
 
 SOURCES = [task.sources[0] for task in LICENSED if task.corpus == "earnings" and len(task.sources) == 1]
 TERMS = CORPORA / "earnings" / "terms.kwlist.xml"
@@ -122,6 +123,33 @@ def row(what: str, own: float, peer: float, unit: str, beside: str) -> None:
     print(f"| {what} | {own:.3g} {unit} | {beside}: {peer:.3g} {unit} | {own / peer:.3g} |", flush=True)
 
 
+def cpu_seconds(folder: Path, *arguments: object) -> float:
+    """Of a command of the stdq in that folder, with its worker processes."""
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    command = [sys.executable, "-m", "stdq", *map(str, arguments)]
+    subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def in_first_release(what: str, task: Task, *search: object, runs: int = 1) -> None:
+    """One search's CPU time, in the first release too. Each has an archive of its own making."""
+    old = made(
+        f"first release {task.name}", lambda path: cpu_seconds(first_release(), "index", path, task.files[0])
+    )
+    places = (ROOT, task.archive()), (first_release(), old)
+    times = [[cpu_seconds(folder, "search", path, *search) for folder, path in places] for _ in range(runs)]
+    row(what, *map(median, zip(*times)), "s", "the first release")
+
+
+def against_the_first_release() -> None:
+    for task in EARNINGS[1], LATTICES:
+        terms = CORPORA / task.corpus / "terms.kwlist.xml"
+        in_first_release(
+            f"CPU time of the term list, {task.name}", task, "--terms", terms, "--format", "jsonl"
+        )
+    in_first_release("CPU time of one search from a cold start", EARNINGS[1], "deutsche bank", runs=15)
+
+
 def main() -> None:
     speech(10)
     scratch = FOLDER / "archives"
@@ -129,6 +157,7 @@ def main() -> None:
     scratch.mkdir()
     small, large, peer = scratch / "small.stdq", scratch / "large.stdq", scratch / "fts5.db"
     print(HEADER)
+    against_the_first_release()
     _, small_memory = measured(STDQ, "index", small, *speech(1))
     seconds, large_memory = measured(STDQ, "index", large, *speech(10))
     peer_seconds, _ = measured(sys.executable, "-m", "benchmarks.speed", peer, *speech(10))
@@ -144,8 +173,6 @@ def main() -> None:
 
     numpy, _ = measured(sys.executable, "-c", "import numpy", runs=15)
     row("`stdq --help`", measured(STDQ, "--help", runs=15)[0], numpy, "s", "`import numpy`")
-    cold, _ = measured(STDQ, "search", small, "deutsche bank", runs=15)
-    row("One search from a cold start, 96 h", cold, numpy, "s", "`import numpy`")
 
     own, scans, hours = one_term(large)
     row(f"One term at {hours:,.0f} h, median", 1000 * median(own), 1000 * median(scans), "ms", "`edlib`")

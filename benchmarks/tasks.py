@@ -48,12 +48,18 @@ class Task(NamedTuple):
     def reference(self) -> Reference:
         return _reference(self.corpus)
 
+    @property
+    def files(self) -> list[Path]:
+        """For each source, its folder or its CTM file."""
+        folders = (CORPORA / self.corpus / source for source in self.sources)
+        return [
+            folder if folder.is_dir() else folder.with_name(f"{folder.name}.ctm.gz") for folder in folders
+        ]
+
     def archive(self) -> Path:
         def index(path: Path) -> None:
-            for source in self.sources:
-                folder = CORPORA / self.corpus / source
-                files = folder if folder.is_dir() else folder.with_name(f"{source}.ctm.gz")
-                audio = folder.with_name("audio")
+            for source, files in zip(self.sources, self.files):
+                audio = files.with_name("audio")
                 options = ["--language", self.language, "--source", source]
                 options += ["--media", str(audio)] if audio.is_dir() else []
                 command = [sys.executable, "-m", "stdq", "index", str(path), str(files), *options]
@@ -88,8 +94,10 @@ def first_release() -> Path:
 @cache
 def kept_folder() -> Path:
     """For what is slow to make. It is another one once any code or rule has changed."""
+    if pinned := os.environ.get("STDQ_BENCH_CACHE"):  # for work on code that the results do not rest on
+        return CACHE / "tasks" / pinned
     files = [*(ROOT / "stdq").rglob("*"), *(ROOT / "benchmarks").glob("*.py")]
-    code = (file.read_bytes() for file in sorted(files) if file.suffix in (".py", ".toml"))
+    code = (file.read_bytes() for file in sorted(files) if file.suffix in (".py", ".c", ".h", ".toml"))
     return CACHE / "tasks" / hashlib.sha256(b"".join(code)).hexdigest()[:12]
 
 

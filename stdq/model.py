@@ -79,6 +79,7 @@ class Transcript:
         metadata: Facts about the recording. "title", "date" (ISO 8601) and "url" have a meaning, and other
             keys are free. They are added to those that the archive has, and an empty value removes a key.
         origin: The file that `Archive.index` read it from, in a form that only stdq reads.
+        letters: What `Archive.listen` heard in each moment, in a form that only stdq reads.
     """
 
     recording: str
@@ -91,6 +92,7 @@ class Transcript:
     media: str | None = None
     metadata: Mapping[str, str] = field(default_factory=dict, hash=False)
     origin: str = field(default="", compare=False, repr=False)
+    letters: Sequence[str] = field(default=(), compare=False, repr=False)
 
     @property
     def key(self) -> Key:
@@ -162,7 +164,7 @@ class Hits(list[Hit]):
 
 @dataclass
 class IndexReport:
-    """What `Archive.index` did.
+    """What `Archive.index` or `Archive.listen` did.
 
     Attributes:
         indexed: How many transcripts were new or changed.

@@ -113,3 +113,22 @@ def test_every_public_function_documents_its_arguments_and_result():
         described = " ".join(re.findall(r"^    ([\w, ]+):", inspect.getdoc(function), re.MULTILINE))
         assert signature.parameters.keys() - {"self"} <= set(re.findall(r"\w+", described)), function
         assert signature.return_annotation is None or "Returns" in function.__doc__, function
+
+
+@pytest.mark.parametrize("kind", ["stdq", "jsonl"])
+def test_what_format_2_added_is_kept(tmp_path, kind):
+    stdq.copy(shutil.copy(RELEASED / f"format-2.{kind}", tmp_path), tmp_path / "copy.stdq")
+    with stdq.open(tmp_path / "copy.stdq") as archive:
+        [marked] = archive.search("Grünwald", where={"season": "2"})
+        [spelt] = archive.search("Sansibar", explain=True)
+    assert (marked.heard, marked.verdict, marked.title, marked.date) == (
+        "Gronwald",
+        "YES",
+        "Graphen",
+        "2024-03-01",
+    )
+    assert (spelt.source, spelt.before, spelt.explanation["letters_cost"]) == (
+        "letters",
+        "wir treffen Gronwald",
+        0,
+    )

@@ -6,6 +6,7 @@ from typing import Any
 
 from stdq.archive.state import ArchiveState
 from stdq.model import Key, Transcript
+from stdq.passages import frames
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry
 from stdq.query.context import missing
@@ -51,7 +52,7 @@ def read(store: Store, wanted: Iterable[Entry]) -> Iterator[Transcript]:
     keys, size = set[Key](), 0
     for entry in wanted:
         keys.add(entry.key)
-        if (size := size + entry.passages + 1) >= READ_PASSAGES:
+        if (size := size + entry.passages + entry.pages + 1) >= READ_PASSAGES:
             yield from _read(store, keys)
             keys, size = set(), 0
     yield from _read(store, keys) if keys else ()
@@ -63,14 +64,16 @@ def _read(store: Store, keys: Collection[Key]) -> Iterator[Transcript]:
             found = store.entries(Selection({key.recording for key in keys})).values()
             revision, entries = store.revision(), [entry for entry in found if entry.key in keys]
             passages = store.fetch(
-                [(entry.key, number) for entry in entries for number in range(entry.passages)]
+                [(entry.key, number) for entry in entries for number in range(entry.passages + entry.pages)]
             )
             if store.revision() == revision:  # else a writer overtook an engine between the two questions
                 break
     by_key = {key: list(own) for key, own in groupby(passages, lambda passage: passage.key)}
     for entry in entries:
+        own = by_key.get(entry.key, [])
         yield Transcript(
-            networks=PassageBatch(by_key[entry.key]).networks() if entry.passages else [],
+            networks=PassageBatch(own[: entry.passages]).networks() if own else [],
+            letters=frames.letters_of(own[entry.passages :]),
             duration=entry.seconds,
             language=entry.language or None,
             media=entry.media,

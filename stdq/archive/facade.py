@@ -120,6 +120,32 @@ class Archive:
 
         return indexing.index(self._state, list(map(Path, paths)), options, metadata, replace, progress)
 
+    def listen(
+        self,
+        *recordings: str,
+        model: str | None = None,
+        channels: bool = False,
+        progress: Progress | None = None,
+    ) -> IndexReport:
+        """Run a CTC model over the media, and store what it hears as the source "letters".
+
+        Args:
+            recordings: Their names. By default all that have media. One that has letters is skipped.
+            model: A wav2vec2 or HuBERT model, by Hugging Face name or folder. English has a default.
+            channels: A recording whose transcripts have only one channel is heard on that side of its file
+                alone. One with several channels is always taken apart.
+            progress: Is called with the seconds of speech done, and their total.
+
+        Returns:
+            The number of recordings that were `indexed` and `unchanged`, and the `failures`.
+
+        Raises:
+            StdqError: The "transcribe" extra or the model is missing, or no recording has media.
+        """
+        from stdq.archive import listening
+
+        return listening.listen(self._state, set(recordings), model, channels, progress)
+
     def remove(self, *recordings: str, source: str | None = None) -> int:
         """Take recordings out.
 

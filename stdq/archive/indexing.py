@@ -192,6 +192,7 @@ class _Run:
             elif key.recording != asked.recording:
                 self._report.renamed.append(key.recording)
             passages = packed.passages if key == asked else [one._replace(key=key) for one in packed.passages]
+            packed = packed._replace(pages=[page._replace(key=key) for page in packed.pages])
             self.writer.put(
                 packed._replace(entry=self._linked(packed.entry._replace(key=key), origin), passages=passages)
             )

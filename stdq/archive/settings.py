@@ -75,8 +75,10 @@ class Settings:
         )
 
     def learnt(self) -> dict[str, Any]:
-        """The tuned weights and the marks."""
-        names = (name for name in self.stored if name == "model" or name.startswith(marks.PREFIX))
+        """The tuned weights, the marks and the model that listened."""
+        names = (
+            name for name in self.stored if name in ("model", "listener") or name.startswith(marks.PREFIX)
+        )
         return {name: self.stored[name] for name in names if self.stored[name]}
 
     @property

@@ -31,13 +31,20 @@ def decode(
 
 
 def blocks(
-    path: str | PathLike[str], start: float = 0.0, end: float | None = None, rate: int = RATE
+    path: str | PathLike[str],
+    start: float = 0.0,
+    end: float | None = None,
+    rate: int = RATE,
+    channel: int | None = None,
 ) -> Iterator[np.ndarray]:
-    """The samples of `decode`, a few at a time, so that a recording of any length fits in memory."""
+    """The samples of `decode`, a few at a time, so that a recording of any length fits in memory.
+
+    They are of one channel, counted from 0, or else the mean of all.
+    """
     at = max(0, round(start * rate))
     stop = math.inf if end is None else round(end * rate)
     with _opened(path) as container:
-        for place, samples in _resampled(_frames(container, start), rate):
+        for place, samples in _resampled(_frames(container, start), rate, channel):
             while at < (until := min(place, stop, at + rate)):
                 yield np.zeros(int(until) - at, np.float32)
                 at = int(until)
@@ -60,6 +67,11 @@ def duration(path: str | PathLike[str]) -> float:
 def sample_rate(path: str | PathLike[str]) -> int:
     with _opened(path) as container:
         return container.streams.audio[0].rate or RATE
+
+
+def channels(path: str | PathLike[str]) -> int:
+    with _opened(path) as container:
+        return container.streams.audio[0].layout.nb_channels or 1
 
 
 def pcm(samples: np.ndarray) -> bytes:
@@ -114,7 +126,9 @@ def _frames(container: Any, start: float) -> Iterator[tuple[float, Any]]:
         raise damage
 
 
-def _resampled(frames: Iterable[tuple[float, Any]], rate: int) -> Iterator[tuple[int, np.ndarray]]:
+def _resampled(
+    frames: Iterable[tuple[float, Any]], rate: int, channel: int | None
+) -> Iterator[tuple[int, np.ndarray]]:
     """Mono blocks, each with the number of its first sample."""
     import av
 
@@ -130,7 +144,13 @@ def _resampled(frames: Iterable[tuple[float, Any]], rate: int) -> Iterator[tuple
             if frame is not None:
                 frame.pts = None
             for done in resampler.resample(frame):
-                samples = done.to_ndarray().reshape(done.samples, -1).mean(axis=1, dtype=np.float32)
+                sides = done.to_ndarray().reshape(done.samples, -1)
+                # A stream may change to mono on the way.
+                samples = (
+                    sides.mean(axis=1, dtype=np.float32)
+                    if channel is None
+                    else sides[:, min(channel, sides.shape[1] - 1)]
+                )
                 yield place, samples
                 place += len(samples)
 

@@ -1,5 +1,6 @@
 """The `stdq` command: the table of its subcommands, and how errors reach the user."""
 
+import gc
 import io
 import os
 import sys
@@ -9,7 +10,7 @@ from typing import Annotated
 import typer
 
 import stdq
-from stdq.cli import index, manage, mark, score, search, serve, show, split, transcribe, tune
+from stdq.cli import index, listen, manage, mark, score, search, serve, show, split, transcribe, tune
 from stdq.cli.console import warn, warn_once
 from stdq.cli.lexicon import lexicon
 from stdq.errors import StdqError, UsageError
@@ -25,7 +26,8 @@ app = typer.Typer(
 # Command modules import the library inside their functions, which keeps `--help` quick.
 for command in (
     *(index.index, search.search, show.show, mark.mark, search.watch, serve.serve, transcribe.transcribe),
-    *(score.score, tune.tune, split.split, manage.info, manage.remove, manage.copy, manage.dashboards),
+    *(listen.listen, score.score, tune.tune, split.split),
+    *(manage.info, manage.remove, manage.copy, manage.dashboards),
 ):
     app.command()(command)
 app.add_typer(lexicon, name="lexicon")
@@ -48,6 +50,7 @@ def _before(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and each core has a process
+    gc.set_threshold(20_000)  # a search makes many short-lived objects, and no cycles
     warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # results are UTF-8 in any locale

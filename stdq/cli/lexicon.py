@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -112,11 +113,12 @@ def recombine(
 @lexicon.command()
 def multigrams(
     dictionary: DictionaryArgument,
-    max_phones: Annotated[int, option("N", "The longest unit.", min=1, max=10)] = 5,
+    max_phones: Annotated[int, option("N", "The longest unit. 1 gives a phone loop.", min=1, max=10)] = 5,
     min_count: Annotated[int, option("N", "Prune units that are used less often.", min=1)] = 5,
+    corpus: Annotated[Path | None, option("TEXT", "Learn from this text, with one sentence a line.")] = None,
     encoding: Encoding = None,
 ) -> None:
-    """Learn phone multigrams from a dictionary, and print their ARPA model.
+    """Learn phone multigrams from a dictionary or a corpus, and print their ARPA model.
 
     \b
     Example:
@@ -125,8 +127,12 @@ def multigrams(
     from stdq.lexicon.arpa import write_arpa
     from stdq.lexicon.dictionary import Dictionary
     from stdq.lexicon.multigrams import train_multigrams
+    from stdq.lexicon.text import open_text
 
-    write_arpa(train_multigrams(Dictionary(dictionary, encoding), max_phones, min_count), sys.stdout)
+    with open_text(corpus) if corpus else nullcontext() as lines:
+        write_arpa(
+            train_multigrams(Dictionary(dictionary, encoding), max_phones, min_count, lines), sys.stdout
+        )
 
 
 @lexicon.command()

@@ -9,6 +9,9 @@ from typer import Context, Option
 from stdq.cli import options
 from stdq.cli.options import ArchiveArgument, argument, option
 
+METHOD_HELP = (
+    "auto, exact, split, levenshtein, dice, phones, split+expand, split+phones, syllables or multigrams."
+)
 FORMAT_HELP = (
     "table, jsonl, csv, xlsx, kwslist, stdlist, vtt, audacity, edl or eaf. Default: by the extension."
 )
@@ -22,9 +25,7 @@ def search(
         Path | None, option("FILE", 'One term a line, a sheet with a column "term", or a kwlist.')
     ] = None,
     encoding: options.Encoding = None,
-    method: Annotated[
-        str, option("NAME", "auto, exact, split, levenshtein, dice, phones, split+expand or syllables.")
-    ] = "auto",
+    method: Annotated[str, option("NAME", METHOD_HELP)] = "auto",
     all: Annotated[bool, Option("--all", help="Show the unlikely hits too.")] = False,
     limit: Annotated[int | None, option("N", "Show at most N hits a term.")] = None,
     explain: Annotated[bool, Option("--explain", help="Show why each hit scored what it did.")] = False,
@@ -50,6 +51,9 @@ def search(
     inflect: Annotated[bool, Option("--inflect", help="Also find other forms of a word.")] = False,
     within: Annotated[bool, Option("--within", help="Also find a word inside compounds.")] = False,
     glm: Annotated[Path | None, option("FILE", "Also find the spellings that these NIST rules give.")] = None,
+    between: Annotated[
+        bool, Option("--between", help="For a named method: allow other words inside a phrase.")
+    ] = False,
     algorithm: Annotated[
         str, option("NAME", "For the split methods: interfixes, edits, bk-tree or greedy.")
     ] = "edits",

@@ -8,7 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+import stdq
 from stdq.cli.console import bar, counted, warn
+from stdq.cli.listen import listened
 from stdq.cli.options import ArchiveArgument, argument, option
 from stdq.errors import StdqError, file_error
 
@@ -27,6 +29,13 @@ def transcribe(
     source: Annotated[
         str | None, option("NAME", "What to call this output. Default: the recogniser.")
     ] = None,
+    channels: Annotated[
+        bool,
+        typer.Option("--channels", help="Recognise each channel by itself, as for the two sides of a call."),
+    ] = False,
+    listen: Annotated[
+        bool, typer.Option("--listen", help="Then run `stdq listen` with its default model.")
+    ] = False,
 ) -> None:
     """Recognise audio or video, and index the result. A stopped run goes on where it was.
 
@@ -34,7 +43,6 @@ def transcribe(
     Example:
       stdq transcribe talks.stdq recordings/ --language de
     """
-    import stdq
     from stdq.audio.recognise import recognisers
     from stdq.ingest.metadata import info
     from stdq.language.language import language_code
@@ -49,14 +57,14 @@ def transcribe(
         for number, (path, name) in enumerate(waiting.items(), 1):
             try:
                 with bar(f"{number}/{len(waiting)} {path.name}") as reached:
-                    transcript = recognisers.transcribe(loaded, path, source, reached)
+                    transcripts = recognisers.transcribe(loaded, path, source, reached, channels)
             except StdqError as error:
                 warn(str(error))
                 continue
-            if not transcript.networks:
+            if not any(transcript.networks for transcript in transcripts):
                 warn(f"{path}: no speech was found.")
             about = info.read(info.beside(path)) if info.beside(path).is_file() else {}
-            unstored.append(replace(transcript, recording=name, metadata=about))
+            unstored += [replace(transcript, recording=name, metadata=about) for transcript in transcripts]
             done += 1
             if loaded.language:  # until there is speech, a new archive's language would be a guess
                 opened.add(unstored)
@@ -65,8 +73,15 @@ def transcribe(
         summary += f' in the language "{loaded.language}"' if done and loaded.language else ""
         skipped = len(files) - len(waiting)
         warn(summary + (f", skipped {skipped} done before" if skipped else "") + ".")
-    if done < len(waiting):
+        is_heard = not (listen and opened.exists()) or _listened(opened, files, channels)
+    if done < len(waiting) or not is_heard:
         raise typer.Exit(1)
+
+
+def _listened(archive: "stdq.Archive", files: list[Path], channels: bool) -> bool:
+    given = set(map(os.path.realpath, files))
+    names = {row["recording"] for row in archive.contents() if os.path.realpath(row["media"] or "") in given}
+    return not names or listened(archive, sorted(names), None, channels)
 
 
 def _files(given: list[Path]) -> list[Path]:

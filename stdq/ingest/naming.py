@@ -7,7 +7,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, compress, count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -208,8 +208,8 @@ class Names:
         """Those of the best path."""
         if entry.passages and entry.digest not in self._words_of:
             batch = PassageBatch(packed.passages if packed else self._passages(entry))
-            path = batch.first[batch.on_path & batch.owned[batch.first]]
-            self._words_of[entry.digest] = [batch.words[at] for at in path.tolist()]
+            best = compress(batch.words, (batch.likeliest & batch.owned).tolist())
+            self._words_of[entry.digest] = list(filter(None, best))
         return self._words_of.get(entry.digest, [])
 
     def _found(self, *index: str) -> list[Held]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from stdq.language import accents, unspaced
+from stdq.language import accents, clitics, unspaced
 from stdq.language.language import Language
 from stdq.language.normalise import UNSPACED, words
 from stdq.language.numbers import Words
@@ -20,6 +20,8 @@ def comparable(language: Language, readings: Sequence[Words], heard: Words) -> t
     The term's words lose their clitics, a run of unspaced letters is one word, and the term in another script
     or with the accents that were not typed counts as its own spelling.
     """
+    if "".join(heard + readings[0]).isascii() and not clitics.has_clitics(language.code):
+        return list(readings), heard
     bare = language.without_clitics(list(heard), {word for reading in readings for word in reading})
     ways, heard = list(map(unspaced.joined, readings)), unspaced.joined(bare)
     if transliterates(language, ways[0], heard) or _adds_accents(language, ways[0], heard):

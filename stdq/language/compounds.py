@@ -6,12 +6,13 @@ A part costs its rarity in Zipf units (each a factor of ten), plus a price for e
 import json
 import re
 from collections.abc import Callable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from stdq.language.folding import fold
-from stdq.language.lemmas import lemmas
+from stdq.language.lemmas import Lemmas, lemmas
 from stdq.language.spelling import facts
 
 MIN_LETTERS = 2
@@ -52,18 +53,19 @@ class Part(NamedTuple):
 
 
 Parts = tuple[Part, ...]
+_COST = attrgetter("cost")
 
 
 def _cost(parts: Parts) -> float:
-    return sum(part.cost for part in parts)
+    return sum(map(_COST, parts))
 
 
 class Compounds:
     def __init__(self, code: str, zipf: Callable[[str], float], costs: Costs | None = None) -> None:
         data = facts(code).get("compounds", {})
         self._has_dictionary = bool(lemmas(code))
-        self._lemma = lru_cache(1 << 18)(lemmas(code).get)
-        self._zipf = lambda word: zipf(fold(word.casefold(), code))
+        self._lemma = lru_cache(1 << 18)(Lemmas(code).get)
+        self._zipf = lru_cache(1 << 18)(lambda word: zipf(fold(word.casefold(), code)))
         self._costs = costs or Costs(**json.loads(WEIGHTS.read_bytes()))
         self._links = [("", "", 0.0), *data.get("links", ())]
         self._endings = data.get("interfixes", ())
@@ -71,6 +73,8 @@ class Compounds:
         self._always_linked = re.compile(f".+{data.get('always_linked', '(?!)')}")
         self._prefixes = set(data.get("prefixes", "").split())
         self._suffixes = set(data.get("suffixes", "").split())
+        self._is_inflected = lru_cache(1 << 16)(self._has_other_forms)
+        self._links_for = cache(lambda last: [link for link in self._links if link[0][-1:] in ("", last)])
         self._readings = lru_cache(1 << 16)(self._read)
 
     def splits(self, word: str, max_parts: int | None = None) -> list[Parts]:
@@ -135,13 +139,14 @@ class Compounds:
             for end in (
                 range(start + MIN_LETTERS, len(text) - MIN_LETTERS + 1) if most > 2 or not start else ()
             ):
-                if rests := [tail for tail in tails[end] if len(tail) < most - bool(start)]:
+                if tails[end]:
                     firsts = self._parts(text[start:end], False, False, max_parts is not None)
                     if text[end - 1] == text[end]:  # an older spelling shares the third of three like letters
                         shared = self._readings(text[start : end + 1], False, False)[:1]
                         firsts += [Part(part.cost + 2, text[start:end], part.lemma) for part in shared]
-                    ways += [(first, *rest) for first in firsts for rest in rests]
-            tails[start] = sorted(ways, key=self._rank)[:BEAM]
+                    for first in firsts:
+                        ways += [(first, *rest) for rest in tails[end] if len(rest) < most - bool(start)]
+            tails[start] = sorted(ways, key=self._rank)[:BEAM] if len(ways) > 1 else ways
         guessed = [
             (self._unknown(text[:end]), *rest)
             for end in range(1, len(text) - MIN_LETTERS + 1)
@@ -181,13 +186,15 @@ class Compounds:
     def _read(self, text: str, head: bool, noun: bool) -> list[Part]:
         """The dictionary words that these letters may stand for, the likeliest first."""
         costs = self._costs
+        if not (analyses := list(self._analyses(text, head, noun))):
+            return []
         extra = costs.affix * (text in self._suffixes or text in self._prefixes)
         if not head and self._always_linked.fullmatch(text):
             extra += costs.linked
         elif not head and self._always_linked.fullmatch(f"{text}s"):
             extra -= costs.linked
         best: dict[str, Part] = {}
-        for lemma, cost in self._analyses(text, head, noun):
+        for lemma, cost in analyses:
             letters = min(len(text), len(lemma))
             cost += costs.part + extra + costs.short * (letters < 4) + costs.shortest * (letters < 3)
             if lemma.lower() not in best or cost < best[lemma.lower()].cost:
@@ -197,7 +204,7 @@ class Compounds:
     def _analyses(self, text: str, head: bool, noun: bool) -> Iterator[tuple[str, float]]:
         costs = self._costs
         lower_case = costs.wrong_head * noun if head else costs.not_a_noun * self._capital_nouns
-        links = self._links
+        links = self._links_for(text[-1])
         if head:  # it has no interfix, but may be in a form that the dictionary lacks
             unlisted = not self._lemma(text) and not self._lemma(text.capitalize())
             links = [links[0], *((ending, "", costs.unlisted) for ending in self._endings if unlisted)]
@@ -209,13 +216,14 @@ class Compounds:
                 continue
             listed = False
             for cased in (form, form.capitalize()) if self._capital_nouns else (form,):
-                if self._is_lemma(cased):
+                if not (lemma := self._lemma(cased)):
+                    continue
+                if lemma == cased or self._is_inflected(cased):
                     listed = True
                     whole_verb = not head and form == text and self._is_infinitive(form)
                     cost = price + lower_case * cased.islower() + costs.infinitive * whole_verb
                     cost += costs.bare * (cased.istitle() and not self._is_inflected(cased))
                     yield cased, cost - self._zipf(form)
-                lemma = self._lemma(cased) or cased
                 if form == text and len(lemma) > 1 and lemma.casefold() != form.casefold():
                     listed = True
                     # A rare form of a common word is not a likely part.
@@ -230,7 +238,7 @@ class Compounds:
         """The list gives each form one lemma, so a word that is also a form of another shows in its own."""
         return (lemma := self._lemma(word)) is not None and (lemma == word or self._is_inflected(word))
 
-    def _is_inflected(self, word: str) -> bool:
+    def _has_other_forms(self, word: str) -> bool:
         return any(self._lemma(word + ending) == word for ending in self._endings)
 
     def _is_infinitive(self, word: str) -> bool:

@@ -6,8 +6,10 @@ directly: gzipped msgpack, a header and then one list of words for each centibel
 
 import zlib
 from bisect import bisect_right
+from collections.abc import Sequence
 from functools import cache
 from importlib.util import find_spec
+from itertools import repeat
 from pathlib import Path
 
 import msgpack
@@ -57,6 +59,11 @@ class Frequencies:
             place = self._packed.find(wanted, self._starts[centibels + 1])
         self._scanned += place % len(self._packed)
         return zipf
+
+    def zipfs(self, words: Sequence[str]) -> list[float]:
+        if self._table is None:
+            return [self.zipf(word) if word else 0.0 for word in words]
+        return list(map(self._table.get, words, repeat(0.0)))
 
     def table(self) -> dict[str, float]:
         """Every word with its Zipf frequency, the commonest first."""

@@ -153,6 +153,10 @@ class Language:
         known = frequencies(self.code)
         return known.zipf(word) if known else 0.0
 
+    def listed_zipfs(self, words: Sequence[str]) -> list[float]:
+        known = frequencies(self.code)
+        return known.zipfs(words) if known else [0.0] * len(words)
+
     def _read(self, words: list[str]) -> list[str]:
         assert self._reader
         letters = iter(self._reader.sounds("".join(words), self.has_dictionary))

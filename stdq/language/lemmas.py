@@ -1,12 +1,13 @@
 """Dictionary forms of words, from simplemma's lists. One takes up to two seconds to load."""
 
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, lru_cache
 
 from stdq.language.folding import SERBIAN, fold, unfoldings
 from stdq.language.frequencies import frequencies
 
 MIN_MODIFIER, MIN_HEAD = 3, 4
+_PACKED_LOOKUPS = 50_000  # take about as long as unpacking the list
 _ALIASES = {"no": "nb"} | dict.fromkeys(SERBIAN, "hbs")
 
 
@@ -19,6 +20,26 @@ def lemmas(code: str) -> Mapping[str, str]:
         return LOW_MEMORY_DICTIONARY_FACTORY.get_dictionary(_ALIASES.get(code, code))
     except ValueError:
         return {}
+
+
+class Lemmas:
+    """`lemmas(code).get` for many lookups. The list is packed, and is unpacked once that would pay."""
+
+    def __init__(self, code: str) -> None:
+        self._code, self._asked = code, 0
+        self._get: Callable[[str], str | None] = lru_cache(_PACKED_LOOKUPS)(lemmas(code).get)
+
+    def unpack(self) -> None:
+        from simplemma.strategies.dictionaries import DEFAULT_DICTIONARY_FACTORY
+
+        if lemmas(self._code):
+            self._get = DEFAULT_DICTIONARY_FACTORY.get_dictionary(_ALIASES.get(self._code, self._code)).get
+
+    def get(self, form: str) -> str | None:
+        self._asked += 1
+        if self._asked == _PACKED_LOOKUPS:
+            self.unpack()
+        return self._get(form)
 
 
 def dictionary_forms(code: str, word: str) -> set[str]:

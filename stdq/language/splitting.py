@@ -7,17 +7,17 @@ from functools import lru_cache
 from itertools import islice, product, takewhile
 from math import log10
 
-from rapidfuzz.distance import Levenshtein
-
 from stdq.errors import StdqError, UsageError, choice
 from stdq.language import larson, wu
 from stdq.language.compounds import Compounds
 from stdq.language.frequencies import frequencies
 from stdq.language.language import Language
+from stdq.language.lemmas import Lemmas, lemmas
 from stdq.language.normalise import MAX_LETTERS, normalise
 from stdq.language.spelling import interfixes
 
 MAX_ALTERNATIVES = 10
+_RARE = 2.0  # on the Zipf scale: the rarest dictionary form that may be a part
 _COMMON = 3.0  # the Zipf frequency that leaves a vocabulary of about the thesis's size
 
 Splitter = Callable[[str], list[tuple[str, ...]]]  # a word's splits, the best first
@@ -32,6 +32,20 @@ class Splitting:
     max_parts: int | None = None
     edits: int = wu.EDITS
     ratio: float = wu.RATIO
+
+    def dictionary_forms(self) -> Mapping[str, float]:
+        """As in the thesis, the vocabulary has no inflected forms. Those would be taken for the parts."""
+        code, known = self.language.code, frequencies(self.language.code)
+        if self.counts is not None or not known or not lemmas(code):
+            return self.vocabulary()
+        listed = Lemmas(code)
+        listed.unpack()
+        common = takewhile(lambda entry: entry[1] >= _RARE, known.table().items())
+        return {
+            word: 10**zipf
+            for word, zipf in common
+            if any(listed.get(form) == form for form in (word, word.capitalize()))
+        }
 
     def vocabulary(self) -> Mapping[str, float]:
         if self.counts is not None:
@@ -52,16 +66,13 @@ def _auto(given: Splitting) -> Splitter:
 
 def _thesis(make: Callable[[Mapping[str, float], Splitting], wu.Lookup]) -> Callable[[Splitting], Splitter]:
     def algorithm(given: Splitting) -> Splitter:
-        counts = given.vocabulary()
+        counts = given.dictionary_forms()
         lookup = make(counts, given)
 
         def splits(written: str) -> list[tuple[str, ...]]:
             word = normalise(written, given.language.code)
-            best = wu.splits(word, lookup, counts, given.max_parts)
-            # As in the thesis's splitting task (5.2.1), the splits most like the word come first.
-            return sorted(
-                best, key=lambda parts: (len(parts) == 1, Levenshtein.distance(word, "".join(parts)))
-            )
+            best = wu.splits(word, lookup, counts, given.max_parts, by_likeness=True)
+            return sorted(best, key=lambda parts: len(parts) == 1)
 
         return splits
 

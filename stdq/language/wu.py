@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from heapq import nsmallest
 from itertools import combinations
-from math import log
+from math import inf, log
 from typing import Protocol
 
 from rapidfuzz import process
@@ -17,6 +17,7 @@ BEST_SPLITS = 25
 EDITS, RATIO = 2, 0.2  # K and R of the thesis's best search
 MAX_EDITS = 5
 MIN_LETTERS = 3  # else the geometric mean prefers strings of tiny function words
+_STEP = 1000  # for an edit or a part, which no count outweighs
 
 Words = tuple[str, ...]
 Lookup = Callable[[str], Collection[str]]  # the vocabulary's words that a segment may stand for
@@ -125,8 +126,11 @@ def splits(
     counts: Mapping[str, float],
     max_parts: int | None = None,
     best: int = BEST_SPLITS,
+    by_likeness: bool = False,
 ) -> list[Words]:
     """The best splits by the geometric mean of their words' counts (equation 3.1). One word is a split too.
+
+    `by_likeness` is for the thesis's splitting task (5.2.1): few edits and parts go before the counts.
 
     Keeping the best for each end and number of parts finds them without listing every split.
     """
@@ -139,16 +143,24 @@ def splits(
         for start, by_size in ways.items():
             if end - start < MIN_LETTERS:
                 continue
-            for cost, part in nsmallest(
-                best, ((-log(counts[part]), part) for part in lookup(word[start:end]))
-            ):
+            segment = word[start:end]
+            costs = (
+                (by_likeness * _STEP * (1 + Levenshtein.distance(segment, part)) - log(counts[part]), part)
+                for part in lookup(segment)
+            )
+            for cost, part in nsmallest(best, costs):
                 for size, heads in by_size.items():
-                    if size != max_parts:
-                        here[size + 1].update({(*head, part): total + cost for head, total in heads.items()})
+                    for head, total in heads.items() if size != max_parts else ():
+                        words, longer = (*head, part), here[size + 1]
+                        longer[words] = min(total + cost, longer.get(words, inf))
         if here:
             ways[end] = {size: dict(_least(found.items(), best)) for size, found in here.items()}
     whole = ways.get(len(word), {}) if word else {}
-    means = ((words, total / size) for size, found in whole.items() for words, total in found.items())
+    means = (
+        (words, total / (1 if by_likeness else size))
+        for size, found in whole.items()
+        for words, total in found.items()
+    )
     return [words for words, _ in _least(means, best)]
 
 

@@ -1,13 +1,15 @@
-"""Phone multigrams, learnt from a pronunciation dictionary (Szöke et al. 2008, sections 2.4 and 5.1.2)."""
+"""Phone multigrams, learnt from a dictionary or a corpus (Szöke et al. 2008, sections 2.4 and 5.1)."""
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from itertools import pairwise
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import chain, pairwise
 
 from stdq.errors import file_error
+from stdq.language.normalise import normalise, words
 from stdq.lexicon.arpa import END, START, Bigrams, Model
 from stdq.lexicon.dictionary import Dictionary
+from stdq.lexicon.text import Text
 
 MAX_PHONES = 5
 MIN_COUNT = 5
@@ -25,51 +27,90 @@ def phone_names(dictionary: Dictionary) -> dict[str, str]:
 
 
 def train_multigrams(
-    dictionary: Dictionary, max_phones: int = MAX_PHONES, min_count: int = MIN_COUNT
+    dictionary: Dictionary,
+    max_phones: int = MAX_PHONES,
+    min_count: int = MIN_COUNT,
+    corpus: Text | None = None,
 ) -> Model:
-    """A bigram model of the units, in which each pronunciation is a sentence."""
+    """A bigram model of the units. No unit crosses the end of a word.
+
+    Its sentences are the lines of the corpus. Without one, each pronunciation is a sentence.
+    """
     names = phone_names(dictionary)
     letters = {phone: chr(number) for number, phone in enumerate(names)}  # strings slice and hash fastest
-    sentences = sorted({"".join(map(letters.__getitem__, phones)) for _, phones in dictionary.entries})
+    entries = [(word, "".join(map(letters.__getitem__, phones))) for word, phones in dictionary.entries]
+    pronounced = {normalise(word): sounds for word, sounds in reversed(entries)}
 
-    counts = Counter(
-        sentence[start : start + length]
-        for sentence in sentences
-        for length in range(1, max_phones + 1)
-        for start in range(len(sentence) - length + 1)
+    def sentences() -> Iterator[list[str]]:
+        if corpus is None:
+            return ([sounds] for sounds in sorted({sounds for _, sounds in entries}))
+        # As in the paper, a sentence with a word that the dictionary lacks is left out.
+        lines = (own for own in map(words, corpus) if own and all(word in pronounced for word in own))
+        return ([pronounced[word] for word in own] for own in lines)
+
+    if not (uses := Counter(chain.from_iterable(sentences()))):
+        cause = f"each line has a word that {dictionary.path} lacks. Give text in the dictionary's language."
+        raise file_error(corpus.name if corpus else "", None, cause)
+    segmented = _segmented(uses, letters.values(), max_phones, min_count)
+    spelling = list(names.values())
+    units = {*letters.values(), *chain.from_iterable(segmented.values())}
+    spelt = {unit: f"/{'_'.join(spelling[ord(letter)] for letter in unit)}/" for unit in units}
+    pairs = Counter(
+        pair
+        for sentence in sentences()
+        for pair in pairwise([START, *(spelt[unit] for word in sentence for unit in segmented[word]), END])
     )
+    seen = {unit for _, unit in pairs}
+    return Bigrams(
+        pairs, unseen=[spelt[letter] for letter in letters.values() if spelt[letter] not in seen]
+    ).model()
+
+
+def _segmented(
+    uses: Counter[str], phones: Collection[str], max_phones: int, min_count: int
+) -> dict[str, list[str]]:
+    """Each word in units, by Viterbi training."""
+
+    def counted(units: Mapping[str, Iterable[str]]) -> Counter[str]:
+        counts = Counter[str]()
+        for word, own in units.items():
+            for unit in own:
+                counts[unit] += uses[word]
+        return counts
+
+    counts = counted({word: _parts(word, max_phones) for word in uses})
     costs: dict[str, float] = {}
     for _ in range(_MAX_PASSES):
         # Single phones are never pruned, so that any word can be spelt.
         kept = {unit: count for unit, count in counts.items() if count >= min_count}
-        kept |= {letter: max(counts[letter], 1) for letter in letters.values()}
+        kept |= {phone: max(counts[phone], 1) for phone in phones}
         if costs and len(kept) >= (1 - _SETTLED) * len(costs):
             break
         total = sum(kept.values())
         costs = {unit: math.log(total / count) for unit, count in kept.items()}
-        segmented = [segment(sentence, costs, max_phones) for sentence in sentences]
-        counts = Counter(unit for units in segmented for unit in units)
+        segmented = {word: segment(word, costs, max_phones) for word in uses}
+        counts = counted(segmented)
+    return segmented
 
-    spelling = list(names.values())
-    spelt = {unit: f"/{'_'.join(spelling[ord(letter)] for letter in unit)}/" for unit in costs}
-    pairs = Counter(
-        pair for units in segmented for pair in pairwise([START, *map(spelt.__getitem__, units), END])
+
+def _parts(word: str, longest: int) -> Iterator[str]:
+    return (
+        word[at : at + length] for length in range(1, longest + 1) for at in range(len(word) - length + 1)
     )
-    return Bigrams(pairs, unseen=[spelt[letter] for letter in letters.values() if not counts[letter]]).model()
 
 
-def segment(sentence: str, costs: Mapping[str, float], longest: int) -> list[str]:
-    """The cheapest way to cut a sentence into units (Viterbi)."""
+def segment(word: str, costs: Mapping[str, float], longest: int) -> list[str]:
+    """The cheapest way to cut a word into units (Viterbi)."""
     best, starts = [0.0], [0]
-    for end in range(1, len(sentence) + 1):
+    for end in range(1, len(word) + 1):
         cheapest, chosen = math.inf, end - 1
         for start in range(max(0, end - longest), end):
-            if (cost := costs.get(sentence[start:end])) is not None and best[start] + cost < cheapest:
+            if (cost := costs.get(word[start:end])) is not None and best[start] + cost < cheapest:
                 cheapest, chosen = best[start] + cost, start
         best.append(cheapest)
         starts.append(chosen)
-    units, end = [], len(sentence)
+    units, end = [], len(word)
     while end:
-        units.append(sentence[starts[end] : end])
+        units.append(word[starts[end] : end])
         end = starts[end]
     return units[::-1]

@@ -33,9 +33,11 @@ PARAGRAPH, CUE = Limits(2.5, 250, 600), Limits(1.0, 20, 80)
 
 
 def preferred(transcripts: Iterable[Transcript], language: str) -> list[Transcript]:
-    """For each channel, the one to read: in this language, and with timed words and not only cues."""
+    """For each channel, the one to read: of words, in this language, and timed by word and not by cue."""
     by_channel: dict[str, Transcript] = {}
-    for one in sorted(transcripts, key=lambda one: (one.language != language, -_times(one))):
+    for one in sorted(
+        transcripts, key=lambda one: (bool(one.letters), one.language != language, -_times(one))
+    ):
         by_channel.setdefault(one.channel, one)
     return list(by_channel.values())
 

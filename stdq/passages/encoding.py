@@ -46,6 +46,7 @@ class Entry(NamedTuple):
     speakers: tuple[str, ...] = ()
     metadata: Mapping[str, str] = {}  # the recording's, so all its transcripts have the same
     origin: str = ""  # as in `Transcript`
+    pages: int = 0  # of a CTC model's frames, which are numbered after its passages. See `frames`.
 
 
 class Passage(NamedTuple):
@@ -73,6 +74,7 @@ class Packed(NamedTuple):
     token_ids: np.ndarray  # the pairs are distinct, and sorted by token and then by passage
     passage_ids: np.ndarray
     sounds: Sequence[Sounds] = ()  # for each passage
+    pages: Sequence[Passage] = ()
 
 
 def encode_text(

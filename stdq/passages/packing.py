@@ -9,7 +9,7 @@ from stdq.errors import StdqError
 from stdq.language import normalise
 from stdq.language.language import Language
 from stdq.model import MAX_GAP_MS, Key, Transcript
-from stdq.passages import cues, encoding
+from stdq.passages import cues, encoding, frames
 from stdq.passages.encoding import Entry, Overhang, Packed, Passage, Turn
 from stdq.passages.filing import postings
 from stdq.passages.pauses import bridges
@@ -54,13 +54,18 @@ def pack(transcript: Transcript, language: Language) -> Packed:
     overhangs = _overhangs(columns, first_slots, stop_slots - 1)
     passages = _passages(key, columns, begins, ends, passage_turns, overhangs)
 
-    digest = blake2b(b"".join(one.text.encode() + one.numbers for one in passages), digest_size=16)
+    pages = frames.pages(key, transcript.letters, len(passages))
+    digest = blake2b(b"".join(one.text.encode() + one.numbers for one in passages + pages), digest_size=16)
     seconds = seconds or int(columns.end_ms.max()) / 1000
     spoken = int(np.count_nonzero(columns.spoken))
     entry = entry._replace(
-        digest=digest.hexdigest(), seconds=seconds, hypotheses=spoken, passages=len(passages)
+        digest=digest.hexdigest(),
+        seconds=seconds,
+        hypotheses=spoken,
+        passages=len(passages),
+        pages=len(pages),
     )
-    return Packed(entry, passages, *postings(columns, language, begins, ends, passage_turns))
+    return Packed(entry, passages, *postings(columns, language, begins, ends, passage_turns), pages)
 
 
 def _phrase_reach(columns: Columns, slots: np.ndarray) -> np.ndarray:

@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 from stdq.errors import StdqError
 from stdq.language.language import Language
 from stdq.model import Key
-from stdq.passages.encoding import Entry
+from stdq.passages.encoding import Entry, Passage
 from stdq.passages.tokens import WORD
 from stdq.query.options import Options
-from stdq.store.base import Store
+from stdq.store.base import Changed, Store
 from stdq.store.catalogue import Selection, Totals
 
 T = TypeVar("T")
@@ -89,6 +89,17 @@ class SearchContext:
             for key, entry in found.items():
                 self._entries[key.recording].append(entry)
         return self._entries
+
+    def is_letters(self, key: Key) -> bool:
+        """Whether `stdq listen` made this transcript."""
+        entries = self.entries([key.recording])[key.recording] if self.contents.listened else ()
+        return any(entry.pages for entry in entries if entry.key == key)
+
+    def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
+        """Passages or pages that `entries` has promised."""
+        if len(found := self.store.fetch(wanted) if wanted else []) < len(wanted):
+            raise Changed(f"{self.store.name} was written to while it was being read. Try again.")
+        return found
 
     def metadata(self, recordings: Collection[str]) -> dict[str, Mapping[str, str]]:
         entries = self.entries(recordings) if recordings and self.contents.described else {}

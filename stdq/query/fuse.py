@@ -14,7 +14,7 @@ Sources = Mapping[tuple[str, str], int]  # how many recognisers heard each recor
 
 
 def by_fit(match: Match) -> tuple[float, bool]:
-    return -round(match.fit, 12), not match.on_path
+    return -match.fit, not match.on_path
 
 
 def by_score(match: Match) -> tuple[float, bool]:
@@ -23,7 +23,10 @@ def by_score(match: Match) -> tuple[float, bool]:
 
 def overlapping(found: Iterable[Match], order: Order = by_score) -> Iterator[list[Match]]:
     """Gather each transcript's matches round the best of those that overlap. That one comes first."""
-    for _, own in groupby(found, key=lambda match: match.key):
+    for own in _near_each_other(found):
+        if len(own) == 1:
+            yield own
+            continue
         clusters: list[list[Match]] = []
         taken: dict[int, list[Match]] = {}
         for match in sorted(own, key=order):
@@ -36,6 +39,19 @@ def overlapping(found: Iterable[Match], order: Order = by_score) -> Iterator[lis
                 clusters.append([match])
                 taken.update(dict.fromkeys(range(match.first_slot, match.last_slot + 1), clusters[-1]))
         yield from sorted(clusters, key=lambda cluster: cluster[0].first_slot)
+
+
+def _near_each_other(found: Iterable[Match]) -> list[list[Match]]:
+    """Matches that are sorted by place, cut where none can overlap the next. Most then stand alone."""
+    groups: list[list[Match]] = []
+    key, reach = None, 0
+    for match in found:
+        if match.key != key or match.first_slot > reach:
+            groups.append([])
+            key, reach = match.key, 0
+        groups[-1].append(match)
+        reach = max(reach, match.last_slot + NEARBY)
+    return groups
 
 
 def leader(cluster: Sequence[Match]) -> Match:

@@ -6,6 +6,7 @@ from typing import Any
 
 from stdq.model import NAMED_KEYS, Hit, Hits, Seconds
 from stdq.query import decide
+from stdq.query.beside import with_written_context
 from stdq.query.combining import Combination
 from stdq.query.context import SearchContext
 from stdq.query.filters import Filter
@@ -46,6 +47,7 @@ def hits(
         about = context.metadata({match.key.recording for match in shown})
         shown.sort(key=lambda match: about[match.key.recording].get("date", "~"))
     total, shown = round(sum(match.stands_for for match in shown)), shown[: options.limit]
+    shown = with_written_context(context, shown) if contents.listened else shown
 
     about = context.metadata({match.key.recording for match in shown})
     described = {recording: metadata_fields(metadata) for recording, metadata in about.items()}

@@ -1,13 +1,21 @@
 """A run of hypotheses that may be the term: a hit before its decision."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 import numpy as np
 
 from stdq.model import Key
-from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import display
+from stdq.passages.batch import Layout, PassageBatch, turn_at
+from stdq.passages.cues import LONG_CUE_MS
+from stdq.passages.encoding import OWN_SLOTS
+from stdq.system import compiled
+
+_RUNS = Layout, np.int64, int, int
+_places = compiled.function("places", *_RUNS, np.int64, np.float64)
+_texts = compiled.function("texts", *_RUNS, np.uint8, int)
+_wordings = compiled.function("wordings", *_RUNS, np.uint8, int)
 
 
 @dataclass(slots=True)
@@ -37,49 +45,57 @@ class Match:
     def place(self) -> tuple:
         return self.key, self.first_slot, self.last_slot, self.words
 
+    def copy(self) -> "Match":
+        """As `copy.copy`, in a tenth of the time."""
+        return Match(*_FIELDS(self))
+
+
+_FIELDS = attrgetter(*Match.__dataclass_fields__)
+
 
 def matches(batch: PassageBatch, runs: np.ndarray) -> list[Match]:
     """A match for each row of hypotheses (filled up with -1)."""
     if not len(runs):
         return []
-    used = runs >= 0
-    ends = runs.max(axis=1)
-    first, last = batch.slot[runs[:, 0]], batch.slot[ends]
-    on_path = (batch.likeliest[runs] | ~used).all(axis=1)
-    passed = np.cumsum(batch.on_path)
-    on_path &= passed[last] - passed[first] + 1 == used.sum(axis=1)
-    columns = (
-        runs,
-        batch.passage[ends],
-        batch.position[first],
-        batch.position[last],
-        batch.start_ms[runs[:, 0]],
-        np.where(used, batch.end_ms[runs], 0).max(axis=1),
-        path_posterior(batch, runs),
-        on_path,
-    )
-    words, written = batch.words, batch.written
-    found = []
-    for (run, passage, begin, stop, start, end, posterior, best), (before, after), play in zip(
-        zip(*(column.tolist() for column in columns)),
-        batch.contexts(first, last),
-        batch.stretches(first, last),
+    places, posteriors = np.empty((len(runs), 6), np.int64), np.empty(len(runs))
+    _places(batch.layout, runs, *runs.shape, places, posteriors)
+    texts, found = iter(_lines(_texts, batch, runs)), []
+    for (at, first, last, start, end, on_path), posterior, words, heard, before, after, turns in zip(
+        places.tolist(), posteriors.tolist(), wordings(batch, runs), texts, texts, texts, texts
     ):
-        key, speaker = batch.passages[passage].key, batch.turn(passage, begin)[2]
-        said = tuple([words[at] for at in run if at >= 0])
-        heard = display([written[at] for at in run if at >= 0])
+        passage = batch.passages[at]
+        first, last = first + OWN_SLOTS * passage.number, last + OWN_SLOTS * passage.number
+        said, speaker = tuple(words.split(" ")), turns and turn_at(turns, first)[2]
         found.append(
-            Match(key, begin, stop, start, end, said, heard, before, after, speaker, posterior, best, play)
+            Match(
+                passage.key,
+                first,
+                last,
+                start,
+                end,
+                said,
+                heard,
+                before,
+                after,
+                speaker,
+                posterior,
+                on_path > 0,
+            )
         )
+    if (places[:, 4] - places[:, 3]).max() > LONG_CUE_MS:
+        opening = batch.opening[places[:, 0]]
+        for match, play in zip(found, batch.stretches(opening + places[:, 1], opening + places[:, 2])):
+            match.play_ms = play
     return found
 
 
-def path_posterior(batch: PassageBatch, runs: np.ndarray) -> np.ndarray:
-    """The product of a run's posteriors and of the empty words that it skips."""
-    posterior = np.where(runs >= 0, batch.posterior[runs], 1).prod(axis=1)
-    slots = np.where(runs >= 0, batch.slot[runs], -1)
-    skipped = np.diff(slots, axis=1) - 1
-    for step in range(1, skipped.max(initial=0) + 1):
-        empty = batch.skip.take(slots[:, :-1] + step, mode="clip")
-        posterior *= np.where(skipped >= step, empty, 1).prod(axis=1)
-    return posterior
+def wordings(batch: PassageBatch, runs: np.ndarray) -> list[str]:
+    """Each run's normalised words, parted by spaces. This costs far less than its match."""
+    return _lines(_wordings, batch, runs)
+
+
+def _lines(write: Callable[..., int], batch: PassageBatch, runs: np.ndarray) -> list[str]:
+    buffer = np.empty(256 * len(runs), np.uint8)
+    while (needed := write(batch.layout, runs, *runs.shape, buffer, len(buffer))) > len(buffer):
+        buffer = np.empty(needed, np.uint8)
+    return str(buffer[:needed].data, "utf-8").split("\n")[:-1]

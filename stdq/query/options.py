@@ -63,6 +63,8 @@ class SearchOptions(TypedDict, total=False):
     """Also find a word inside compounds."""
     glm: FilePath | None
     """Also find the spellings that the rules in this NIST file give."""
+    between: bool
+    """For the named methods: let other words stand between those of a phrase, within half a second."""
     penalty: float
     """Taken off each score, for a recogniser that is too sure of itself. From 0 (the default) to 1."""
     rescore: str | None
@@ -102,6 +104,7 @@ class Options:
     inflect: bool = False
     within: bool = False
     glm: FilePath | None = None
+    between: bool = False
     penalty: float = 0.0
     rescore: str | None = None
     like: str | None = None
@@ -122,6 +125,10 @@ class Options:
         self.conditions(), self.dates()  # for their errors
         if self.rescore is not None:
             choice("rescoring", self.rescore, RESCORINGS)
+        if self.between and self.method in ("auto", "syllables"):
+            raise UsageError(
+                f"The method {self.method} allows for inserted words itself. --between is for --method exact."
+            )
         if self.threshold is not None and self.decision != "default":
             raise UsageError("A threshold replaces the decision rule. Give only one of the two.")
         for name, value in ("threshold", self.threshold), ("penalty", self.penalty):

@@ -6,6 +6,7 @@ from itertools import islice
 
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import SPAN, Passage, joined
+from stdq.passages.frames import is_page
 from stdq.passages.tokens import language_token
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
@@ -63,6 +64,6 @@ def _batches(context: SearchContext, plan: Plan, passages: Iterator[Passage]) ->
         # Each further word moves a phrase on by at most one passage.
         reach = range(-1, plan.span - SPAN + 1)
         wanted = {(p.key, p.number + step) for p in passages for step in reach if p.number + step >= 0}
-        passages = iter(joined(context.store.fetch(wanted)))
+        passages = iter(joined([one for one in context.store.fetch(wanted) if not is_page(one)]))
     while some := list(islice(passages, BATCH_PASSAGES)):
         yield PassageBatch(some)

@@ -19,7 +19,9 @@ METHODS = {
     "dice": "methods.expand:dice",
     "phones": "methods.expand:phones",
     "split+expand": "methods.split:split_and_expand",
+    "split+phones": "methods.split:split_and_phones",
     "syllables": "methods.syllables:syllables",
+    "multigrams": "methods.multigrams:multigrams",
 }
 
 

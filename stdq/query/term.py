@@ -1,6 +1,7 @@
 """A term as the search sees it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from stdq.errors import UsageError
 from stdq.language.normalise import words
@@ -10,7 +11,7 @@ MAX_TERM_LETTERS = 500
 Words = tuple[str, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class QueryTerm:
     """A term, normalised."""
 
@@ -31,6 +32,6 @@ class QueryTerm:
         """The same term, normalised as that language's transcripts are."""
         return self.parse(self.text, code) if self.parts else self
 
-    @property
+    @cached_property
     def words(self) -> Words:
         return tuple(word for part in self.parts for word in part)

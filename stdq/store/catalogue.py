@@ -40,6 +40,9 @@ class Totals:
         self.sources, self.languages = self._named("source"), self._named("language")
         self.most_sources = max(map(int, self._named("sources")), default=1)  # of a channel, in one language
         self.lattices = self.hypotheses > 2 * OWN_SLOTS * self.passages  # over two hypotheses a slot
+        self.listened = bool(self.counts["pages"])  # some recording has letters
+        # How many recognisers' worth of candidates a search takes. Letters count as half of one.
+        self.breadth = max(1.0, self.most_sources - self.listened / 2)
         self.described = bool(self.counts["described"])  # some recording has, or once had, metadata
 
     def describing(self, entries: Iterable[Entry]) -> "Totals":
@@ -59,7 +62,7 @@ def _tally(entries: Iterable[Entry]) -> Counter[str]:
     for entry in entries:
         counts.update(["transcripts", f"source {entry.key.source}"])
         counts[f"language {entry.language}"] += entry.passages
-        counts.update(hypotheses=entry.hypotheses, passages=entry.passages)
+        counts.update(hypotheses=entry.hypotheses, passages=entry.passages, pages=entry.pages)
         channels[entry.key[:2]].append(entry)
     counts["recordings"] = len({recording for recording, _ in channels})
     for own in channels.values():  # a channel's speech counts once, however many recognisers heard it

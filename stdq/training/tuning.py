@@ -12,7 +12,7 @@ from stdq.evaluation.report import Report, is_yes
 from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import Term
 from stdq.query import decide
-from stdq.query.auto import method
+from stdq.query.auto import finding, method
 from stdq.query.auto.comparison import Candidates
 from stdq.query.auto.model import Model, shipped
 from stdq.query.context import SearchContext
@@ -48,10 +48,10 @@ def samples(context: SearchContext, terms: Iterable[Term], reference: Reference)
     gathered = []
     for term in terms:
         parsed = QueryTerm.parse(term.text, context.language.code)
-        [found] = gather(context, [method.candidate_plan(context, parsed)]) if parsed.words else [[]]
-        if clusters := method.shortlist(context, parsed, found):
+        [found] = gather(context, [finding.plan(context, parsed)]) if parsed.words else [[]]
+        if clusters := finding.shortlist(context, parsed, found):
             candidates, runs = method.weigh(context, parsed, clusters)
-            places = [detection(shown) for shown, *_ in runs]
+            places = [detection(method.shown(context, own)) for own in runs]
             right, said = reference.label(term.text, places), reference.occurrences(term.text)
             gathered.append(Sample(term, candidates, places, right, len(said)))
     return gathered

@@ -202,3 +202,21 @@ def test_a_word_outside_the_vocabulary_is_found_in_a_hybrid_decode_and_once_it_i
             best = archive.search(term, all=True)[0]
         assert heard in best.heard
         assert best.start == pytest.approx(start, abs=0.3)
+
+
+def test_units_from_a_corpus_follow_its_words_and_never_cross_one(tmp_path):
+    (corpus := tmp_path / "corpus.txt").write_text("Cat ship.\n" * 9 + "box\n" + "tab zebra\n" * 9)
+    dictionary = inputs(tmp_path)[1]
+
+    def learnt(*options):
+        (tmp_path / "units.lm").write_text(
+            run("lexicon", "multigrams", dictionary, "--corpus", corpus, *options).stdout
+        )
+        return set(grams(read_arpa(tmp_path / "units.lm")))
+
+    # `box` is too rare for a unit, and the lines with `zebra` are left out.
+    assert {name for name in learnt() if "_" in name and " " not in name} == {"/k_ae_t/", "/sh_ih_p/"}
+    assert "/k_ae_t/ /sh_ih_p/" in learnt()
+    assert "/t/ /sh/" in (loop := learnt("--max-phones", 1)) and not any("_" in name for name in loop)
+    corpus.write_text("zebra\n")
+    assert "lacks" in run("lexicon", "multigrams", dictionary, "--corpus", corpus, status=1).stderr

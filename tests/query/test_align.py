@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stdq.language import edits
 from stdq.language.language import Language
 from stdq.language.phones import phone_cost
 from stdq.passages.batch import PassageBatch
@@ -53,7 +54,7 @@ def test_the_best_run_is_that_of_trying_every_path(seed):
         for path in product(*slots[first:stop])
         if path[0] and path[-1]
     )
-    _, costs = align(PassageBatch(pack(spoken, PLAIN).passages), "".join(sounds))
+    _, costs = align(PassageBatch(pack(spoken, PLAIN).passages), "".join(sounds), 5)
     assert best < allowed_cost(len(sounds))
     assert costs.min() == pytest.approx(best, abs=0.02)
 
@@ -65,23 +66,23 @@ def test_learnt_distances_are_those_of_a_plain_table(pairs):
     costs = confusions.learn([("pat", "pet"), ("take", "tak")] * 20, confusions.articulatory())
 
     def at(symbol):
-        return confusions.SYMBOLS.index(symbol) if symbol in confusions.SYMBOLS else confusions.OTHER
+        return edits.SYMBOLS.index(symbol) if symbol in edits.SYMBOLS else edits.OTHER
 
     plain = [
         edit_cost(
             said,
             heard,
             lambda a, b: (a != b) * costs[at(a), at(b)],
-            lambda a: costs[at(a), confusions.NOTHING],
-            lambda b: costs[confusions.NOTHING, at(b)],
+            lambda a: costs[at(a), edits.NOTHING],
+            lambda b: costs[edits.NOTHING, at(b)],
         )
         for said, heard in pairs
     ]
-    assert confusions.distances(pairs, costs) == pytest.approx(plain)
+    assert edits.distances(pairs, costs) == pytest.approx(plain)
 
 
 def test_a_common_confusion_becomes_cheap():
     prior = confusions.articulatory()
     costs = confusions.learn([("fon", "pon")] * 30 + [("fif", "fit")], prior)
-    cheap, dear = confusions.distances([("f", "p"), ("f", "v")], costs)
+    cheap, dear = edits.distances([("f", "p"), ("f", "v")], costs)
     assert cheap < dear

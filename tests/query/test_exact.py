@@ -153,3 +153,14 @@ def test_operators_and_unicode_forms_are_text_on_both_stores(archive):
     for method in "exact", "auto":
         heard = [[hit.heard for hit in hits] for hits in archive.search_all(terms, method=method, limit=1)]
         assert heard == [["NEAR"], ["a*"], ['"x'], ["don’t"], ["C++"], ["50%"], ["Café"], ["STRASSE"]]
+
+
+def test_between_lets_other_words_stand_inside_a_phrase_for_half_a_second(archive):
+    said = {"plain": "große fluglinie", "one": "große äh:0.5 fluglinie", "late": "große äh äh fluglinie"}
+    # The first word is the last that a passage owns.
+    archive.add(transcript("und " * 31 + text, recording=name) for name, text in said.items())
+    assert [hit.recording for hit in archive.search("große fluglinie", method="exact")] == ["plain"]
+    found = archive.search("große fluglinie", method="exact", between=True)
+    assert [(hit.recording, hit.score) for hit in found] == [("one", 1), ("plain", 1)]
+    with pytest.raises(stdq.StdqError, match="--method exact"):
+        archive.search("große fluglinie", between=True)

@@ -39,3 +39,12 @@ def test_split_and_expand_finds_both_kinds_of_error(archive):
     assert heard(archive, "Filmförderung") == ["film förderung"]
     hits = archive.search("Filmförderung", method="split+expand", limit=2)
     assert [hit.heard for hit in hits] == ["film förderung", "filmpörterunk"]
+
+
+def test_the_best_system_of_the_thesis_expands_by_pronunciation(archive):
+    archive.add(transcript("die daten bank von maier und meter"))
+    [split] = archive.search("Datenbank", method="split+phones", limit=1)
+    by_sound, by_letter = (
+        archive.search("Meyer", method=name, limit=1) for name in ("split+phones", "split+expand")
+    )
+    assert (split.heard, by_sound[0].heard, by_letter[0].heard) == ("daten bank", "maier", "meter")

@@ -3,8 +3,7 @@ import random
 import pytest
 
 import stdq
-from stdq.language.language import Language
-from stdq.query.methods import syllables
+from stdq.query.methods import ngrams, syllables
 from tests.support import transcript
 
 
@@ -20,11 +19,13 @@ def test_each_trigram_may_have_one_error_and_a_greater_distance_scores_less(arch
     }
     archive.add(transcript(text, recording=name) for name, text in said.items())
     hits = archive.search("Katomisulape", method="syllables", all=True, explain=True)
+    hits.sort(key=lambda hit: hit.explanation["distance"])
+    assert hits[0].score == 1 > hits[2].score > hits[3].score
     assert [hit.recording for hit in hits] == ["split", "rival", "dummy", "insertion", "deletion"]
     distances = {hit.recording: hit.explanation["distance"] for hit in hits}
     assert distances["split"] == 0
-    assert distances["dummy"] == pytest.approx((syllables.DUMMY + syllables.distance("to", "do")) / 6)
-    assert distances["insertion"] == pytest.approx(syllables.GAP / 6)
+    assert distances["dummy"] == pytest.approx((syllables.DUMMY + ngrams.distances([("to", "do")])[0]) / 6)
+    assert distances["insertion"] == pytest.approx(ngrams.GAP / 6)
 
 
 def test_long_phrase_is_found_across_passages(archive):
@@ -41,11 +42,26 @@ def test_index_misses_nothing_that_a_scan_finds(tmp_path, monkeypatch):
     terms = ["".join(draw.choices(units, k=size)) for size in (1, 2, 3, 3, 4, 5, 7)]
     with stdq.open(tmp_path / "talks.stdq", language="fi") as archive:
         archive.add(transcript(" ".join(slots)))
+        monkeypatch.setattr(syllables, "MOST_HYPOTHESES", 0)
         indexed = list(archive.search_all(terms, method="syllables", all=True))
-        everything = syllables.Query(
-            groups=[[syllables.SYLLABLE + s] for s in Language("fi").syllables("kato")]
-        )
-        monkeypatch.setattr(syllables.Matcher, "query", lambda _: everything)
-        monkeypatch.setattr(syllables.Matcher, "_openings", lambda _, sheet, *__: range(len(sheet.first)))
+        monkeypatch.setattr(syllables, "query", lambda _: syllables.Query([[syllables.language_token("fi")]]))
         assert indexed == list(archive.search_all(terms, method="syllables", all=True))
     assert sum(map(len, indexed)) > 20
+
+
+def test_a_long_list_is_searched_in_the_whole_array_with_the_same_hits(archive, monkeypatch):
+    draw, made = random.Random(2), []
+    units = ["ka", "ga", "to", "do", "mi", "kato", "tomi", "su"]
+    for name in "ab":
+        slots = (
+            f"{draw.choice(units)}:0.5|{draw.choice(units)}la:0.3" + draw.choice(["", "|:0.2"])
+            for _ in range(90)
+        )
+        archive.add(transcript(" ".join(slots), recording=name))
+    terms = ["".join(draw.choices(units, k=size)) for size in (2, 3, 3, 4, 5)]
+    monkeypatch.setattr(
+        syllables, "NgramArray", lambda *given: made.append(len(given)) or ngrams.NgramArray(*given)
+    )
+    found = list(archive.search_all(terms * 3, method="syllables", all=True, recording="b"))
+    assert made[0] == 3 and made[-1] == 2 and made.count(2) == 1  # parts at first, and then the whole once
+    assert found[:5] == found[-5:] and {hit.recording for hits in found for hit in hits} == {"b"}

@@ -219,7 +219,9 @@ def test_an_ordered_group_finds_at_least_the_passages_with_that_order(filled):
     def in_order(passage, phrase):
         batch, slot = PassageBatch([passage]), -1
         for token in phrase:
-            later = (at for word, at in zip(batch.words, batch.slot) if WORD + word == token and at > slot)
+            later = (
+                at for word, at in zip(batch.words, batch.position) if WORD + word == token and at > slot
+            )
             if (slot := next(later, None)) is None:
                 return False
         return True

@@ -1,14 +1,17 @@
 """What an example of a term may say: by a recogniser for a clip, and by the archive for a place in it."""
 
 import re
+import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from os import PathLike
 from typing import NamedTuple
 
 import numpy as np
 
 from stdq.audio import features, media, phones
+from stdq.audio.by_example import spelling
+from stdq.audio.recognise.ctc import ENGLISH, Listener
 from stdq.audio.recognise.recognisers import Recogniser, load
 from stdq.audio.stretches import LONGEST, SHORTEST, Audio, Cut
 from stdq.errors import StdqError, UsageError, file_error
@@ -23,8 +26,11 @@ LEAST_OF_CLIP, LEAST_OF_PLACE = 0.01, 0.05  # the probability of a path that is 
 COMMON = 6.0  # on the Zipf scale: as a second guess, such a word brings thousands of places and no news
 # A recogniser is too sure of itself, and without a sentence round the term its language model misleads.
 POSTERIOR_WEIGHT, FIT_WEIGHT = 0.4, 0.2
+LETTERS_WEIGHT = 3  # against the words: letters need no sentence round a term
+FADE = 0.025  # seconds at each end of a clip, against clicks
 PADDING = 0.2  # seconds of silence round a clip: a recogniser expects some
 QUIET = 7.0  # a frame whose log power is this far below the loudest (30 dB) is not the term
+_SCRAPS = re.compile(r"^[a-z]{1,3} (?=\S{4})|(?<=\S{4}) [a-z]{1,2}$")
 
 Paths = dict[str, float]  # texts and their probabilities, the likeliest first
 
@@ -47,7 +53,8 @@ class Example(NamedTuple):
     place: Place | None = None  # where it is in the archive
 
 
-def recognised(clip: Clip, language: Language) -> Example:
+def recognised(clip: Clip, context: SearchContext) -> Example:
+    language = context.language
     samples = media.decode(clip.path, 0, LONGEST + 1)
     if len(samples) > LONGEST * media.RATE:
         raise file_error(clip.path, None, f"it is over {LONGEST} seconds long. Cut it down to the term.")
@@ -55,6 +62,8 @@ def recognised(clip: Clip, language: Language) -> Example:
     if cut := clip_cut(samples, phones.shipped()):
         usual = "pocketsphinx" if language.code == "en" else "whisper"
         paths = clip_paths(samples, load(clip.recogniser or usual, clip.model, language.code))
+        if context.contents.listened:
+            paths = heard_by_both(paths, _letters(samples, context))
     if not paths:
         raise file_error(clip.path, None, "no word was recognised in it. Record the term again, or type it.")
     return Example(paths, cut)
@@ -63,6 +72,29 @@ def recognised(clip: Clip, language: Language) -> Example:
 def clip_paths(samples: np.ndarray, recogniser: Recogniser) -> Paths:
     networks = recogniser.recognise(np.pad(samples, round(PADDING * media.RATE)))
     return likeliest_paths(slot for network in networks for slot in network.slots)
+
+
+def _letters(samples: np.ndarray, context: SearchContext) -> Paths:
+    try:
+        listener = Listener(context.settings.get("listener") or ENGLISH)
+    except StdqError as error:
+        warnings.warn(
+            f"The clip is not heard by the model that listened to the archive: {error}", stacklevel=1
+        )
+        return {}
+    return clip_letters(samples, listener, context.language.code)
+
+
+def clip_letters(samples: np.ndarray, listener: Listener, code: str) -> Paths:
+    """A cut-out term often has scraps of its neighbours, so each text also counts without those."""
+    ramp = np.minimum(np.arange(len(samples)) / (FADE * media.RATE), 1).astype(np.float32)
+    heard = listener.hear(np.pad(samples * ramp * ramp[::-1], round(PADDING * media.RATE)), code)
+    texts = spelling.texts(heard.frames).items()
+    return _summed([*texts, *((_SCRAPS.sub("", text), 2 * chance) for text, chance in texts)])
+
+
+def heard_by_both(words: Paths, letters: Paths) -> Paths:
+    return _summed([*words.items(), *((text, LETTERS_WEIGHT * chance) for text, chance in letters.items())])
 
 
 def clip_cut(samples: np.ndarray, network: phones.PhoneNetwork) -> Cut | None:
@@ -82,18 +114,28 @@ def confirmed(like: str, context: SearchContext, audio: Audio) -> Example:
     entries = context.entries([place.recording])[place.recording]
     if not entries:
         raise missing(context.store, place.recording)
-    heard: dict[Key, Paths] = {}
-    for entry in entries:
+    if not (heard := {key: paths for key, paths in _heard_at(place, context) if paths}):
+        raise StdqError(f"Nothing was recognised at {like}. Give the start and end of a hit, in seconds.")
+    key = next(iter(heard))
+    needs_no_audio = any(entry.pages for entry in entries) and not audio.has(key)
+    cut = None if needs_no_audio else audio.cut(key, place.start_ms, place.end_ms)
+    return Example(_summed(pair for paths in heard.values() for pair in paths.items()), cut, place)
+
+
+def paths_at(place: Place, context: SearchContext) -> Paths:
+    return _summed(pair for _, paths in _heard_at(place, context) for pair in paths.items())
+
+
+def _heard_at(place: Place, context: SearchContext) -> Iterator[tuple[Key, Paths]]:
+    for entry in context.entries([place.recording])[place.recording]:
+        if entry.pages:
+            yield entry.key, spelling.stored(context, entry, place.start_ms, place.end_ms)
+            continue
         passages = context.store.fetch([(entry.key, number) for number in range(entry.passages)])
         near = [passage for passage in passages if _reaches(PassageBatch([passage]), place)]
         slots = [slot for network in PassageBatch(near).networks() for slot in network.slots] if near else []
         inside = [slot for slot in slots if _inside(slot, place, 0)]
-        if paths := likeliest_paths(inside or [slot for slot in slots if _inside(slot, place, 0.49)]):
-            heard[entry.key] = paths
-    if not heard:
-        raise StdqError(f"Nothing was recognised at {like}. Give the start and end of a hit, in seconds.")
-    shared = _summed((text, chance) for paths in heard.values() for text, chance in paths.items())
-    return Example(shared, audio.cut(next(iter(heard)), place.start_ms, place.end_ms), place)
+        yield entry.key, likeliest_paths(inside or [slot for slot in slots if _inside(slot, place, 0.49)])
 
 
 def parse_place(like: str) -> Place:
@@ -119,7 +161,7 @@ def likeliest_paths(slots: Iterable[Slot]) -> Paths:
     return {text: chance for text, chance in paths.items() if text}
 
 
-def worth_searching(example: Example, language: Language) -> Paths:
+def worth_searching(example: Example, language: Language, most: int = SEARCHED) -> Paths:
     """A few paths that sound different, weighed by the recogniser and by how their phones fit the audio."""
     texts: dict[str, str] = {}
     for text in example.paths:
@@ -130,7 +172,7 @@ def worth_searching(example: Example, language: Language) -> Paths:
         logits += FIT_WEIGHT * np.array(
             [example.cut.fit(language.pronounce(text.split())).gain for text in merged]
         )
-    best, *others = _summed(zip(merged, np.exp(logits - logits.max()).tolist()), SEARCHED).items()
+    best, *others = _summed(zip(merged, np.exp(logits - logits.max()).tolist()), most).items()
     least = LEAST_OF_PLACE if example.place else LEAST_OF_CLIP
     return dict([best, *(pair for pair in others if pair[1] >= least and not _is_common(pair[0], language))])
 

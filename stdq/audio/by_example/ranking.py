@@ -1,18 +1,19 @@
 """`--spoken` and `--like`: search for what an example may say, and compare what is found with its audio."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from stdq.audio import dtw, logistic
-from stdq.audio.by_example.alternatives import Example, Paths, Place, worth_searching
-from stdq.audio.logistic import Evidence, logit
+from stdq.audio import dtw, weights
+from stdq.audio.by_example import spelling
+from stdq.audio.by_example.alternatives import SEARCHED, Example, Paths, Place, worth_searching
 from stdq.audio.stretches import Audio, Cut
-from stdq.query import search
+from stdq.query import logistic, search
 from stdq.query.context import SearchContext
+from stdq.query.logistic import Evidence, logit
 from stdq.query.match import Match
 from stdq.query.term import MAX_TERM_LETTERS, QueryTerm
 
@@ -34,22 +35,30 @@ class Pool(NamedTuple):
 
 
 def searched(context: SearchContext, example: Example) -> list[Alternative]:
-    paths = worth_searching(example, context.language)
+    paths = worth_searching(example, context.language, SEARCHED * (1 + context.contents.listened))
     found = search.search(context, [QueryTerm.parse(text[:MAX_TERM_LETTERS]) for text in paths])
     return list(map(Alternative, paths, paths.values(), found))
 
 
 def rank(
-    example: Example, alternatives: Sequence[Alternative], typed: list[Match] | None, audio: Audio
+    context: SearchContext,
+    example: Example,
+    alternatives: Sequence[Alternative],
+    typed: list[Match] | None,
+    audio: Audio,
 ) -> list[Match]:
     """`typed` are the term's own matches, if there is a term."""
-    found, evidence, confirmed = pool(example, alternatives, typed)
+    pooled = found, evidence, confirmed = pool(example, alternatives, typed)
     model = "typed" if typed is not None else "place" if example.place else "spoken"
-    heard, rows, acoustic = against_example(example.cut, found, audio)
-    logistic.assign(found, logistic.probabilities(evidence, logistic.shipped()[model]), {})
+    spelt, spelt_evidence = by_letters(context, example, found, pooled)
+    heard, rows, acoustic = against_example(example.cut, found, audio, set(map(id, spelt)))
+    logistic.assign(found, logistic.probabilities(evidence, weights.shipped()[model]), {})
+    if spelt:
+        chances = logistic.probabilities(spelt_evidence, weights.shipped()[f"{model}+letters"])
+        logistic.assign(spelt, chances, {"letters_cost": spelt_evidence["mean_cost"]})
     if heard:
         evidence = {name: values[rows] for name, values in evidence.items()} | acoustic
-        chances = logistic.probabilities(evidence, logistic.shipped()[f"{model}+audio"])
+        chances = logistic.probabilities(evidence, weights.shipped()[f"{model}+audio"])
         logistic.assign(heard, chances, {"distance_to_example": acoustic["phone_distance"]})
     return [replace(confirmed, score=1.0), *found] if confirmed else found
 
@@ -78,11 +87,27 @@ def pool(example: Example, alternatives: Sequence[Alternative], typed: list[Matc
     return Pool(found, evidence, None if itself is None else places.found[itself])
 
 
+def by_letters(
+    context: SearchContext, example: Example, found: Sequence[Match], pooled: Pool
+) -> tuple[list[Match], Evidence]:
+    """Those of the pool's matches in `found` that have letters, and all the evidence for them."""
+    chosen, evidence = (
+        spelling.evidence(context, example.paths, found) if context.contents.listened else ([], {})
+    )
+    row_of = {id(match): row for row, match in enumerate(pooled.found)}
+    rows = [row_of[id(found[at])] for at in chosen]
+    return [found[at] for at in chosen], {
+        name: values[rows] for name, values in pooled.evidence.items()
+    } | evidence
+
+
 def against_example(
-    cut: Cut | None, found: Sequence[Match], audio: Audio
+    cut: Cut | None, found: Sequence[Match], audio: Audio, left_out: Collection[int] = ()
 ) -> tuple[list[Match], list[int], Evidence]:
     """The matches that could be compared with the example's audio, their rows in `found`, and how alike."""
-    heard, cuts = audio.likeliest(found, COMPARED) if cut else ([], [])
+    heard, cuts = (
+        audio.likeliest([one for one in found if id(one) not in left_out], COMPARED) if cut else ([], [])
+    )
     if not cut or not heard:
         return [], [], {}
     rows = {id(match): row for row, match in enumerate(found)}

@@ -1,6 +1,7 @@
 """The table of recognisers, and the way from a media file to its transcript."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Protocol
@@ -51,17 +52,21 @@ def transcribe(
     path: str | PathLike[str],
     source: str = DEFAULT_SOURCE,
     reached: Callable[[Seconds, Seconds], None] = lambda done, total: None,
-) -> Transcript:
-    """One file's transcript, linked to the file. `reached` is told the seconds done, and the total."""
-    found, duration = [], media.duration(path)
-    for network in networks(recogniser, media.blocks(path)):
-        found.append(network)
-        reached(network.slots[-1][0].start, duration)
-    return Transcript(
+    apart: bool = False,
+) -> list[Transcript]:
+    """A file's transcript, or with `apart` each channel's. `reached` is told seconds done and in all."""
+    duration, count = media.duration(path), media.channels(path) if apart else 1
+    by_channel: list[list[Network]] = [[] for _ in range(count)]
+    for channel, found in enumerate(by_channel):
+        for network in networks(recogniser, media.blocks(path, channel=channel if apart else None)):
+            found.append(network)
+            reached(channel * duration + network.slots[-1][0].start, count * duration)
+    whole = Transcript(
         recording_name(path),
-        found,
+        [],
         source=source,
         duration=duration,
         language=recogniser.language,
         media=str(Path(path).absolute()),
     )
+    return [replace(whole, networks=found, channel=str(number)) for number, found in enumerate(by_channel, 1)]

@@ -7,13 +7,13 @@ import hashlib
 import json
 import os
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from stdq.errors import StdqError, file_error, need
+from stdq.audio.recognise import hub
+from stdq.errors import file_error, need
 
 _COPIED = ("tokenizer.json", "preprocessor_config.json")
 
@@ -25,7 +25,7 @@ def model_folder(model: str) -> Path:
         raise file_error(folder, None, "this is not a Whisper model: it has no tokenizer.json.")
     if (folder / "model.bin").is_file():
         return folder
-    files = _weight_files(folder)
+    files = hub.safetensors_in(folder)
     if not files:
         raise file_error(folder, None, "it has neither model.safetensors nor CTranslate2's model.bin.")
     identity = [(str(file.resolve()), file.stat().st_size, file.stat().st_mtime_ns) for file in files]
@@ -41,28 +41,15 @@ def model_folder(model: str) -> Path:
     return converted
 
 
-def _weight_files(folder: Path) -> list[Path]:
-    return sorted([*folder.glob("model.safetensors"), *folder.glob("model-*.safetensors")])
-
-
 def _download(model: str) -> Path:
-    hub = need("huggingface_hub", "transcribe")
-    if model.startswith((".", "/", "~")):
-        raise file_error(model, None, "there is no such model folder.")
-    name = model if "/" in model else f"openai/whisper-{model}"
+    name = model if "/" in model or model.startswith((".", "~")) else f"openai/whisper-{model}"
     usual = ["config.json", "generation_config.json", "model.safetensors", *_COPIED]
-    wanted = [*usual, "model-*.safetensors", "model.bin", "vocabulary.*"]
-    with suppress(OSError, ValueError):  # what is here already needs no network
-        folder = Path(hub.snapshot_download(name, allow_patterns=wanted, local_files_only=True))
-        if all((folder / file).is_file() for file in usual):
-            return folder
-    try:
-        return Path(hub.snapshot_download(name, allow_patterns=wanted))
-    except Exception as error:  # the hub passes on the errors of whichever HTTP library it uses
-        raise StdqError(
-            f"The model {name} could not be fetched from Hugging Face ({type(error).__name__}). "
-            "Give --model a size such as small, or a model's folder."
-        ) from error
+    return hub.download(
+        name,
+        [*usual, "model-*.safetensors", "model.bin", "vocabulary.*"],
+        lambda folder: all((folder / file).is_file() for file in usual),
+        "Give --model a size such as small, or a model's folder.",
+    )
 
 
 def _convert(folder: Path, target: Path) -> None:
@@ -73,7 +60,9 @@ def _convert(folder: Path, target: Path) -> None:
             json.loads((folder / f"{name}.json").read_bytes())
             for name in ("config", "generation_config", "tokenizer")
         )
-        weights = {name: array for file in _weight_files(folder) for name, array in load_file(file).items()}
+        weights = {
+            name: array for file in hub.safetensors_in(folder) for name, array in load_file(file).items()
+        }
         spec = _spec(config, weights)
         spec.config.suppress_ids = generation["suppress_tokens"]
         spec.config.suppress_ids_begin = generation["begin_suppress_tokens"]

@@ -31,7 +31,7 @@ class AcousticRescorer:
         self._audio = Audio(paths)
         self._example = None
         if clip:
-            self._example = alternatives.recognised(clip, context.language)
+            self._example = alternatives.recognised(clip, context)
         elif options.like:
             self._example = alternatives.confirmed(options.like, context, self._audio)
         self._alternatives = ranking.searched(context, self._example) if self._example else []
@@ -40,5 +40,7 @@ class AcousticRescorer:
         if context.options.rescore:
             rescore(context, term, found, self._audio, context.options.rescore)
         if self._example:
-            return ranking.rank(self._example, self._alternatives, found if term.words else None, self._audio)
+            return ranking.rank(
+                context, self._example, self._alternatives, found if term.words else None, self._audio
+            )
         return found

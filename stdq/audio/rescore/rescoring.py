@@ -4,12 +4,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from stdq.audio import dtw, logistic, phones
-from stdq.audio.logistic import Evidence
+from stdq.audio import dtw, phones, weights
 from stdq.audio.rescore import ssm, walk
 from stdq.audio.stretches import Audio, Cut, ranked
 from stdq.language.language import Language
+from stdq.query import logistic
 from stdq.query.context import SearchContext
+from stdq.query.logistic import Evidence
 from stdq.query.match import Match
 from stdq.query.term import QueryTerm
 
@@ -37,7 +38,7 @@ def rescore(
     if context.language.code == phones.LANGUAGE:
         evidence, model = evidence | against_term(context.language, term, heard, cuts), f"{measure}+phones"
     shown = {name: values for name, values in evidence.items() if name in EXPLAINED}
-    new = logistic.probabilities(evidence, logistic.shipped()[model])
+    new = logistic.probabilities(evidence, weights.shipped()[model])
     logistic.assign(heard, new, {"score_without_audio": chances, **shown})
 
 

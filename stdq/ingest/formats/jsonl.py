@@ -21,7 +21,7 @@ from stdq.system.files import FilePath, stream_lines
 VERSION = 2
 
 _START = re.compile(r'\s*+\{(\s*"stdq"\s*:\s*\d|.*"slots"\s*:\s*\[\s*(\[\s*\{|\]))')
-_ON_THE_FIRST_LINE = "metadata", "origin"
+_ON_THE_FIRST_LINE = "metadata", "origin", "letters"
 _ABOUT_THE_RECORDING = "duration", "language", "media", *_ON_THE_FIRST_LINE
 _KEYS = {"recording", "channel", "source", "utterance", "speaker", "slots", *_ABOUT_THE_RECORDING}
 
@@ -124,6 +124,8 @@ def _transcript(record: dict[str, Any], recording: str | None, place: str) -> Tr
         raise Malformed('the line has no "recording".')
     if not isinstance(record.get("metadata", {}), dict):
         raise Malformed('"metadata" should be an object.')
+    if not isinstance(record.get("letters", []), list):
+        raise Malformed('"letters" should be a list, as `stdq copy` wrote it.')
     networks = []
     if "slots" in record:
         if not isinstance(record["slots"], list):
@@ -140,6 +142,7 @@ def _transcript(record: dict[str, Any], recording: str | None, place: str) -> Tr
         media=text("media"),
         metadata=cleaned(record.get("metadata", {}), place),
         origin=text("origin", ""),
+        letters=record.get("letters", ()),
     )
 
 

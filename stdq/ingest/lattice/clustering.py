@@ -48,14 +48,7 @@ def _instants(lattice: Lattice) -> Integers:
     """Rank the nodes by time, such that every word ends after it starts: also one with no times."""
     times = lattice.times
     if not lattice.advances:
-        order, later = lattice.order, times.tolist()
-        steps = (lattice.words[order] > 0) * 2.0**-10
-        for source, target, step in zip(
-            lattice.sources[order].tolist(), lattice.targets[order].tolist(), steps.tolist()
-        ):
-            if later[target] < later[source] + step:
-                later[target] = later[source] + step
-        times = np.array(later)
+        times = lattice.longest(times, np.where(lattice.words > 0, 2.0**-10, 0))
     return np.unique(times, return_inverse=True)[1]
 
 

@@ -3,18 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from math import exp, inf, log1p
+from math import inf
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stdq.ingest.document import Malformed
 from stdq.ingest.tokens import spoken
+from stdq.system import compiled
 
 MAX_LINKS = 5_000_000  # of one lattice
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
+
+_sweep = compiled.function("sweep", np.int64, np.int64, np.float64, int, int, np.float64)
+_sort_nodes = compiled.function("sort_nodes", np.int64, np.int64, np.int64, int, np.int64)
 
 
 @dataclass(frozen=True)
@@ -43,28 +47,23 @@ class Lattice:
         """Each link's share of all the paths from a start to an end. `scores` are natural logs."""
         if not (np.abs(scores) < 1e30).all():
             raise Malformed("a link's score is too large.")
-        order = self.order
-        sources, targets = self.sources[order].tolist(), self.targets[order].tolist()
-        ordered = scores[order].tolist()
-        forward = self._sweep(starts, sources, targets, ordered)
-        backward = self._sweep(ends, targets[::-1], sources[::-1], ordered[::-1])
+        forward, backward = np.full((2, len(self.times)), -inf)
+        forward[starts] = backward[ends] = 0
+        _sweep(
+            self.sources[self.order], self.targets[self.order], scores[self.order], len(scores), True, forward
+        )
+        back = self.order[::-1]
+        _sweep(self.targets[back], self.sources[back], scores[back], len(scores), True, backward)
         total = np.logaddexp.reduce(forward[ends], initial=-inf)
         if total == -inf:
             raise Malformed("no path leads from the lattice's start to its end. Is it cut off?")
         return np.exp(np.minimum(forward[self.sources] + scores + backward[self.targets] - total, 0))
 
-    def _sweep(self, starts: Integers, sources: list[int], targets: list[int], scores: list[float]) -> Floats:
-        # A lattice is deep and narrow, so this loop is faster than numpy would be, layer by layer.
-        sums = [-inf] * len(self.times)
-        for start in starts.tolist():
-            sums[start] = 0.0
-        for source, target, score in zip(sources, targets, scores):
-            new, old = sums[source] + score, sums[target]
-            if new > old:
-                sums[target] = new + log1p(exp(old - new))
-            elif new > old - 30:
-                sums[target] = old + log1p(exp(new - old))
-        return np.array(sums)
+    def longest(self, least: Floats, lengths: Floats) -> Floats:
+        """For each node, the greatest sum of lengths on a path to it. A path starts from `least`."""
+        found, order = least.astype(float), self.order
+        _sweep(self.sources[order], self.targets[order], lengths[order], len(order), False, found)
+        return found
 
 
 def number_words(tokens: Sequence[str]) -> tuple[Integers, list[str]]:
@@ -79,16 +78,9 @@ def path_order(sources: Integers, targets: Integers, nodes: int) -> Integers:
     by_source = np.argsort(sources, kind="stable")
     if (sources < targets).all():
         return by_source
-    first = np.searchsorted(sources[by_source], np.arange(nodes + 1)).tolist()
-    successors = targets[by_source].tolist()
-    waiting = np.bincount(targets, minlength=nodes).tolist()
-    ready = [node for node, count in enumerate(waiting) if not count]
-    for node in ready:
-        for successor in successors[first[node] : first[node + 1]]:
-            waiting[successor] -= 1
-            if not waiting[successor]:
-                ready.append(successor)
-    if len(ready) < nodes:
+    first = np.searchsorted(sources[by_source], np.arange(nodes + 1))
+    ready = np.empty(nodes, np.int64)
+    if _sort_nodes(first, targets[by_source], np.bincount(targets, minlength=nodes), nodes, ready) < nodes:
         raise Malformed("the lattice has a cycle.")
     return np.argsort(np.argsort(ready)[sources], kind="stable")
 

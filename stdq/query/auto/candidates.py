@@ -3,7 +3,9 @@
 import math
 from functools import cache, lru_cache
 from itertools import product
+from typing import NamedTuple
 
+from stdq.language.language import Language
 from stdq.language.phones import PHONES, VOWELS, phone_cost
 from stdq.passages.tokens import GRAM, WORD, outline_tokens, trigram_tokens
 from stdq.query.context import SearchContext
@@ -20,12 +22,35 @@ MIN_PART, MAX_REGROUPED = 3, 4  # letters in a part of a word; words in a term
 MAX_TOKENS = 400  # an engine takes 1,024 clauses
 
 
-def readings(context: SearchContext, term: QueryTerm) -> list[Words]:
-    """The ways to write the term: its own, then those such as `q three` for `Q3`."""
-    return list(dict.fromkeys([*spellings(term), *context.language.readings(term.words)]))
+class Ways(NamedTuple):
+    """All that follows from a term alone."""
+
+    readings: list[Words]  # how it may be written: its own way, then those such as `q three` for `Q3`
+    pronunciations: dict[str, Words]  # how it may sound, each with a reading that gives it
+    hints: dict[str, int]  # the tokens that a mishearing may share with it, and how much each counts
+    tokens: list[str]  # all whose counts it needs, so that one question to the store gets them
 
 
-def regroupings(term: QueryTerm, shortest: int = 2) -> list[Words]:
+@lru_cache(1 << 7)
+def ways(language: Language, term: QueryTerm) -> Ways:
+    others = language.readings(term.words)
+    readings = list(dict.fromkeys([*spellings(term), *others]))
+    by_sounds: dict[str, Words] = {}
+    for words in term.words, *others:
+        for sounds in language.pronunciations(words):
+            by_sounds.setdefault(sounds, words)
+    pronunciations = dict(list(by_sounds.items())[:MAX_PRONUNCIATIONS])
+    hints = _hints(language, term, pronunciations)
+    written = (WORD + word for words in (*readings, *regroupings(term)) for word in words)
+    return Ways(readings, pronunciations, hints, list(dict.fromkeys([*hints, *written])))
+
+
+def counted(context: SearchContext, term: QueryTerm) -> list[str]:
+    return ways(context.language, term).tokens
+
+
+@lru_cache(1 << 7)
+def regroupings(term: QueryTerm) -> list[Words]:
     """The term's letters with one space more or one fewer: a compound split, or two words joined."""
     words = term.words
     if len(words) > MAX_REGROUPED:
@@ -33,43 +58,28 @@ def regroupings(term: QueryTerm, shortest: int = 2) -> list[Words]:
     split = [
         (*words[:at], word[:cut], word[cut:], *words[at + 1 :])
         for at, word in enumerate(words)
-        for cut in range(shortest, len(word) - shortest + 1)
+        for cut in range(2, len(word) - 1)
     ]
     return split + [
         (*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))
     ]
 
 
-def written_regroupings(context: SearchContext, term: QueryTerm, shortest: int = 2) -> list[Words]:
+def written_regroupings(context: SearchContext, term: QueryTerm) -> list[Words]:
+    """Those whose words are all in the archive."""
     counts = context.counts(counted(context, term))
-    return [words for words in regroupings(term, shortest) if all(counts[WORD + word] for word in words)]
+    return [words for words in regroupings(term) if all(counts[WORD + word] for word in words)]
 
 
-def pronunciations(context: SearchContext, term: QueryTerm) -> dict[str, Words]:
-    """The different ways in which the term sounds, each with a reading that gives it."""
-    ways: dict[str, Words] = {}
-    for words in term.words, *context.language.readings(term.words):
-        for sounds in context.language.pronunciations(words):
-            ways.setdefault(sounds, words)
-    return dict(list(ways.items())[:MAX_PRONUNCIATIONS])
-
-
-def counted(context: SearchContext, term: QueryTerm) -> list[str]:
-    """The tokens whose counts the term needs, so that one question to the store gets them all."""
-    ways = *readings(context, term), *regroupings(term)
-    return [*_hints(context, term), *(WORD + word for words in ways for word in words)]
-
-
-def _hints(context: SearchContext, term: QueryTerm) -> dict[str, int]:
-    """The tokens that a mishearing may share with the term, and how much each counts."""
+def _hints(language: Language, term: QueryTerm, pronunciations: dict[str, Words]) -> dict[str, int]:
     tokens = [WORD + word for word in term.words]
-    for sounds, words in pronunciations(context, term).items():
+    for sounds, words in pronunciations.items():
         tokens += [
             *outline_tokens("".join(words), sounds),
-            *(token for word in words for token in outline_tokens(word, context.language.sounds(word))),
+            *(token for word in words for token in outline_tokens(word, language.sounds(word))),
             *trigram_tokens(sounds),
         ]
-    sounds = context.language.pronounce(term.words)
+    sounds = language.pronounce(term.words)
     own = trigram_tokens(sounds) if len(sounds) <= SHORT_PHONES else []
     near = [token for trigram in own for token in _near_trigrams(trigram.removeprefix(GRAM))]
     return dict.fromkeys(near[: MAX_TOKENS // 2], 2) | dict.fromkeys(tokens[:MAX_TOKENS], 4)
@@ -100,18 +110,21 @@ def passage_limit(phones: int) -> int:
 
 
 def query(context: SearchContext, term: QueryTerm) -> Query:
-    counts = context.counts(counted(context, term))
+    readings, _, hints, tokens = ways(context.language, term)
+    counts, passages = context.counts(tokens), context.contents.passages
     # Rare tokens count more. The weights are whole, so that both stores add them up alike.
     weights = {
-        token: 1 + int(worth * math.log(max(1, context.contents.passages / counts[token])))
-        for token, worth in _hints(context, term).items()
-        if counts[token]
+        token: 1 + int(worth * math.log(passages / count)) if count < passages else 1
+        for token, worth in hints.items()
+        if (count := counts[token])
     }
     # Shorter parts are such common words that all their passages would be too many.
-    ways = *readings(context, term), *written_regroupings(context, term, MIN_PART)
-    literal = [group for words in ways for group in groups(phrase(words))]
-    literal += [
-        group for words in readings(context, term) for group in clitic_groups(context.language, words)
+    regrouped = [
+        words
+        for words in written_regroupings(context, term)
+        if all(len(word) >= MIN_PART or word in term.words for word in words)
     ]
+    literal = [group for words in (*readings, *regrouped) for group in groups(phrase(words))]
+    literal += [group for words in readings for group in clitic_groups(context.language, words)]
     best = passage_limit(len(context.language.pronounce(term.words)))
-    return Query(groups=literal, weights=weights, best=best * context.contents.most_sources)
+    return Query(groups=literal, weights=weights, best=round(best * context.contents.breadth))

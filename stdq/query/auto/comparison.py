@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stdq.language import edits
 from stdq.query.auto import confusions
+from stdq.query.auto.leads import paired, total
 
 COST_FEATURES = "sound_cost", "cost_per_phone", "letter_cost", "cost_per_letter"
 
@@ -48,20 +50,17 @@ def probability(logits: np.ndarray) -> np.ndarray:
 
 def with_costs(candidates: Candidates, costs: np.ndarray) -> np.ndarray:
     """The first step's evidence: the candidates' features and `COST_FEATURES`."""
-    distinct = sorted(set(candidates.pairs), key=lambda cores: (len(cores[0]), cores))  # alike in length
-    by_sound = _cost_features([cores[:2] for cores in distinct], costs[0])
-    by_letter = _cost_features([cores[2:] for cores in distinct], costs[1])
-    rows = np.array(list(map({cores: at for at, cores in enumerate(distinct)}.get, candidates.pairs)))
-    added = np.column_stack([*by_sound, *by_letter]).astype(np.float32)
-    return np.hstack([candidates.features, added[rows[candidates.pair]]])
+    by_sound = _cost_features([cores[:2] for cores in candidates.pairs], costs[0])
+    by_letter = _cost_features([cores[2:] for cores in candidates.pairs], costs[1])
+    added = np.array([*by_sound, *by_letter], np.float32).T
+    return np.concatenate([candidates.features, added[candidates.pair]], axis=1)
 
 
-def _cost_features(pairs: Sequence[confusions.Pair], table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _cost_features(pairs: Sequence[edits.Pair], table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """What it costs to hear each pair's first string as its second: in all, and for each symbol."""
-    parts = (confusions.distances(pairs[at : at + 500], table) for at in range(0, len(pairs), 500))
-    cost = np.concatenate(list(parts))
-    lengths = np.array([max(len(said), len(heard)) for said, heard in pairs])
-    return np.log1p(np.minimum(cost, 40)), cost / lengths.clip(1, confusions.MAX_PHONES)
+    cost = edits.distances(pairs, table)
+    lengths = [max(len(said), len(heard), 1) for said, heard in pairs]
+    return np.log1p(np.minimum(cost, 40)), cost / np.minimum(lengths, edits.MAX_PHONES)
 
 
 def compared(candidates: Candidates, own: np.ndarray, logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -71,41 +70,39 @@ def compared(candidates: Candidates, own: np.ndarray, logits: np.ndarray) -> tup
     best = _leaders(place, logits.round(9))
     chance, pair = chances[best], pair[best]
     mean = np.bincount(place, chances) / recognisers  # a recogniser without a candidate counts as 0
-    same_words_here = np.unique(recording * (pair.max() + 1) + pair, return_inverse=True)[1]
-    best_elsewhere = _best_other(term, chance)
+    same_words_here = paired(recording, pair)
+    best_elsewhere, logit = _best_other(term, chance), np.minimum(np.maximum(logits[best], -10), 10)
+    of_term, of_recording, of_words_here = (
+        total(group, mean) for group in (term, recording, same_words_here)
+    )
     added = ComparisonFeatures(
-        own_logit=logits[best].clip(-10, 10),
+        own_logit=logit,
         recognisers=np.log(np.minimum(recognisers, 4)),
         share_of_recognisers=np.bincount(place) / recognisers * (recognisers > 1),
         mean_over_recognisers=np.sqrt(mean),
         second_recogniser=np.sqrt(_best_other(place, chances)[best]),
         best_elsewhere=np.sqrt(best_elsewhere),
-        expected_elsewhere=_log_count(_total(term, mean) - mean),
+        expected_elsewhere=_log_count(of_term - mean),
         better_elsewhere=np.log((best_elsewhere + 0.01) / (chance + 0.01)),
         best_in_recording=np.sqrt(_best_other(recording, chance)),
-        expected_in_recording=_log_count(_total(recording, mean) - mean),
-        others_heard_in_recording=_log_count(_total(recording, mean) - _total(same_words_here, mean)),
-        others_heard_elsewhere=_log_count(_total(term, mean) - _total(pair, mean)),
-        same_heard_logit=_total(pair, logits[best].clip(-10, 10)) / np.bincount(pair)[pair],
-        same_heard_in_recording=_log_count(_total(same_words_here, mean) - mean),
-        share_in_recording=_total(recording, mean) / (_total(term, mean) + 0.05),
+        expected_in_recording=_log_count(of_recording - mean),
+        others_heard_in_recording=_log_count(of_recording - of_words_here),
+        others_heard_elsewhere=_log_count(of_term - total(pair, mean)),
+        same_heard_logit=total(pair, logit) / total(pair),
+        same_heard_in_recording=_log_count(of_words_here - mean),
+        share_in_recording=of_recording / (of_term + 0.05),
     )
-    return best, np.hstack([own[best], np.column_stack(added).astype(np.float32)])
-
-
-def _total(group: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """For each value, the sum of its group."""
-    return np.bincount(group, values)[group]
+    return best, np.concatenate([own[best], np.array(added, np.float32).T], axis=1)
 
 
 def _log_count(expected: np.ndarray) -> np.ndarray:
-    return np.log(0.05 + expected.clip(0, 30))
+    return np.log(0.05 + np.minimum(np.maximum(expected, 0), 30))
 
 
 def _leaders(group: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The index of each group's highest value; of its first, if there are several."""
-    order = np.lexsort((-values, group))
-    return order[np.diff(group[order], prepend=-1) > 0]
+    sizes = np.bincount(group)
+    return np.lexsort((-values, group))[sizes.cumsum() - sizes]
 
 
 def _best_other(group: np.ndarray, values: np.ndarray) -> np.ndarray:

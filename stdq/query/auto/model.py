@@ -17,7 +17,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stdq.errors import StdqError
-from stdq.query.auto import comparison, confusions
+from stdq.language.edits import NOTHING
+from stdq.query.auto import comparison
 from stdq.query.auto.habits import HabitFeatures
 from stdq.query.auto.network import NetworkFeatures
 from stdq.query.auto.similarity import SimilarityFeatures
@@ -64,7 +65,8 @@ class Step(NamedTuple):
         if len(features) > _ROWS:
             return np.concatenate(list(map(self.logits, np.split(features, range(0, len(features), _ROWS)))))
         inputs = (features - self.mean) / self.scale
-        return inputs @ self.direct + np.tanh(inputs @ self.hidden + self.bias) @ self.output + self.intercept
+        units = np.tanh(inputs @ self.hidden + self.bias, dtype=np.float32)  # several times as fast
+        return inputs @ self.direct + units @ self.output + self.intercept
 
 
 class Model(NamedTuple):
@@ -78,7 +80,7 @@ class Model(NamedTuple):
         try:
             if stored.get("version", 1) > VERSION:
                 raise StdqError(f"This archive was tuned by a newer stdq. Upgrade stdq. Or: {way_out}")
-            costs = np.reshape(stored["costs"], (2, confusions.NOTHING + 1, confusions.NOTHING + 1))
+            costs = np.reshape(stored["costs"], (2, NOTHING + 1, NOTHING + 1))
             alone = Step.load(stored["alone"], ALONE_FEATURES)
             return cls(costs, alone, Step.load(stored["together"], TOGETHER_FEATURES))
         except (AttributeError, KeyError, TypeError, ValueError) as error:

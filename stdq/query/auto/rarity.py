@@ -1,7 +1,8 @@
 """How common words are, on the Zipf scale: 7 for "and", 3 for a rare word, 0 for an unknown one."""
 
-import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from stdq.language.language import Language
 from stdq.model import Seconds
@@ -25,12 +26,15 @@ def rarity(frequencies: Sequence[float]) -> float:
     return min(20, sum(8 - zipf for zipf in frequencies))
 
 
-def surprise(count: int, frequencies: Sequence[float], speech: Seconds) -> float:
-    """How much more often these words came in a row than they do in the language at large, as a logarithm."""
-    # A word is about ten times as likely after the word before it as by itself.
-    zipf = sum(frequencies) - (_BILLION - 1) * (len(frequencies) - 1)
-    expected = speech * WORDS_A_SECOND * 10 ** (zipf - _BILLION)
-    return min(max(math.log((count + _FEW) / (expected + _FEW)), -5), 5)
+def phrase_zipf(frequencies: Sequence[float]) -> float:
+    """Of these words in a row. A word is about ten times as likely after the word before it as by itself."""
+    return sum(frequencies) - (_BILLION - 1) * (len(frequencies) - 1)
+
+
+def surprise(count: np.ndarray | int, zipf: np.ndarray | float, speech: Seconds) -> np.ndarray:
+    """How much more often some words came than they do in the language at large, as a logarithm."""
+    expected = speech * WORDS_A_SECOND * 10.0 ** (zipf - _BILLION)
+    return np.minimum(np.maximum(np.log((count + _FEW) / (expected + _FEW)), -5), 5)
 
 
 def is_word(language: Language, letters: str) -> bool:

@@ -30,7 +30,7 @@ class SimilarityFeatures(NamedTuple):
     """The term against the words heard. The core is what is left without the words that they share."""
 
     same_words: float
-    other_reading: float
+    other_reading: float  # such as an acronym said by its letters
     same_letters: float
     same_sounds: float
     letter_similarity: float
@@ -95,97 +95,154 @@ def whole_words(heard: str, units: Words, code: str) -> Words:
     return tuple(words(_PIECE_MARKS.sub("", heard), code)) or units
 
 
-def similarity_features(
-    context: SearchContext, readings: Sequence[Words], heard: Words
-) -> tuple[SimilarityFeatures, Cores]:
-    """Compare the words heard with the term's nearest reading. Also returns the two cores."""
-    language = context.language
-    readings, heard = comparable(language, readings, heard)
-    sounds = language.pronounce(heard)
-    term = heard if heard in readings else readings[0]
-    if len(readings) > 1 and term is not heard:
-        term = max(readings, key=lambda words: _similarity(language.pronounce(words), sounds))
-    if sounds == language.pronounce(term) and any(word.startswith("/") for word in heard):
-        heard = term  # phone units have no spelling that could differ
-    term_sounds = language.pronounce(term)
-    term_letters, letters = _letters(language, term), _letters(language, heard)
-    before = Prefix.similarity(term, heard)
-    after = Postfix.similarity(term[before:], heard[before:])
-    if before + after >= min(len(term), len(heard)):
-        before = after = 0
-    term_core, core = term[before : len(term) - after], heard[before : len(heard) - after]
-    shared = term[:before] + term[len(term) - after :]
-    core_sounds = language.pronounce(term_core), language.pronounce(core)
-    a, b = _letters(language, term_core), _letters(language, core)
-    start, end = Prefix.similarity(a, b), Postfix.similarity(a, b)
-    longest = max(len(a), len(b), 1)
-    term_zipfs, heard_zipfs = zipfs(language, term_core), zipfs(language, core)
-    written = min(context.count(piece) for word in term_core for piece in pieces(word))
-    term_vowels, vowels = (_CONSONANTS.sub("", one) for one in core_sounds)
-    return (
-        SimilarityFeatures(
-            same_words=term == heard,
-            other_reading=term != readings[0]
-            and not has_figures("".join(term + readings[0])),  # as an acronym
-            same_letters=term_letters == letters,
-            same_sounds=term_sounds == sounds,
-            letter_similarity=_similarity(term_letters, letters),
-            sound_similarity=_similarity(term_sounds, sounds),
-            class_similarity=_similarity(classes(term_sounds), classes(sounds)),
-            consonant_similarity=_similarity(term_sounds.translate(_NO_VOWELS), sounds.translate(_NO_VOWELS)),
-            letters_in_common=Indel.normalized_similarity(term_letters, letters),
-            jaro_winkler=JaroWinkler.similarity(term_letters, letters),
-            letter_edits=math.log1p(min(12, Levenshtein.distance(a, b))),
-            term_phones=math.log(min(30, len(term_sounds))),
-            term_words=min(4, len(term)),
-            more_words=min(3, max(0, len(heard) - len(term))),
-            fewer_words=min(3, max(0, len(term) - len(heard))),
-            more_phones=min(5, max(0, len(sounds) - len(term_sounds))),
-            fewer_phones=min(5, max(0, len(term_sounds) - len(sounds))),
+class _Wording(NamedTuple):
+    """All that the evidence needs of some words. It is worked out once, and serves every term."""
+
+    sounds: str
+    letters: str
+    classes: str
+    consonants: str
+    vowels: str
+    log_phones: float
+    rarest: float  # the frequencies of its rarest and its commonest word
+    commonest: float
+    rarity: float
+    has_apostrophe: bool
+    has_figures: bool
+    has_phone_units: bool
+
+
+@lru_cache(1 << 15)
+def _wording(language: Language, words: Words) -> _Wording:
+    sounds, frequencies, text = language.pronounce(words), zipfs(language, words), "".join(words)
+    return _Wording(
+        sounds,
+        "".join(map(language.spell, words)),
+        classes(sounds),
+        sounds.translate(_NO_VOWELS),
+        _CONSONANTS.sub("", sounds),
+        math.log(min(30, len(sounds) or 1)),
+        min(frequencies),
+        max(frequencies),
+        rarity(frequencies),
+        "'" in text,
+        has_figures(text),
+        "/" in text and any(word.startswith("/") for word in words),
+    )
+
+
+class Similarities:
+    """Compares one term with each wording that was heard."""
+
+    def __init__(self, context: SearchContext, readings: Sequence[Words]) -> None:
+        self._context, self._language, self._readings = context, context.language, readings
+        self._uses: dict[Words, tuple[int, float]] = {}
+
+    def __call__(self, words: Words) -> tuple[SimilarityFeatures, Cores]:
+        """Against the term's nearest reading. Also returns the two cores."""
+        language = self._language
+        readings, words = comparable(language, self._readings, words)
+        term_words = self._nearest(readings, words)
+        term, heard = _wording(language, term_words), _wording(language, words)
+        if heard.has_phone_units and heard.sounds == term.sounds:
+            words, heard = term_words, term  # phone units have no spelling that could differ
+        term_core_words, core_words, shared = _cores(term_words, words)
+        term_core, core = (
+            (_wording(language, term_core_words), _wording(language, core_words)) if shared else (term, heard)
+        )
+        a, b = term_core.letters, core.letters
+        start, end, longest = Prefix.similarity(a, b), Postfix.similarity(a, b), max(len(a), len(b), 1)
+        written, surprising = self._in_archive(term_core_words)
+        more_words, more_phones = len(words) - len(term_words), len(heard.sounds) - len(term.sounds)
+        more_vowels = len(core.vowels) - len(term_core.vowels)
+        features = SimilarityFeatures(
+            same_words=term_words == words,
+            other_reading=term_words != readings[0] and not has_figures("".join(term_words + readings[0])),
+            same_letters=term.letters == heard.letters,
+            same_sounds=term.sounds == heard.sounds,
+            letter_similarity=_similarity(term.letters, heard.letters),
+            sound_similarity=_similarity(term.sounds, heard.sounds),
+            class_similarity=_similarity(term.classes, heard.classes),
+            consonant_similarity=_similarity(term.consonants, heard.consonants),
+            letters_in_common=Indel.normalized_similarity(term.letters, heard.letters),
+            jaro_winkler=JaroWinkler.similarity(term.letters, heard.letters),
+            letter_edits=math.log1p(Levenshtein.distance(a, b, score_cutoff=11)),
+            term_phones=term.log_phones,
+            term_words=_up_to(4, len(term_words)),
+            more_words=_up_to(3, more_words),
+            fewer_words=_up_to(3, -more_words),
+            more_phones=_up_to(5, more_phones),
+            fewer_phones=_up_to(5, -more_phones),
             same_start=start / longest,
             same_end=end / longest,
             heard_adds_ending=a != b and start == len(a),
             heard_lacks_ending=a != b and start == len(b),
-            only_ending_differs=a != b and start >= max(3, longest - 3),
-            only_start_differs=a != b and end >= max(3, longest - 3),
-            shared_rarity=rarity(zipfs(language, shared)),
-            core_phones=math.log(min(30, len(core_sounds[0]))),
+            only_ending_differs=a != b and start >= 3 and start >= longest - 3,
+            only_start_differs=a != b and end >= 3 and end >= longest - 3,
+            shared_rarity=_wording(language, shared).rarity if shared else 0,
+            core_phones=term_core.log_phones,
             core_letter_similarity=_similarity(a, b),
-            core_sound_similarity=_similarity(*core_sounds),
-            core_class_similarity=_similarity(*map(classes, core_sounds)),
-            term_frequency=min(zipfs(language, term)),
-            term_core_frequency=min(term_zipfs),
-            term_core_unknown=not min(term_zipfs),
-            term_core_rarity=rarity(term_zipfs),
-            heard_frequency=max(heard_zipfs),
-            heard_core_frequency=min(heard_zipfs),
-            heard_core_unknown=not min(heard_zipfs),
-            heard_core_rarity=rarity(heard_zipfs),
-            term_core_in_archive=math.log1p(min(100, written)),
+            core_sound_similarity=_similarity(term_core.sounds, core.sounds),
+            core_class_similarity=_similarity(term_core.classes, core.classes),
+            term_frequency=term.rarest,
+            term_core_frequency=term_core.rarest,
+            term_core_unknown=not term_core.rarest,
+            term_core_rarity=term_core.rarity,
+            heard_frequency=core.commonest,
+            heard_core_frequency=core.rarest,
+            heard_core_unknown=not core.rarest,
+            heard_core_rarity=core.rarity,
+            term_core_in_archive=math.log1p(_up_to(100, written)),
             term_core_never_written=not written,
-            term_core_surprise=surprise(written, [min(term_zipfs)], context.contents.seconds),
-            inside_similarity=partial_ratio(*core_sounds) / 100,
-            extra_part_frequency=_rest_frequency(language, b, a),
-            missing_part_frequency=_rest_frequency(language, a, b),
-            weakest_word=min(partial_ratio(language.sounds(word), sounds) for word in term) / 100,
-            vowel_similarity=_similarity(term_vowels, vowels),
-            more_vowels=min(3, max(0, len(vowels) - len(term_vowels))),
-            fewer_vowels=min(3, max(0, len(term_vowels) - len(vowels))),
-            first_sound_cost=phone_cost(core_sounds[0][:1], core_sounds[1][:1]),
-            last_sound_cost=phone_cost(core_sounds[0][-1:], core_sounds[1][-1:]),
-            core_sounds_in_common=Indel.normalized_similarity(*core_sounds),
-            core_words=min(4, len(core)),
-            apostrophe_differs=("'" in "".join(term)) != ("'" in "".join(heard)),
-            heard_figures=has_figures("".join(core)),
-            unspaced=is_unspaced(term_core[0]),
+            term_core_surprise=surprising,
+            inside_similarity=partial_ratio(term_core.sounds, core.sounds) / 100,
+            extra_part_frequency=_rest_frequency(language, b, a) if len(a) in (start, end) else 0,
+            missing_part_frequency=_rest_frequency(language, a, b) if len(b) in (start, end) else 0,
+            weakest_word=min([partial_ratio(language.sounds(word), heard.sounds) for word in term_words])
+            / 100,
+            vowel_similarity=_similarity(term_core.vowels, core.vowels),
+            more_vowels=_up_to(3, more_vowels),
+            fewer_vowels=_up_to(3, -more_vowels),
+            first_sound_cost=phone_cost(term_core.sounds[:1], core.sounds[:1]),
+            last_sound_cost=phone_cost(term_core.sounds[-1:], core.sounds[-1:]),
+            core_sounds_in_common=Indel.normalized_similarity(term_core.sounds, core.sounds),
+            core_words=_up_to(4, len(core_words)),
+            apostrophe_differs=term.has_apostrophe != heard.has_apostrophe,
+            heard_figures=core.has_figures,
+            unspaced=is_unspaced(term_core_words[0]),
             no_word_list=not language.has_frequencies,
-        ),
-        (*core_sounds, a, b),
-    )
+        )
+        return features, (term_core.sounds, core.sounds, a, b)
+
+    def _nearest(self, readings: Sequence[Words], heard: Words) -> Words:
+        if heard in readings or len(readings) == 1:
+            return heard if heard in readings else readings[0]
+        sounds = _wording(self._language, heard).sounds
+        return max(readings, key=lambda words: _similarity(_wording(self._language, words).sounds, sounds))
+
+    def _in_archive(self, words: Words) -> tuple[int, float]:
+        """How many passages hold the rarest of these words, and how surprising that is."""
+        if words not in self._uses:
+            written = min(self._context.count(piece) for word in words for piece in pieces(word))
+            zipf = _wording(self._language, words).rarest
+            self._uses[words] = written, float(surprise(written, zipf, self._context.contents.seconds))
+        return self._uses[words]
 
 
-def _letters(language: Language, words: Words) -> str:
-    return "".join(map(language.spell, words))
+def _cores(term: Words, heard: Words) -> tuple[Words, Words, Words]:
+    """The two without the words that they share at their edges, and those words. No core is empty."""
+    if term[0] != heard[0] and term[-1] != heard[-1]:
+        return term, heard, ()
+    before = Prefix.similarity(term, heard)
+    after = Postfix.similarity(term[before:], heard[before:])
+    if before + after >= min(len(term), len(heard)):
+        return term, heard, ()
+    end = len(term) - after
+    return term[before:end], heard[before : len(heard) - after], term[:before] + term[end:]
+
+
+def _up_to(most: int, count: int) -> int:
+    return 0 if count < 0 else count if count < most else most
 
 
 def _rest_frequency(language: Language, whole: str, part: str) -> float:

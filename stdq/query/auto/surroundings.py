@@ -1,8 +1,7 @@
 """How the recogniser wrote each candidate, and what it wrote round it."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+import struct
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,133 +10,134 @@ import numpy as np
 from stdq.language.comparing import context_gain
 from stdq.language.language import Language
 from stdq.language.normalise import words
+from stdq.language.unspaced import is_unspaced
+from stdq.query.auto.leads import Leads, paired, total
 from stdq.query.auto.network import COLUMN
 from stdq.query.auto.rarity import zipfs
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
-from stdq.query.term import QueryTerm, Words
+from stdq.query.term import QueryTerm
 
 COMMON_ZIPF, TYPICAL_ZIPF = 5.2, 5.5
+_WORD = np.dtype([("capitalised", float), ("zipf", float), ("id", np.int64)])
 
 
 class ContextFeatures(NamedTuple):
     """One candidate, and the words beside it. "Near" counts the six words on each side."""
 
-    posterior: float
-    log_posterior: float
-    on_best_path: float
-    literal_posterior: float
-    fit: float
-    capitalised: float
-    capitalised_neighbours: float
-    acronym: float
-    frequency_before: float
-    frequency_after: float
-    joins_neighbour: float
-    context_gain: float
-    capitals_near: float
-    company_of_term: float  # the nearby words are also near the term's literal matches
-    neighbours_of_term: float  # so are the two next to it
-    fixed_neighbour: float  # this spelling always comes with the same word, as a part of another name does
+    posterior: np.ndarray
+    log_posterior: np.ndarray
+    on_best_path: np.ndarray
+    literal_posterior: np.ndarray
+    fit: np.ndarray
+    capitalised: np.ndarray
+    capitalised_neighbours: np.ndarray
+    acronym: np.ndarray
+    frequency_before: np.ndarray
+    frequency_after: np.ndarray
+    joins_neighbour: np.ndarray
+    context_gain: np.ndarray
+    capitals_near: np.ndarray
+    company_of_term: np.ndarray  # the nearby words are also near the term's literal matches
+    neighbours_of_term: np.ndarray  # so are the two next to it
+    fixed_neighbour: (
+        np.ndarray
+    )  # this spelling always comes with the same word, as a part of another name does
     # The same words round all the term's candidates show what kind of recogniser this is, and how good.
-    source_capitals: float
-    source_sureness: float
-
-
-class _Word(NamedTuple):
-    capitalised: float
-    zipf: float
-    normalised: str
-
-
-class _Around(NamedTuple):
-    """The words near a run."""
-
-    before: _Word
-    after: _Word
-    capitals: float  # how many of them are written like names
-    content: dict[str, float]  # those that are not common, with their frequencies
-    sides: dict[str, float]  # the two neighbours, as "the _" and "_ of"
+    source_capitals: np.ndarray
+    source_sureness: np.ndarray
 
 
 def context_features(
-    context: SearchContext, term: QueryTerm, clusters: Sequence[Sequence[Match]]
-) -> list[ContextFeatures]:
-    """For each cluster of overlapping runs, the first of which stands for it."""
-    language, leads = context.language, [cluster[0] for cluster in clusters]
-    word = language.cached(_word)
-    arounds = [_around(word, lead) for lead in leads]
-    sources = _sources(leads, arounds)
-    of_term, of_spelling, times = Counter[str](), Counter[tuple[Words, str]](), Counter[Words]()
-    for lead, around in zip(leads, arounds):
-        times[lead.words] += 1
-        for side in around.sides:
-            of_spelling[lead.words, side] += 1
-        if lead.literal and lead.on_path:
-            of_term.update([*around.content, *around.sides])
-    rows = []
-    for lead, cluster, around in zip(leads, clusters, arounds):
-        before, after, own = around.before, around.after, lead.literal and lead.on_path
-        source_capitals, source_doubt = sources[lead.key.source]
-        literal = min(1, sum([run.posterior for run in cluster if run.literal]))
-        company = sum(
-            [COMMON_ZIPF - zipf for one, zipf in around.content.items() if of_term.get(one, 0) > own]
+    context: SearchContext, term: QueryTerm, clusters: Sequence[Sequence[Match]], leads: Leads
+) -> np.ndarray:
+    """A row of `ContextFeatures` for each cluster of overlapping runs."""
+    language, runs = context.language, leads.runs
+    # The words near all the runs, end to end. Where a side has none, the empty word stands for them.
+    sides = [text for run in runs for text in (run.before, run.after)]
+    written, sizes = " ".join(sides).split(" "), np.array([text.count(" ") for text in sides]) + 1
+    near = np.frombuffer(b"".join(map(language.cached(_word), written)), _WORD)
+    owner, middle = np.arange(len(sides)).repeat(sizes) // 2, sizes.cumsum()[::2]
+    before, after = near[middle - 1], near[middle]
+
+    own = leads.literal * leads.on_path
+    company = neighbours = np.zeros(len(runs))
+    if own.any():
+        company = _company(near, owner, own)
+        neighbours = np.add(
+            *((8 - side["zipf"]) * (_uses(side["id"], own) > own) for side in (before, after))
         )
-        neighbours = sum([8 - zipf for side, zipf in around.sides.items() if of_term.get(side, 0) > own])
-        fixed = max([(of_spelling[lead.words, side] - 1) * (8 - zipf) for side, zipf in around.sides.items()])
-        row = ContextFeatures(
-            posterior=lead.posterior,
-            log_posterior=math.log(max(lead.posterior, 1e-5)),
-            on_best_path=lead.on_path,
-            literal_posterior=math.log1p(1e4 * literal),
-            fit=lead.fit,
-            capitalised=capitalised(lead.heard),
-            capitalised_neighbours=before.capitalised + after.capitalised,
-            acronym=len(lead.heard) > 1 and lead.heard.isupper() and not lead.after.isupper(),
-            frequency_before=before.zipf,
-            frequency_after=after.zipf,
-            joins_neighbour=_joins(language, before.normalised, lead.words, after.normalised),
-            context_gain=context_gain(language, term.words, lead.words, lead.before, lead.after),
-            capitals_near=min(around.capitals, 6),
-            company_of_term=math.log1p(company),
-            neighbours_of_term=math.log1p(neighbours),
-            fixed_neighbour=fixed / times[lead.words],
-            source_capitals=min(source_capitals, 2),
-            source_sureness=1 - source_doubt,
-        )
-        rows.append(row)
-    return rows
-
-
-def _around(word: Callable[[str], _Word], run: Match) -> _Around:
-    left, right = (list(map(word, text.split() or [""])) for text in (run.before, run.after))
-    capitals, frequencies, normalised = zip(*left, *right)
-    content = {one: zipf for one, zipf in zip(normalised, frequencies) if zipf < COMMON_ZIPF}
-    before, after = left[-1], right[0]
-    sides = {f"{before.normalised} _": before.zipf, f"_ {after.normalised}": after.zipf}
-    return _Around(before, after, sum(capitals), content, sides)
-
-
-def _sources(leads: Sequence[Match], arounds: Sequence[_Around]) -> dict[str, list[float]]:
-    """For each recogniser: the mean capitals and doubt round its candidates."""
-    by_source = defaultdict(list)
-    for lead, around in zip(leads, arounds):
-        doubt = 1 - lead.network_features[COLUMN["neighbours_posterior"]]
-        by_source[lead.key.source].append((around.capitals, doubt))
+    fixed = [(total(paired(leads.spelling, side["id"])) - 1) * (8 - side["zipf"]) for side in (before, after)]
+    literal = [sum([run.posterior for run in cluster if run.literal]) for cluster in clusters]
+    capitals = np.bincount(owner, near["capitalised"])
     # With few candidates, the recogniser is taken to be a good one.
-    return {source: (np.sum(own, axis=0) / (len(own) + 3)).tolist() for source, own in by_source.items()}
+    of_source = total(leads.source) + 3
+    doubt = 1 - leads.network[:, COLUMN["neighbours_posterior"]]
+    columns = ContextFeatures(
+        posterior=leads.posterior,
+        log_posterior=np.log(np.maximum(leads.posterior, 1e-5)),
+        on_best_path=leads.on_path,
+        literal_posterior=np.log1p(1e4 * np.minimum(literal, 1)),
+        fit=leads.fit,
+        capitalised=np.array([capitalised(run.heard) for run in runs]),
+        capitalised_neighbours=before["capitalised"] + after["capitalised"],
+        acronym=np.array(
+            [run.heard.isupper() and len(run.heard) > 1 and not run.after.isupper() for run in runs]
+        ),
+        frequency_before=before["zipf"],
+        frequency_after=after["zipf"],
+        joins_neighbour=_joins(language, runs, [written[at - 1 : at + 1] for at in middle.tolist()]),
+        context_gain=_gains(language, term, runs),
+        capitals_near=np.minimum(capitals, 6),
+        company_of_term=np.log1p(company),
+        neighbours_of_term=np.log1p(neighbours),
+        fixed_neighbour=np.maximum(*fixed) / total(leads.spelling),
+        source_capitals=np.minimum(total(leads.source, capitals) / of_source, 2),
+        source_sureness=1 - total(leads.source, doubt) / of_source,
+    )
+    return np.array(columns).T
 
 
-def _joins(language: Language, before: str, heard: Words, after: str) -> float:
-    """How common a word the run makes with a neighbour. Then the recogniser may have split that word."""
-    joined = [before + heard[0]] * bool(before) + [heard[-1] + after] * bool(after)
-    return max(map(language.listed_zipf, joined), default=0)
+def _uses(ids: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """For each of these words, the sum of the weights of all its uses."""
+    return total(np.sort(ids).searchsorted(ids), weights)
 
 
-def _word(language: Language, written: str) -> _Word:
+def _company(near: np.ndarray, owner: np.ndarray, own: np.ndarray) -> np.ndarray:
+    """How rare the words are that each run shares with another run's literal match."""
+    rare = np.flatnonzero(near["zipf"] < COMMON_ZIPF)
+    rare = rare[np.sort(np.unique(near["id"][rare] + owner[rare], return_index=True)[1])]  # once for a run
+    near, owner = near[rare], owner[rare]
+    shared = _uses(near["id"], own[owner]) > own[owner]
+    return np.bincount(owner, (COMMON_ZIPF - near["zipf"]) * shared, len(own))
+
+
+def _joins(language: Language, runs: Sequence[Match], neighbours: Sequence[Sequence[str]]) -> np.ndarray:
+    """How common a word each run makes with a neighbour. Then the recogniser may have split that word."""
+    normalised = language.cached(_normalised)
+    joined: list[str] = []
+    for run, (before, after) in zip(runs, neighbours):
+        before, after = normalised(before), normalised(after)
+        joined += before and before + run.words[0], after and run.words[-1] + after
+    frequencies: np.ndarray = np.array(language.listed_zipfs(joined))
+    return np.maximum(frequencies[::2], frequencies[1::2])
+
+
+def _gains(language: Language, term: QueryTerm, runs: Sequence[Match]) -> np.ndarray:
+    if not all(map(is_unspaced, term.words)):
+        return np.zeros(len(runs))
+    return np.array([context_gain(language, term.words, run.words, run.before, run.after) for run in runs])
+
+
+def _word(language: Language, written: str) -> bytes:
+    """A `_WORD`. Its id is the same for all spellings of a word."""
     normalised = tuple(words(written, language.code))
     zipf = min(zipfs(language, normalised), default=TYPICAL_ZIPF)
-    return _Word(capitalised(written), zipf, "".join(normalised))
+    return struct.pack("ddq", capitalised(written), zipf, hash("".join(normalised)))
+
+
+def _normalised(language: Language, written: str) -> str:
+    return "".join(words(written, language.code))
 
 
 @lru_cache(maxsize=1 << 14)

@@ -2,28 +2,34 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from itertools import islice, product, repeat
+from itertools import accumulate, islice, product
 
 import numpy as np
 
 from stdq.language.normalise import MAX_LETTERS
-from stdq.passages.batch import PassageBatch, ranges
-from stdq.passages.encoding import MAX_SKIPPED, SPAN
+from stdq.passages.batch import Layout, PassageBatch
+from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD
 from stdq.query.context import SearchContext
 from stdq.query.match import Match, matches
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm, Words
 from stdq.store.base import Query
+from stdq.system import compiled
 
 MAX_GROUPS = 200  # of one phrase's word combinations that are worth asking a store for
+MAX_BETWEEN = 2  # other words between two of a phrase. More seldom fit into NIST's half second.
 
 # For each place in a phrase, the words that may stand there and their similarity to what was asked.
 Phrase = Sequence[Mapping[str, float]]
 
+_runs = compiled.function(
+    "phrase_runs", Layout, bytes, np.int64, np.int64, np.float64, int, int, int, np.int64, np.float64, int
+)
+
 
 def exact(context: SearchContext, term: QueryTerm) -> Plan:
-    return phrase_plan(term, [phrase(words) for words in spellings(term)])
+    return phrase_plan(context, term, [phrase(words) for words in spellings(term)])
 
 
 def phrase(words: Sequence[str], similarity: float = 1.0) -> Phrase:
@@ -36,23 +42,26 @@ def spellings(term: QueryTerm) -> list[Words]:
     return [sum(choice, ()) for choice in islice(product(*forms), 16)]
 
 
-def phrase_plan(term: QueryTerm, phrases: Sequence[Phrase]) -> Plan:
+def phrase_plan(context: SearchContext, term: QueryTerm, phrases: Sequence[Phrase]) -> Plan:
     """Find any of the phrases, scored posterior × similarity."""
-    own = set(spellings(term))
+    own, between = set(spellings(term)), MAX_BETWEEN * context.options.between
 
     def match(batch: PassageBatch) -> list[Match]:
         found = []
         for choices in phrases:
-            for one in matches(batch, runs(batch, choices)):
+            paths, scores = runs(batch, choices, between=between)
+            for one, score in zip(matches(batch, paths), scores.tolist()):
                 similarity = math.prod(choice[word] for choice, word in zip(choices, one.words))
-                one.fit = one.posterior * similarity
+                one.fit, one.posterior = score, score / similarity
                 one.literal = one.words in own
                 one.explanation = {"posterior": one.posterior, "similarity": similarity}
                 found.append(one)
         return found
 
-    asked = dict.fromkeys(group for choices in phrases for group in groups(choices))
-    return Plan(Query(groups=list(asked), ordered=True), match, max(map(len, phrases), default=1))
+    in_passage = (SPAN + between) // (1 + between)  # of a phrase's first words, so many are sure to be in one
+    asked = dict.fromkeys(group for choices in phrases for group in groups(choices[:in_passage]))
+    span = (max(map(len, phrases), default=1) - 1) * (1 + between) + 1
+    return Plan(Query(groups=list(asked), ordered=True), match, span)
 
 
 def groups(choices: Phrase) -> list[Words]:
@@ -63,40 +72,23 @@ def groups(choices: Phrase) -> list[Words]:
     return list(product(*([WORD + word for word in place] for place in places)))
 
 
-def runs(batch: PassageBatch, choices: Phrase, lenient: bool = False) -> np.ndarray:
-    """The likeliest path, as a row of hypotheses, for each first and last one that the phrase joins."""
-    paths, scores = np.zeros((0, len(choices)), int), np.zeros(0)
-    for place, choice in enumerate(choices):
-        weights = batch.posterior * np.fromiter(
-            map(choice.get, batch.words, repeat(0.0)), float, len(batch.words)
-        )
-        if place == 0:
-            paths = np.flatnonzero(weights * batch.owned)[:, None]
-            scores = weights[paths[:, 0]]
-        else:
-            paths, scores = _extend(batch, paths, scores, weights, lenient)
-        if not len(paths):
-            break
-    return paths
-
-
-def _extend(
-    batch: PassageBatch, paths: np.ndarray, scores: np.ndarray, weights: np.ndarray, lenient: bool
+def runs(
+    batch: PassageBatch, choices: Phrase, lenient: bool = False, between: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Add one word to each path, in every way that the pauses and the empty words allow."""
-    alive, slots = np.arange(len(paths)), batch.slot[paths[:, -1]]
-    steps = []
-    for _ in range(MAX_SKIPPED + 1):
-        going = batch.continues[slots] & (scores > 0)
-        alive, slots, scores = alive[going], slots[going] + 1, scores[going]
-        rivals = batch.rivals[slots]
-        origins, words = np.repeat(alive, rivals), ranges(batch.first[slots], rivals)
-        fits = (weights[words] > 0) & batch.adjoin(paths[origins, -1], words, lenient)
-        steps.append((origins[fits], words[fits], (np.repeat(scores, rivals) * weights[words])[fits]))
-        scores = scores * batch.skip[slots]
-        if not scores.any():
-            break
-    origins, words, scores = map(np.concatenate, zip(*steps))
-    order = np.lexsort((origins, -scores))
-    _, best = np.unique((paths[origins, 0] * len(weights) + words)[order], return_index=True)
-    return np.column_stack([paths[origins], words])[order[best]], scores[order[best]]
+    """The likeliest path, as a row of hypotheses, for each first and last one that the phrase joins.
+
+    Also each path's posterior × similarity. `lenient` lets pass the pauses inside a short segment, as
+    `pauses` says. Up to `between` other words may stand between two of the phrase, and do not count.
+    """
+    words = [word.encode() for choice in choices for word in choice]
+    ends = np.fromiter(accumulate(map(len, words), initial=0), np.int64)
+    first_words = np.fromiter(accumulate(map(len, choices), initial=0), np.int64)
+    weights = np.array([weight for choice in choices for weight in choice.values()], float)
+    asked = b"".join(words), ends, first_words, weights, len(choices), lenient, between
+    room, found = 0, len(batch.passages)
+    while found > room:
+        room = found
+        paths, scores = np.empty((room, len(choices)), np.int64), np.empty(room)
+        if (found := _runs(batch.layout, *asked, paths, scores, room)) < 0:
+            raise MemoryError
+    return paths[:found], scores[:found]

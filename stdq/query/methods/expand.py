@@ -123,7 +123,7 @@ def expansion(context: SearchContext, word: str, measure: type[Measure]) -> dict
 
 def _expanded(context: SearchContext, term: QueryTerm, measure: type[Measure]) -> Plan:
     return phrase_plan(
-        term, [[expansion(context, word, measure) for word in words] for words in spellings(term)]
+        context, term, [[expansion(context, word, measure) for word in words] for words in spellings(term)]
     )
 
 

@@ -35,7 +35,7 @@ def forms(context: SearchContext, term: QueryTerm) -> Plan:
             related |= context.memo(Constituents, store, language).holding(bases)
         return dict.fromkeys(sorted(related), SIMILARITY) | {word: 1.0}
 
-    return phrase_plan(term, [list(map(choices, words)) for words in spellings(term)])
+    return phrase_plan(context, term, [list(map(choices, words)) for words in spellings(term)])
 
 
 class Inflections:

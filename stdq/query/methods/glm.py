@@ -93,4 +93,4 @@ def glm(context: SearchContext, term: QueryTerm) -> Plan:
     path = os.path.abspath(context.options.glm or "")
     version = os.path.exists(path) and (os.stat(path).st_mtime_ns, os.stat(path).st_size)
     rules = _read_once(path, version, context.language.code)
-    return phrase_plan(term, [phrase(words) for words in rewrites(rules, term.words)])
+    return phrase_plan(context, term, [phrase(words) for words in rewrites(rules, term.words)])

@@ -12,7 +12,7 @@ from stdq.language.spelling import interfixes
 from stdq.passages.tokens import WORD
 from stdq.query.context import SearchContext
 from stdq.query.methods.exact import Phrase, phrase, phrase_plan, spellings
-from stdq.query.methods.expand import Edits, edit_similarity, expansion
+from stdq.query.methods.expand import Edits, Phones, edit_similarity, expansion
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm, Words
 
@@ -25,8 +25,13 @@ def split(context: SearchContext, term: QueryTerm) -> Plan:
 
 
 def split_and_expand(context: SearchContext, term: QueryTerm) -> Plan:
-    """The thesis's best system: the splits, beside Kolkhorst's expansion by edit distance."""
+    """The splits, beside Kolkhorst's expansion by edit distance."""
     return _plan(context, term, lambda word: expansion(context, word, Edits))
+
+
+def split_and_phones(context: SearchContext, term: QueryTerm) -> Plan:
+    """The thesis's best system (5.1.2.2): the splits, beside the expansion by pronunciation."""
+    return _plan(context, term, lambda word: expansion(context, word, Phones))
 
 
 def _plan(context: SearchContext, term: QueryTerm, expand: Callable[[str], Mapping[str, float]]) -> Plan:
@@ -39,7 +44,7 @@ def _plan(context: SearchContext, term: QueryTerm, expand: Callable[[str], Mappi
         longer = [(rank + own, [*start, *way]) for rank, start in ranked for own, way in ways]
         ranked = sorted(longer, key=lambda pair: pair[0])[: wu.BEST_SPLITS + 1]
     written = [phrase(words) for words in spellings(term)[1:]]
-    return phrase_plan(term, [*(way for _, way in ranked), *written, *_joined(context, term.words)])
+    return phrase_plan(context, term, [*(way for _, way in ranked), *written, *_joined(context, term.words)])
 
 
 def _ways(context: SearchContext, word: str, whole: Mapping[str, float]) -> list[Phrase]:

@@ -75,18 +75,19 @@ def passage_actions(packed: Packed, version: int, analyzed: bool) -> Iterator[st
     for passage, sounds, tokens, own in zip(
         packed.passages, packed.sounds, _tokens(packed, analyzed), readable
     ):
-        # The engines compress a source but not a doc value, which is far quicker to fetch.
-        content = zlib.compress(
-            len(passage.numbers).to_bytes(_SIZE) + passage.numbers + passage.text.encode()
-        )
         fields = {
-            "place": place_name(key, passage.number),
             "phones": sounds.strands.split("\0"),
             "syllables": sounds.words,
             "tokens": tokens,
-            "content": b64encode(content).decode(),
         }
-        yield put(f"{version}-{passage.number}", shared | own | fields)
+        yield put(f"{version}-{passage.number}", shared | own | fields | _stored(passage))
+    yield from (put(f"{version}-{page.number}", shared | _stored(page)) for page in packed.pages)
+
+
+def _stored(passage: Passage) -> Json:
+    # The engines compress a source but not a doc value, which is far quicker to fetch.
+    content = zlib.compress(len(passage.numbers).to_bytes(_SIZE) + passage.numbers + passage.text.encode())
+    return {"place": place_name(passage.key, passage.number), "content": b64encode(content).decode()}
 
 
 def found_place(hit: Json) -> str:

@@ -14,8 +14,6 @@ So the filter for what is live names only work in progress, however many transcr
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 
-from elasticsearch.dsl import Q
-
 from stdq.errors import StdqError
 from stdq.store.engine.connection import Json, Search, tries
 from stdq.store.engine.faults import Refused
@@ -49,11 +47,8 @@ class Head:
             "batch": self.unfinished(),
             "version": [version for retired in self.retired for version in retired["versions"]],
         }
-        return Q(
-            "bool",
-            filter=[Q("range", batch={"lte": self.batches})],
-            must_not=[Q("terms", **{name: values}) for name, values in hidden.items() if values],
-        ).to_dict()
+        dead = [{"terms": {name: values}} for name, values in hidden.items() if values]
+        return {"bool": {"filter": [{"range": {"batch": {"lte": self.batches}}}], "must_not": dead}}
 
 
 def own_search(indices: Indices, name: str) -> Search:

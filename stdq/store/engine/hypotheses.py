@@ -40,7 +40,7 @@ def hypothesis_actions(entry: Entry, passages: Sequence[Passage], version: int) 
         columns = batch.posterior, batch.start_ms / 1000, (batch.end_ms - batch.start_ms) / 1000
         rows = zip(
             compress(batch.words, kept),
-            *(column[kept].tolist() for column in (*columns, batch.position[batch.slot], batch.likeliest)),
+            *(column[kept].tolist() for column in (*columns, batch.position, batch.likeliest)),
             compress(turns, kept[batch.owned]),
         )
         for word, posterior, start, duration, slot, best, turn in rows:

@@ -3,8 +3,6 @@
 from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 
-from elasticsearch.dsl import Q
-
 from stdq.model import Key
 from stdq.passages.encoding import Entry, Passage
 from stdq.store.catalogue import LAST, Selection
@@ -45,18 +43,18 @@ def entries(snapshot: Snapshot, selection: Selection, limit: int | None) -> dict
 def entry_hits(
     search: Searcher, index: str, live: Json, selection: Selection = Selection(), limit: int | None = None
 ) -> Iterator[Json]:
-    clauses = [Q("terms", labels=list(group)) for group in selection.labels]
+    clauses: list[Json] = [{"terms": {"labels": list(group)}} for group in selection.labels]
     if selection.prefix:
-        clauses.append(Q("range", recording={"gte": selection.prefix, "lte": selection.prefix + LAST}))
+        clauses.append({"range": {"recording": {"gte": selection.prefix, "lte": selection.prefix + LAST}}})
     if selection.dates:
-        clauses.append(Q("range", date=dict(zip(("gte", "lte"), selection.dates))))
+        clauses.append({"range": {"date": dict(zip(("gte", "lte"), selection.dates))}})
     parts = [clauses]
     if selection.recordings is not None:
         names = chunks(sorted(set(selection.recordings)), NAMES)
-        parts = [[*clauses, Q("terms", recording=some)] for some in names]
+        parts = [[*clauses, {"terms": {"recording": some}}] for some in names]
     body = {"sort": ["key"], "size": min(limit or PAGE, PAGE), "_source": {"excludes": ["labels"]}}
     for part in parts:
-        query = all_of(live, *(clause.to_dict() for clause in part))
+        query = all_of(live, *part)
         yield from all_hits(search, index, body | {"query": query, "track_total_hits": False})
 
 

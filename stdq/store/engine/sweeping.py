@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from elasticsearch.dsl import Q
-
 from stdq.passages.encoding import words_of
 from stdq.passages.tokens import WORD
 from stdq.store.engine import documents
-from stdq.store.engine.clauses import Tokens, chunks
+from stdq.store.engine.clauses import Tokens, any_of, chunks
 from stdq.store.engine.connection import Json
 from stdq.store.engine.head import VERSIONS, Head, change_head
 from stdq.store.engine.indices import Indices
@@ -31,9 +29,11 @@ def sweep(indices: Indices, versioned: Sequence[str], head: Head, generation: in
 
     if retired:
         change_head(indices, warn_readers)
-    clauses = [Q("range", version={"gte": n * VERSIONS, "lt": (n + 1) * VERSIONS}) for n in littered]
-    clauses.append(Q("terms", version=[version for each in retired for version in each["versions"]]))
-    doomed = Q("bool", should=clauses).to_dict()
+    clauses: list[Json] = [
+        {"range": {"version": {"gte": n * VERSIONS, "lt": (n + 1) * VERSIONS}}} for n in littered
+    ]
+    clauses.append({"terms": {"version": [version for each in retired for version in each["versions"]]}})
+    doomed = any_of(clauses)
     indices.connection.refresh([*versioned, indices.words])
     _forget_words(indices, Tokens(head.analyzed), doomed)
     for index in versioned:

@@ -6,14 +6,13 @@ each question asks the decompounder for what it is sure to know, and goes anothe
 
 from collections.abc import Collection, Iterable
 
-from elasticsearch.dsl import Q
-from elasticsearch.dsl.query import Query as Clause
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from stdq.language.normalise import MAX_LETTERS
 from stdq.passages.tokens import WORD, unlauted
-from stdq.store.engine.clauses import chunks
+from stdq.store.engine.clauses import any_of, chunks
+from stdq.store.engine.connection import Json
 from stdq.store.engine.faults import Refused
 from stdq.store.engine.head import found_own, own_search
 from stdq.store.engine.indices import common_words
@@ -32,7 +31,7 @@ def new_dictionary(language: str) -> list[str]:
 
 def everything(snapshot: Snapshot) -> list[str]:
     if snapshot.words is None:
-        snapshot.words = _matching(snapshot, [Q()])
+        snapshot.words = _matching(snapshot, [{"match_all": {}}])
     return snapshot.words
 
 
@@ -46,26 +45,26 @@ def containing(snapshot: Snapshot, text: str) -> list[str]:
     """A word that holds the text also holds each part that is in the text. The longest is the rarest."""
     if not (parts := _substrings(text) & _dictionary(snapshot)):
         return everything(snapshot)
-    return _matching(snapshot, [Q("term", parts=max(sorted(parts), key=len))])
+    return _matching(snapshot, [{"term": {"parts": max(sorted(parts), key=len)}}])
 
 
 def inside(snapshot: Snapshot, text: str) -> dict[str, int]:
     if len(text) > 2 * MAX_LETTERS:
         return _counted(snapshot, (word for word in everything(snapshot) if word in text))
     substrings = _substrings(text)
-    clauses = [Q("terms", word=sorted(substrings - _dictionary(snapshot)))]
+    clauses: list[Json] = [{"terms": {"word": sorted(substrings - _dictionary(snapshot))}}]
     if not substrings.isdisjoint(_dictionary(snapshot)):
-        clauses.append(Q("match", word={"query": text, "analyzer": "decompounder"}))
-    return _counted(snapshot, _matching(snapshot, [Q("bool", should=clauses)]))
+        clauses.append({"match": {"word": {"query": text, "analyzer": "decompounder"}}})
+    return _counted(snapshot, _matching(snapshot, [any_of(clauses)]))
 
 
 def near(snapshot: Snapshot, texts: Collection[str], edits: int) -> dict[str, int]:
     """The default rewrite of a fuzzy query keeps 50 words a shard, in silence. This one keeps all."""
     if edits <= MOST_EDITS and all(0 < len(text) <= MAX_LETTERS for text in texts):
         options = {"fuzziness": edits, "rewrite": "constant_score"}
-        clauses = [Q("fuzzy", word={"value": text, **options}) for text in sorted(set(texts))]
+        clauses: list[Json] = [{"fuzzy": {"word": {"value": text, **options}}} for text in sorted(set(texts))]
         try:
-            close = _matching(snapshot, [Q("bool", should=part) for part in chunks(clauses, 100)])
+            close = _matching(snapshot, [any_of(part) for part in chunks(clauses, 100)])
             return _counted(snapshot, close)
         except Refused as refused:
             if refused.status != 400:  # which is what a cluster that forbids expensive queries says
@@ -86,8 +85,7 @@ def _substrings(text: str) -> set[str]:
     return {text[begin:end] for end in range(2, len(text) + 1) for begin in range(end - 1)}
 
 
-def _matching(snapshot: Snapshot, clauses: list[Clause]) -> list[str]:
-    queries = [clause.to_dict() for clause in clauses]
+def _matching(snapshot: Snapshot, queries: list[Json]) -> list[str]:
     return sorted({word for word, _ in distinct(snapshot.search, snapshot.indices.words, "word", queries)})
 
 

@@ -166,7 +166,7 @@ class Writer:
         def actions(version: int, entry: Entry) -> Iterator[str]:
             body = documents.PASSAGES | {"query": {"term": {"version": version}}, "size": PAGE}
             passages = list(map(documents.found_passage, all_hits(search, indices.passages, body)))
-            return hypothesis_actions(entry, passages, version)
+            return hypothesis_actions(entry, passages[: entry.passages], version)
 
         for index in self._hypotheses if entries else ():
             self._connection.bulk(index, chain.from_iterable(map(actions, entries, entries.values())))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from stdq.errors import StdqError, UsageError
 from stdq.store.base import Changed, check_format
+from stdq.store.sqlite.postings import Damaged
 
 APPLICATION_ID = int.from_bytes(b"stdq")
 WAIT_SECONDS = 600  # for another writer
@@ -122,6 +123,8 @@ class ArchiveFile:
             yield
         except sqlite3.ProgrammingError:
             raise
+        except Damaged as error:
+            raise self.damaged("its index has changed") from error
         except json.JSONDecodeError as error:
             raise self.damaged("its settings have changed") from error
         except sqlite3.Error as error:

@@ -11,8 +11,31 @@ import numpy as np
 
 from stdq.passages.batch import numbered
 from stdq.passages.encoding import Packed
+from stdq.system import compiled
 
 BLOCK = 1 << 16
+_GROUP = 16
+
+Row = tuple[int, bytes]  # a checksum, and the ids in two bytes each
+
+_add_weights = compiled.function("add_weights", bytes, np.int64, int, np.int32)
+
+
+class Damaged(Exception):
+    """A row is not as it was written."""
+
+
+def checked(stated: object, blob: object) -> Row:
+    """A row as SQLite gave it, which may be of any type. Its checksum is compared when it is used."""
+    if not (type(stated) is int and type(blob) is bytes and len(blob) % 2 == 0):
+        raise Damaged
+    return stated, blob
+
+
+def ids_of(row: Row) -> np.ndarray:
+    if checksum(ids := np.frombuffer(row[1], "<u2")) != row[0]:
+        raise Damaged
+    return ids
 
 
 def checksum(ids: np.ndarray) -> int:
@@ -48,27 +71,31 @@ def mask(spans: Iterable[range], block: int) -> np.ndarray:
 
 def leading(totals: np.ndarray, count: int, least: int) -> np.ndarray:
     """The passages with the `count` highest totals of `least` or more, and those that tie with them."""
-    ids = np.flatnonzero(totals >= least)
+    if len(totals) > _GROUP * count:  # each group's best is a passage, so the last of those sets a bar
+        whole = totals[: len(totals) - len(totals) % _GROUP]
+        least = max(least, np.sort(whole.reshape(_GROUP, -1).max(axis=0))[-count])
+    ids = (totals >= least).nonzero()[0]
     # Sorted, since `partition` crawls when most values tie.
     return ids[totals[ids] >= np.sort(totals[ids])[-count]] if len(ids) > count else ids
 
 
-def holding(postings: Mapping[str, np.ndarray], groups: Sequence[Sequence[str]], size: int) -> np.ndarray:
+def holding(postings: Mapping[str, Row], groups: Sequence[Sequence[str]]) -> np.ndarray:
     """Which passages of a block are filed under all the tokens of some group."""
-    found = np.zeros(size, bool)
+    found = np.zeros(BLOCK, bool)
     for group in groups:
-        if all(token in postings for token in group):
-            ids, *others = sorted((postings[token] for token in group), key=len)
+        if all(map(postings.__contains__, group)):
+            ids, *others = sorted((ids_of(postings[token]) for token in group), key=len)
             for other in others:
-                ids = ids[other[np.searchsorted(other, ids).clip(max=len(other) - 1)] == ids]
+                ids = ids[other.take(other.searchsorted(ids), mode="clip") == ids]
             found[ids] = True
     return found
 
 
-def totals(postings: Mapping[str, np.ndarray], weights: Mapping[str, int], size: int) -> np.ndarray:
+def totals(postings: Mapping[str, Row], weights: Mapping[str, int]) -> np.ndarray:
     """For each passage of a block, the sum of the weights of the tokens that it is filed under."""
-    sums = np.zeros(size, np.int32)
-    for token, weight in weights.items():
-        if token in postings:
-            np.add.at(sums, postings[token], np.int32(weight))
+    rows = [(row, weight) for token, weight in weights.items() if (row := postings.get(token))]
+    table = np.array([number for row, weight in rows for number in (len(row[1]), row[0], weight)], np.int64)
+    sums = np.zeros(BLOCK, np.int32)
+    if _add_weights(b"".join([row[1] for row, _ in rows]), table, len(rows), sums):
+        raise Damaged
     return sums

@@ -2,14 +2,11 @@
 
 import json
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass, field
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any
 from zlib import crc32
-
-import numpy as np
 
 from stdq.errors import StdqError
 from stdq.model import Key
@@ -17,11 +14,11 @@ from stdq.passages.encoding import Entry, Packed, Passage
 from stdq.passages.tokens import WORD
 from stdq.store.base import FORMAT_VERSION, Query, Store
 from stdq.store.catalogue import Selection, Totals
-from stdq.store.sqlite import postings, transcripts
+from stdq.store.sqlite import postings, snapshot, transcripts
 from stdq.store.sqlite.file import APPLICATION_ID, EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK
+from stdq.store.sqlite.snapshot import Snapshot
 
-REMEMBERED_COUNTS = 50_000
 _FORMAT_1 = (
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
     # SQLite notices damage to its own structure, but not to the values in it. Hence the checksums.
@@ -36,25 +33,10 @@ _FORMAT_2 = (
 )
 
 
-@dataclass
-class _Known:
-    """What has been read of one revision."""
-
-    revision: object
-    totals: Totals
-    size: int  # every passage's id is below this
-    counts: dict[str, int] = field(default_factory=dict)
-    vocabulary: dict[str, int] | None = None
-
-    @property
-    def blocks(self) -> list[int]:
-        return list(range(-(-self.size // BLOCK)))
-
-
 class SqliteStore(Store):
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.name, self._file = os.fspath(path), ArchiveFile(path)
-        self._cached: _Known | None = None
+        self._cached: Snapshot | None = None
 
     def settings(self) -> dict[str, Any] | None:
         if not self._file.exists():
@@ -128,32 +110,21 @@ class SqliteStore(Store):
 
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         with self.reading():
-            known = self._known()
-            if len(known.counts) > REMEMBERED_COUNTS:
-                known.counts.clear()
-            unknown = [token for token in tokens if token not in known.counts]
-            rows = self._file.execute(
-                "SELECT token, sum(length(ids)) / 2 FROM postings"
-                f" WHERE block IN {EACH} AND token IN {EACH} GROUP BY token",
-                (json.dumps(known.blocks), json.dumps(unknown)),
-            )
-            known.counts.update(dict.fromkeys(unknown, 0) | dict(rows))
-            return {token: known.counts[token] for token in tokens}
+            return self._known().counts(tokens)
 
     def find(self, queries: Sequence[Query]) -> Iterator[Iterator[Passage]]:
-        return map(self._find, queries)
+        return (chain.from_iterable(self._find(query)) for query in queries)
 
     def sizes(self, queries: Sequence[Query]) -> list[int]:
         with self.reading():
-            return [len(self._holding(query)) for query in queries]
+            return [len(self._known().holding(query)) for query in queries]
 
     def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
         with self.reading():
             spans = transcripts.spans(self._file, {key for key, _ in wanted})
             places = {spans[key][at]: (key, at) for key, at in wanted if 0 <= at < len(spans.get(key, ()))}
-            select = f"SELECT id, checksum, text, numbers FROM passages WHERE id IN {EACH}"
-            rows = self._file.execute(select, [json.dumps(list(places))])
-            return sorted(self._checked(((*places[row[0]], *row[1:]) for row in rows), len(places)))
+            ids = sorted(places)
+            return sorted(snapshot.read(self._file, ids, map(places.__getitem__, ids)))
 
     def vocabulary(self) -> Mapping[str, int]:
         with self.reading():
@@ -171,79 +142,10 @@ class SqliteStore(Store):
         self._file.close()
         self._cached = None
 
-    def _spans(self, query: Query) -> Collection[range] | None:
-        return None if query.within is None else transcripts.spans(self._file, query.within).values()
-
-    def _holding(self, query: Query) -> np.ndarray:
-        """The ids of the passages that hold one of the query's groups."""
-        spans, blocks = self._spans(query), self._known().blocks
-        each = (np.flatnonzero(self._candidates(query, at, spans)[0]) + at * BLOCK for at in blocks)
-        return np.concatenate([np.zeros(0, int), *each])
-
-    def _find(self, query: Query) -> Iterator[Passage]:
+    def _find(self, query: Query) -> Iterator[list[Passage]]:
         with self.reading():
-            if query.first is not None:
-                yield from self._load(
-                    transcripts.first_of_many(self._file, self._holding(query), query.first)
-                )
-                return
-            spans = self._spans(query)
-            ids = totals = np.zeros(0, int)  # the best passages so far, and those that tie with the last
-            for block in self._known().blocks:
-                holding, others = self._candidates(query, block, spans)
-                yield from self._load(np.flatnonzero(holding) + block * BLOCK)
-                if query.best:
-                    new = postings.leading(others, query.best, totals.min() if len(ids) >= query.best else 1)
-                    ids, totals = np.append(ids, new + block * BLOCK), np.append(totals, others[new])
-                    best = postings.leading(totals, query.best, 1)
-                    ids, totals = ids[best], totals[best]
-            if len(ids) > query.best:
-                tied = totals == totals.min()
-                room = query.best - int(np.count_nonzero(~tied))
-                ids = np.append(ids[~tied], transcripts.earliest(self._file, ids[tied], room))
-            yield from self._load(ids)
-
-    def _candidates(
-        self, query: Query, block: int, spans: Iterable[range] | None
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Which passages of a block hold one of the query's groups, and the total weights of the others."""
-        tokens = [*{token for group in query.groups for token in group}, *query.weights, *query.having]
-        select = f"SELECT token, checksum, ids FROM postings WHERE block = ? AND token IN {EACH}"
-        rows = self._file.execute(select, (block, json.dumps(tokens)))
-        filed = {token: self._ids(checksum, blob) for token, checksum, blob in rows}
-        size = min(BLOCK, self._known().size - block * BLOCK)
-        allowed = np.ones(size, bool) if spans is None else postings.mask(spans, block)[:size]
-        if query.having:
-            allowed &= postings.holding(filed, [query.having], size)
-        holding = postings.holding(filed, query.groups, size) & allowed
-        return holding, postings.totals(filed, query.weights, size) * (allowed & ~holding)
-
-    def _load(self, ids: np.ndarray) -> Iterator[Passage]:
-        select = (
-            "SELECT recording, channel, source, given.value - first, checksum, text, numbers"
-            f" FROM {transcripts.OWNED} CROSS JOIN passages AS own ON own.id = given.value"
-        )
-        ids = np.sort(ids)
-        for part in (ids[at : at + 1000].tolist() for at in range(0, len(ids), 1000)):
-            rows = self._file.execute(select, [json.dumps(part)])
-            yield from self._checked(((Key(*row[:3]), *row[3:]) for row in rows), len(part))
-
-    def _checked(self, rows: Iterable[tuple], expected: int) -> list[Passage]:
-        passages = []
-        for key, number, checksum, text, data in rows:
-            if not (type(text) is type(data) is bytes and crc32(data, crc32(text)) == checksum):
-                raise self._file.damaged("a passage has changed")
-            passages.append(Passage(key, number, text.decode(), data))
-        if len(passages) != expected:
-            raise self._file.damaged("passages are missing")
-        return passages
-
-    def _ids(self, checksum: int, blob: bytes) -> np.ndarray:
-        if type(blob) is bytes and len(blob) % 2 == 0:
-            ids = np.frombuffer(blob, "<u2")
-            if postings.checksum(ids) == checksum:
-                return ids
-        raise self._file.damaged("its index has changed")
+            known = self._known()
+            yield from known.load(known.find(query))
 
     def _delete(self, keys: Collection[Key]) -> None:
         spans = transcripts.spans(self._file, keys)
@@ -254,7 +156,7 @@ class SqliteStore(Store):
             changed = []
             rows = self._file.execute("SELECT rowid, checksum, ids FROM postings WHERE block = ?", (block,))
             for row, checksum, blob in rows:
-                ids = self._ids(checksum, blob)
+                ids = postings.ids_of(postings.checked(checksum, blob))
                 if len(left := ids[kept[ids]]) < len(ids):
                     changed.append((postings.checksum(left), left.tobytes(), row))
             self._file.db.executemany("UPDATE postings SET checksum = ?, ids = ? WHERE rowid = ?", changed)
@@ -264,10 +166,15 @@ class SqliteStore(Store):
             transcripts.delete(self._file, key)
 
     def _insert(self, batch: Sequence[Packed]) -> None:
-        first_ids = list(accumulate((len(packed.passages) for packed in batch), initial=self._size()))
-        for (entry, passages, *_), first in zip(batch, first_ids):
+        first_ids = list(
+            accumulate(
+                (len(packed.passages) + len(packed.pages) for packed in batch),
+                initial=snapshot.next_id(self._file),
+            )
+        )
+        for (entry, passages, *_, pages), first in zip(batch, first_ids):
             transcripts.insert(self._file, first, entry)
-            encoded = ((number, text.encode(), data) for _, number, text, data in passages)
+            encoded = ((number, text.encode(), data) for _, number, text, data in (*passages, *pages))
             rows = ((first + number, crc32(data, crc32(text)), text, data) for number, text, data in encoded)
             self._file.db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", rows)
         self._file.db.executemany(
@@ -281,13 +188,7 @@ class SqliteStore(Store):
             self._file.execute("DELETE FROM totals")
             self._file.db.executemany("INSERT INTO totals VALUES (?, ?)", counts.items())
 
-    def _size(self) -> int:
-        return self._file.execute("SELECT coalesce(max(id) + 1, 0) FROM passages").fetchone()[0]
-
-    def _known(self) -> _Known:
-        revision = self._file.revision()
-        if self._cached is None or self._cached.revision != revision:
-            self._cached = _Known(
-                revision, Totals(dict(self._file.execute("SELECT * FROM totals"))), self._size()
-            )
+    def _known(self) -> Snapshot:
+        if self._cached is None or self._cached.revision != self._file.revision():
+            self._cached = Snapshot(self._file)
         return self._cached

@@ -11,19 +11,17 @@ from stdq.passages.encoding import Entry
 from stdq.store.catalogue import LAST, Selection, labels
 from stdq.store.sqlite.file import EACH, ArchiveFile
 
+# The column `passages` counts all of a transcript's ids, those of its pages too.
 SCHEMA = (
     """CREATE TABLE transcripts (first INTEGER, recording TEXT, channel TEXT, source TEXT, digest TEXT,
         seconds REAL, hypotheses INTEGER, passages INTEGER, media TEXT, language TEXT, rules TEXT,
-        speakers TEXT, metadata TEXT, origin TEXT, date TEXT, labels TEXT,
+        speakers TEXT, metadata TEXT, origin TEXT, date TEXT, labels TEXT, pages INTEGER,
         UNIQUE (recording, channel, source))""",
     "CREATE INDEX owners ON transcripts (first, recording, channel, source) WHERE passages > 0",
 )
 _COLUMNS = "first, recording, channel, source, digest, seconds, hypotheses, passages, media"
-_ADDED_COLUMNS = ", language, rules, speakers, metadata, origin"  # format 1 lacks these
+_ADDED_COLUMNS = ", language, rules, speakers, metadata, origin, pages"  # format 1 lacks these
 _KEY = "recording = ? AND channel = ? AND source = ?"
-# The passages whose ids are given, each joined to its transcript.
-OWNED = """json_each(?) AS given CROSS JOIN transcripts INDEXED BY owners ON passages > 0
-    AND first = (SELECT max(first) FROM transcripts WHERE passages > 0 AND first <= given.value)"""
 
 
 def select(file: ArchiveFile, selection: Selection, limit: int | None = None) -> Iterator[tuple[int, Entry]]:
@@ -49,7 +47,8 @@ def _entry(key: Key, *row: Any) -> Entry:
     entry = Entry(key, *row)
     if len(row) < len(Entry._fields) - 1:
         return entry
-    return entry._replace(speakers=tuple(json.loads(row[-3])), metadata=json.loads(row[-2]))
+    speakers, metadata = json.loads(row[-4]), json.loads(row[-3])
+    return entry._replace(passages=entry.passages - entry.pages, speakers=tuple(speakers), metadata=metadata)
 
 
 def spans(file: ArchiveFile, keys: Collection[Key]) -> dict[Key, range]:
@@ -60,15 +59,19 @@ def spans(file: ArchiveFile, keys: Collection[Key]) -> dict[Key, range]:
     return {Key(*row[:3]): range(*row[3:]) for row in rows if row[:3] in wanted}
 
 
-def earliest(file: ArchiveFile, ids: np.ndarray, count: int) -> np.ndarray:
-    """So many of these passages, in the order of their keys and numbers."""
-    order = "ORDER BY recording, channel, source, given.value LIMIT ?"
-    rows = file.execute(f"SELECT given.value FROM {OWNED} {order}", (json.dumps(ids.tolist()), count))
-    return np.array([one for [one] in rows], int)
+def owners(file: ArchiveFile, ids: list[int]) -> list[tuple[Key, range]]:
+    """The transcripts that these passages belong to, each with the ids of all its passages."""
+    first = "SELECT max(first) FROM transcripts WHERE passages > 0 AND first <= given.value"
+    rows = file.execute(
+        "SELECT recording, channel, source, first, first + passages FROM transcripts INDEXED BY owners"
+        f" WHERE passages > 0 AND first IN (SELECT ({first}) FROM json_each(?) AS given)",
+        [json.dumps(ids)],
+    )
+    return [(Key(*row[:3]), range(*row[3:])) for row in rows]
 
 
 def first_of_many(file: ArchiveFile, ids: np.ndarray, count: int) -> np.ndarray:
-    """As `earliest`, for sorted ids. Where most transcripts have some, walking through those is quicker."""
+    """The first so many of these sorted passages, by key and number. Most transcripts should have some."""
     chosen: list[int] = []
     for span in file.execute(
         "SELECT first, first + passages FROM transcripts ORDER BY recording, channel, source"
@@ -81,8 +84,18 @@ def first_of_many(file: ArchiveFile, ids: np.ndarray, count: int) -> np.ndarray:
 
 def insert(file: ArchiveFile, first: int, entry: Entry) -> None:
     media, *described = _described(entry)
-    row = first, *entry.key, *entry[1:5], media, entry.language, entry.rules, json.dumps(entry.speakers)
-    file.execute(f"INSERT INTO transcripts VALUES ({', '.join('?' * 16)})", (*row, *described))
+    sizes = entry.seconds, entry.hypotheses, entry.passages + entry.pages
+    row = (
+        first,
+        *entry.key,
+        entry.digest,
+        *sizes,
+        media,
+        entry.language,
+        entry.rules,
+        json.dumps(entry.speakers),
+    )
+    file.execute(f"INSERT INTO transcripts VALUES ({', '.join('?' * 17)})", (*row, *described, entry.pages))
 
 
 def update(file: ArchiveFile, entry: Entry) -> None:

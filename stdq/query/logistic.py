@@ -1,24 +1,15 @@
-"""The logistic models that turn acoustic evidence into probabilities. `benchmarks/acoustic.py` fits them."""
+"""Small logistic models, which turn a score and some further evidence into a new probability."""
 
-import json
 from collections.abc import Mapping, Sequence
-from functools import cache
-from pathlib import Path
 
 import numpy as np
 
 from stdq.query.match import Match
 
-WEIGHTS = Path(__file__).with_name("weights.json")
 LEAST = 1e-4  # a probability nearer to 0 or 1 than this says no more
 
 Evidence = dict[str, np.ndarray]  # by name, a value for each candidate
 Weights = Mapping[str, float]  # by the same names, and "intercept"
-
-
-@cache
-def shipped() -> dict[str, Weights]:
-    return json.loads(WEIGHTS.read_bytes())
 
 
 def logit(chances: np.ndarray) -> np.ndarray:

@@ -1,0 +1,149 @@
+"""A second listener for an archive's recordings: a CTC model's letters, stored as a further source."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import groupby
+
+from stdq.archive import adding, contents
+from stdq.archive.state import ArchiveState
+from stdq.audio import media
+from stdq.audio.recognise.ctc import ENGLISH, Listener
+from stdq.errors import StdqError
+from stdq.language.normalise import words
+from stdq.model import IndexReport, Key, Network, Progress, Transcript
+from stdq.passages import frames
+from stdq.passages.encoding import Entry
+from stdq.query.context import missing
+
+SOURCE = "letters"
+# Of so many words or more, such a share must be in the transcript too. Else the letters would only mislead.
+CHECKED_WORDS, LEAST_SHARED = 30, 0.1
+_TELLING = 4  # letters of a word that is not in any transcript by chance
+
+
+def listen(
+    state: ArchiveState,
+    recordings: Collection[str],
+    model: str | None,
+    channels: bool,
+    progress: Progress | None,
+) -> IndexReport:
+    """Each recording is stored as soon as it is done, so a run that is stopped goes on where it was."""
+    entries, report = contents.entries(state, recordings), IndexReport()
+    if lacking := set(recordings) - {entry.key.recording for entry in entries}:
+        raise missing(state.store, min(lacking), None)
+    state.writable()
+    waiting = []
+    for name, group in groupby(entries, lambda entry: entry.key.recording):
+        own = [entry._replace(media=state.media.get(name, entry.media)) for entry in group]
+        if any(entry.key.source == SOURCE for entry in own):
+            report.unchanged += 1
+        elif not any(entry.media for entry in own):
+            report.failures += [f'"{name}" has no media. Index it with --media FOLDER.'] * bool(recordings)
+        elif not model and all(entry.language != "en" for entry in own):
+            cause = (
+                f'"{name}" is in the language "{own[0].language}", and the default model knows only English.'
+            )
+            report.failures.append(f"{cause} Give --model a wav2vec2 model for that language.")
+        else:
+            waiting.append(own)
+    if not (waiting or report.unchanged or report.failures):
+        raise StdqError(f"No recording in {state.store.name} has media. Index them with --media FOLDER.")
+
+    listener, lengths = (
+        waiting and Listener(model or ENGLISH),
+        [max(one.seconds for one in own) for own in waiting],
+    )
+    done, total = 0.0, sum(lengths)
+
+    def reached(share: float) -> None:
+        if progress:
+            progress(round(done + min(share, 1) * length), round(total))
+
+    for own, length in zip(waiting, lengths):
+        assert listener
+        try:
+            transcripts = list(_transcripts(state, listener, own, model, channels, reached))
+        except StdqError as error:
+            report.failures.append(str(error))
+        else:
+            state.configure({"listener": model})  # a spoken query is heard by the same
+            adding.add(state, transcripts)
+            report.indexed += 1
+        reached(1)
+        done += length
+    return report
+
+
+def _transcripts(
+    state: ArchiveState,
+    listener: Listener,
+    entries: Sequence[Entry],
+    model: str | None,
+    apart: bool,
+    reached: Callable[[float], None],
+) -> Iterator[Transcript]:
+    """One for each channel of a recording."""
+    # A translated track is no guide to the speech's language.
+    own = state.settings().language.code if model else "en"
+    ranked = sorted(entries, key=lambda entry: (entry.language != own, not entry.media))
+    name, code = ranked[0].key.recording, ranked[0].language
+    tracks = _tracks(ranked, apart)
+    for number, (channel, (path, track)) in enumerate(tracks.items()):
+        seconds = media.duration(path)
+        heard = list(
+            listener.listen(
+                media.blocks(path, channel=track),
+                code,
+                lambda at: reached((number + at / (seconds or 1)) / len(tracks)),  # noqa: B023
+            )
+        )
+        networks = [one.words for one in heard if one.words.slots]
+        _check(state, [entry for entry in entries if entry.key.channel == channel], networks, path)
+        letters = list(frames.written([one.frames for one in heard]))
+        about = {"duration": seconds, "language": code, "media": path, "letters": letters}
+        yield Transcript(networks=networks, **Key(name, channel, SOURCE)._asdict(), **about)  # type: ignore[arg-type]
+
+
+def _tracks(entries: Sequence[Entry], apart: bool) -> dict[str, tuple[str, int | None]]:
+    """For each channel of the transcripts: its file, and which of that file's channels it is. None is all."""
+    paths: dict[str, str] = {}
+    for entry in entries:
+        paths[entry.key.channel] = paths.get(entry.key.channel) or entry.media or ""
+    paths = {channel: path or max(paths.values()) for channel, path in sorted(paths.items())}
+    tracks: dict[str, tuple[str, int | None]] = {}
+    for channel, path in paths.items():
+        sharing = [other for other in paths if paths[other] == path]
+        count = media.channels(path)
+        track = _track(channel, sharing) if count > 1 and (apart or len(sharing) > 1) else None
+        if track is not None and not 0 <= track < count:
+            raise StdqError(
+                f'{path} has {count} channels, and none for the transcript\'s channel "{channel}".'
+            )
+        if track is not None or channel == sharing[0]:
+            tracks[channel] = path, track
+    return tracks
+
+
+def _track(channel: str, channels: Sequence[str]) -> int:
+    """Channels are called 1 and 2, 0 and 1, or A and B. Other names go by their order."""
+    if channel.isdecimal():
+        return int(channel) - ("0" not in channels)
+    return (
+        "ABCDEFGH".index(channel.upper()) if channel.upper() in set("ABCDEFGH") else channels.index(channel)
+    )
+
+
+def _check(state: ArchiveState, entries: Sequence[Entry], networks: Sequence[Network], path: str) -> None:
+    def telling(some: Iterable[Network]) -> list[str]:
+        every = (word for network in some for slot in network.slots for word in words(slot[0].word))
+        return [word for word in every if len(word.encode()) >= _TELLING or not word.isascii()]
+
+    heard = telling(networks)
+    written = {word for one in contents.read(state.store, entries) for word in telling(one.networks)}
+    if min(len(heard), len(written)) >= CHECKED_WORDS and sum(
+        map(written.__contains__, heard)
+    ) < LEAST_SHARED * len(heard):
+        raise StdqError(
+            f"{path}: hardly a word that the model hears is in its transcript, so nothing was stored. "
+            "Check that this is its file, and that the model is for its language."
+        )

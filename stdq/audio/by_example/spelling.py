@@ -1,0 +1,69 @@
+"""What an example may say by a CTC model's letters, and how well that fits the letters at other places."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from stdq.passages import frames
+from stdq.passages.encoding import Entry
+from stdq.passages.frames import BLANK, FRAME_MS, PAGE_FRAMES, SPACE, STEPS, Frames
+from stdq.query.auto.spotting import Windows, listener, spelt
+from stdq.query.context import SearchContext
+from stdq.query.logistic import Evidence
+from stdq.query.match import Match
+
+BEAM, COMPARED = 24, 12  # texts that are kept, and that are compared with each place
+TEMPERATURE = 2.5  # the model is too sure of itself
+SLACK_MS = 40
+
+
+def texts(heard: Frames) -> dict[str, float]:
+    """The likeliest texts and their probabilities, by prefix beam search."""
+    ways = {("", BLANK): 1.0}  # by the text so far and the last frame's letter
+    for _, own in groupby(zip(*(column.tolist() for column in heard)), lambda entry: entry[0]):
+        longer: dict[tuple[str, str], float] = defaultdict(float)
+        for _, point, cost in own:
+            letter, chance = chr(point), math.exp(-cost / STEPS / TEMPERATURE)
+            for (text, last), before in ways.items():
+                longer[text if letter in (BLANK, last) else text + letter, letter] += before * chance
+        best = sorted(longer, key=longer.__getitem__, reverse=True)[:BEAM]
+        ways = {way: longer[way] / longer[best[0]] for way in best}
+    found: dict[str, float] = defaultdict(float)
+    for (text, _), chance in ways.items():
+        found[" ".join(text.replace(SPACE, " ").split())] += chance / sum(ways.values())
+    return {text: chance for text, chance in found.items() if text}
+
+
+def stored(context: SearchContext, entry: Entry, start_ms: int, end_ms: int) -> dict[str, float]:
+    """`texts` for a place in the archive."""
+    first, last = max(0, start_ms - SLACK_MS) // FRAME_MS, (end_ms + SLACK_MS) // FRAME_MS
+    numbers = range(first // PAGE_FRAMES, min(last // PAGE_FRAMES + 1, entry.pages))
+    if not (pages := context.fetch([(entry.key, entry.passages + number) for number in numbers])):
+        return {}
+    heard = Frames.joined(map(frames.decoded, pages))
+    frame = np.cumsum(heard.cost == 0) - 1 + numbers[0] * PAGE_FRAMES
+    return texts(Frames(*(column[(first <= frame) & (frame <= last)] for column in (frame, *heard[1:]))))
+
+
+def evidence(
+    context: SearchContext, paths: Mapping[str, float], found: Sequence[Match]
+) -> tuple[list[int], Evidence]:
+    """The rows of the matches that have letters, and how well the example's texts fit those."""
+    listeners = {row: entry for row, match in enumerate(found) if (entry := listener(context, match))}
+    if not listeners:
+        return [], {}
+    windows = Windows(context, [found[row] for row in listeners], list(listeners.values()))
+    chances: dict[str, float] = defaultdict(float)
+    for text, chance in paths.items():
+        chances[spelt(context.language, text.split())] += chance
+    best = sorted(chances, key=chances.__getitem__, reverse=True)[:COMPARED]
+    costs = np.array([windows.costs([text] * len(listeners)) / max(len(text), 1) for text in best])
+    mean = np.average(costs, axis=0, weights=[chances[text] ** 0.5 for text in best])
+    return list(listeners), {
+        "least_cost": costs.min(axis=0),
+        "mean_cost": mean,
+        "behind_best": mean - mean.min(),
+    }

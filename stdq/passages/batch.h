@@ -1,0 +1,142 @@
+/* A `PassageBatch` as the compiled loops see it. encoding.py describes a passage, and has the same constants. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { OPENS_SLOT = 1, OWNED = 2, RUNS_ON = 4, RUNS_ON_LENIENTLY = 8 };
+enum { CERTAIN = 50000, CONTEXT = 6, MAX_GAP_MS = 500 };
+
+#pragma pack(push, 1)
+typedef struct {
+    uint8_t flags;
+    uint16_t posterior;
+    uint32_t start_ms, duration_ms;
+} Record;
+#pragma pack(pop)
+
+typedef struct {
+    const uint8_t *text;         /* all the passages' texts, in UTF-8 */
+    const int32_t *gaps;         /* where it has a space or a line break: item n lies between gaps n and n + 1 */
+    const Record *records;       /* one for each hypothesis */
+    const int64_t *first_item;   /* for each passage */
+    const int64_t *first_record; /* for each passage, and then the end */
+    int64_t passages;
+} Batch;
+
+/* One passage of a batch. Here, its hypotheses count from 0. */
+typedef struct {
+    const uint8_t *text;
+    const int32_t *gaps;
+    const Record *records;
+    int size;
+    int64_t number, offset; /* its place in the batch, and that of its first hypothesis */
+} Passage;
+
+typedef struct {
+    const uint8_t *at, *end;
+} Text;
+
+static inline Passage passage_at(const Batch *batch, int64_t number) {
+    int64_t offset = batch->first_record[number];
+    return (Passage){batch->text, batch->gaps + batch->first_item[number], batch->records + offset,
+                     (int)(batch->first_record[number + 1] - offset), number, offset};
+}
+
+static inline Passage passage_holding(const Batch *batch, int64_t hypothesis) {
+    int64_t low = 0, high = batch->passages;
+    while (high - low > 1) {
+        int64_t middle = (low + high) / 2;
+        if (batch->first_record[middle] <= hypothesis) low = middle;
+        else high = middle;
+    }
+    return passage_at(batch, low);
+}
+
+static inline Text item(const Passage *passage, int n) {
+    return (Text){passage->text + passage->gaps[n] + 1, passage->text + passage->gaps[n + 1]};
+}
+static inline Text word(const Passage *passage, int at) { return item(passage, at); }
+static inline Text sounds(const Passage *passage, int at) { return item(passage, passage->size + at); }
+static inline Text spelling(const Passage *passage, int at) { return item(passage, 2 * passage->size + at); }
+static inline bool is_empty(Text text) { return text.at >= text.end; }
+
+/* Takes one code point off the front of a text. */
+static inline uint32_t next_letter(Text *text) {
+    uint32_t letter = *text->at++;
+    if (letter < 0x80) return letter;
+    letter &= letter < 0xE0 ? 0x1F : letter < 0xF0 ? 0x0F : 0x07;
+    while (text->at < text->end && (*text->at & 0xC0) == 0x80) letter = letter << 6 | (*text->at++ & 0x3F);
+    return letter;
+}
+
+static inline int count_letters(Text text) {
+    int count = 0;
+    for (; text.at < text.end; text.at++) count += (*text.at & 0xC0) != 0x80;
+    return count;
+}
+
+static inline double posterior(const Passage *passage, int at) {
+    return passage->records[at].posterior / (double)CERTAIN;
+}
+
+static inline int64_t end_ms(const Passage *passage, int at) {
+    return (int64_t)passage->records[at].start_ms + passage->records[at].duration_ms;
+}
+
+/* A slot goes by its first hypothesis, which is its likeliest. */
+static inline int slot_of(const Passage *passage, int at) {
+    while (at > 0 && !(passage->records[at].flags & OPENS_SLOT)) at--;
+    return at;
+}
+
+/* The slot after that of this hypothesis. After the last slot, it is the passage's size. */
+static inline int next_slot(const Passage *passage, int at) {
+    do at++;
+    while (at < passage->size && !(passage->records[at].flags & OPENS_SLOT));
+    return at;
+}
+
+/* The posterior of a slot's empty word, or 0 if it has none and so cannot be skipped. */
+static inline double skip_posterior(const Passage *passage, int slot) {
+    for (int at = slot, end = next_slot(passage, slot); at < end; at++)
+        if (is_empty(word(passage, at))) return posterior(passage, at);
+    return 0;
+}
+
+/* Whether two hypotheses are close enough in time to be two words of a phrase. See pauses.py. */
+static inline bool adjoin(const Passage *passage, int before, int after, bool lenient) {
+    if (passage->records[after].start_ms - end_ms(passage, before) <= MAX_GAP_MS) return true;
+    int flags = RUNS_ON | (lenient ? RUNS_ON_LENIENTLY : 0);
+    return passage->records[slot_of(passage, before)].flags & flags &&
+           next_slot(passage, before) == slot_of(passage, after);
+}
+
+/* A run of hypotheses in a row. In Python, it is a row of their places in the batch, filled up with -1. */
+typedef struct {
+    Passage passage;
+    const int64_t *row;
+    int words, first_slot, end_slot;
+} Run;
+
+static inline int run_word(const Run *run, int n) { return (int)(run->row[n] - run->passage.offset); }
+
+static inline Run run_of(const Batch *batch, const int64_t *row, int64_t width) {
+    Run run = {passage_holding(batch, row[0]), row, 0, 0, 0};
+    while (run.words < width && row[run.words] >= 0) run.words++;
+    run.first_slot = slot_of(&run.passage, run_word(&run, 0));
+    run.end_slot = next_slot(&run.passage, run_word(&run, run.words - 1));
+    return run;
+}
+
+/* The product of a run's posteriors and of the empty words that it skips. */
+static inline double path_posterior(const Run *run) {
+    double product = 1;
+    for (int slot = run->first_slot, n = 0; slot < run->end_slot;) {
+        int end = next_slot(&run->passage, slot);
+        bool is_taken = run_word(run, n) < end;
+        product *= is_taken ? posterior(&run->passage, run_word(run, n++)) : skip_posterior(&run->passage, slot);
+        slot = end;
+    }
+    return product;
+}

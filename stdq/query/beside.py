@@ -1,0 +1,65 @@
+"""For a match that only a CTC model's letters have: the word recogniser's text round it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from stdq.passages.batch import PassageBatch
+from stdq.passages.encoding import CONTEXT, RECORD, Entry, Passage, display
+from stdq.query.context import SearchContext
+from stdq.query.match import Match
+
+PROBES = 8  # passages that are fetched for a match in each round of the search for its time
+
+
+def with_written_context(context: SearchContext, found: Sequence[Match]) -> list[Match]:
+    entries = {at: entry for at, match in enumerate(found) if (entry := _written(context, match))}
+    # Passages are in the order of time. Each round narrows down the last that starts before the match.
+    bounds = {at: (0, entry.passages) for at, entry in entries.items()}
+    fetched: dict[tuple, Passage] = {}
+
+    def fetch(numbers: dict[int, range]) -> dict[int, list[Passage]]:
+        wanted = {(entries[at].key, number) for at, own in numbers.items() for number in own}
+        fetched.update((one[:2], one) for one in context.fetch(wanted - fetched.keys()))
+        return {at: [fetched[entries[at].key, number] for number in own] for at, own in numbers.items()}
+
+    while probes := {
+        at: range(low + 1, high, -((low - high) // PROBES))
+        for at, (low, high) in bounds.items()
+        if high - low > 1
+    }:
+        for at, passages in fetch(probes).items():
+            low = max(
+                [bounds[at][0], *(one.number for one in passages if _start_ms(one) <= found[at].start_ms)]
+            )
+            bounds[at] = low, min([bounds[at][1], *(one.number for one in passages if one.number > low)])
+    near = {at: range(max(0, low - 1), min(low + 2, entries[at].passages)) for at, (low, _) in bounds.items()}
+    around = fetch(near) if near else {}
+    return [_in_context(match, around[at]) if at in around else match for at, match in enumerate(found)]
+
+
+def _written(context: SearchContext, match: Match) -> Entry | None:
+    """If the match is of letters, a transcript of words for its channel."""
+    if not context.is_letters(match.key):
+        return None
+    entries = context.entries([match.key.recording])[match.key.recording]
+    language = next(entry.language for entry in entries if entry.key == match.key)
+    others = (one for one in entries if one.key.channel == match.key.channel and one.language == language)
+    return next((one for one in others if one.passages and not one.pages), None)
+
+
+def _start_ms(passage: Passage) -> int:
+    return int(np.frombuffer(passage.numbers, RECORD, 1)["start_ms"][0])
+
+
+def _in_context(match: Match, passages: Sequence[Passage]) -> Match:
+    """The words at the match's own time are left out. A word in a cue gets its share of the cue's time."""
+    batch = PassageBatch(passages)
+    path = [at for at in np.flatnonzero(batch.likeliest & batch.owned).tolist() if batch.words[at]]
+    start_ms, end_ms = batch.start_ms[path], batch.end_ms[path]
+    _, first, cue, size = np.unique(start_ms, return_index=True, return_inverse=True, return_counts=True)
+    middle = start_ms + (end_ms - start_ms) * (np.arange(len(path)) - first[cue] + 0.5) / size[cue]
+    before = [batch.written[at] for at, time in zip(path, middle) if time < match.start_ms]
+    after = [batch.written[at] for at, time in zip(path, middle) if time > match.end_ms]
+    return replace(match, before=display(before[-CONTEXT:]), after=display(after[:CONTEXT]))
