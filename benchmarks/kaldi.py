@@ -33,7 +33,7 @@ INDEX = (
 )
 PROXIES = (
     "generate-proxy-keywords --proxy-beam=5 --proxy-nbest=100 --phone-beam=5 --phone-nbest=50"
-    " L2xE.fst L1.fst ark:unknown ark:proxies"
+    " L2xE.fst L1.fst ark:unknown.int ark:proxies"
 )
 
 
@@ -74,7 +74,7 @@ def prepare(folder: Path) -> None:
         "lattice-copy ark:lats.txt ark:lats && fstcompile L1.txt | fstarcsort > L1.fst"
         " && fstcompile E.txt | fstarcsort > E.fst"
         " && fstcompile L2.txt | fstinvert | fstrmepsilon | fstcompose - E.fst | fstarcsort > L2xE.fst"
-        " && for kind in known unknown; do transcripts-to-fsts ark:$kind.int ark:$kind; done",
+        " && transcripts-to-fsts ark:known.int ark:known",
         folder,
     )
 

@@ -22,7 +22,11 @@ def run(command: str, folder: Path) -> tuple[str, float]:
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     environment = os.environ | {"PATH": f"{Path(PROGRAMS).absolute()}{os.pathsep}{os.environ['PATH']}"}
     done = subprocess.run(
-        ["bash", "-o", "pipefail", "-c", command], cwd=folder, env=environment, capture_output=True, text=True
+        ["bash", "-o", "pipefail", "-c", command],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        errors="replace",
     )
     if done.returncode:
         raise RuntimeError(f"{command}\n{done.stderr[-2000:]}")

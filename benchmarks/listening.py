@@ -91,7 +91,7 @@ def cross_validated(cases: list[tuple]) -> tuple[list[np.ndarray], dict[str, flo
     truth = np.concatenate([right(text, found) for text, found, _ in cases])
     counts = (len(TASK.reference.occurrences(text)) for text, *_ in cases)
     sizes = [len(found) for _, found, _ in cases]
-    weight = np.repeat([count**-0.5 if count else tuning.NEVER_SPOKEN_WEIGHT for count in counts], sizes)
+    weight = np.repeat([count**-0.5 if count else 1 for count in counts], sizes)
     folds = np.array([FOLD[match.key.recording] for _, found, _ in cases for match in found])
     fitted = dict(zip([*names, "intercept"], regress(inputs, truth, weight).round(4).tolist()))
     return np.split(held_out(inputs, truth, weight, folds), np.cumsum(sizes)[:-1]), fitted
@@ -138,7 +138,7 @@ def terms_table(writes: bool) -> None:
             TASK.terms, tuning.decided(samples, scores, TASK.reference.ecf.seconds, False)
         )
         rows[label] = [*figures(report.atwv, report.stwv, report.f), f"{report.never_spoken_yes:.1%}"]
-        rows[label] += calibration(samples, scores)
+        rows[label] += calibration(samples, scores) if recordings is RECORDINGS else [""] * 4
 
     add("Whisper's words", plain)
     add("And the letters' best path", clear)

@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from stdq.archive import adding, contents, migrating, searching
+from stdq.archive import contents, migrating, searching
 from stdq.archive.settings import RequestedSettings
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
@@ -91,6 +91,8 @@ class Archive:
         Raises:
             StdqError: A name is empty or not text, or a time or posterior is out of range.
         """
+        from stdq.archive import adding
+
         return adding.add(self._state, [transcripts] if isinstance(transcripts, Transcript) else transcripts)
 
     def index(

@@ -3,18 +3,17 @@
 import warnings
 from contextlib import ExitStack, closing
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from stdq.archive import contents
 from stdq.archive.settings import RequestedSettings, Settings
 from stdq.archive.state import ArchiveState
-from stdq.archive.writing import Writer
 from stdq.errors import StdqError
-from stdq.passages.packing import pack, rules_version
 
 
 def upgrade(state: ArchiveState) -> None:
     """In place if the archive can be written to. If not, a temporary copy is searched in its place."""
+    from tempfile import TemporaryDirectory
+
     settings, name = state.settings().changed(RequestedSettings()), state.store.name
     state.use(settings)
     try:
@@ -41,6 +40,9 @@ def upgrade(state: ArchiveState) -> None:
 
 def _repack(origin: ArchiveState, target: ArchiveState, settings: Settings) -> None:
     """On an engine each batch counts at once, so a migration that was stopped goes on where it was."""
+    from stdq.archive.writing import Writer
+    from stdq.passages.packing import pack, rules_version
+
     writer, entries = Writer(target), list(origin.store.entries().values())
     if origin is target:
         entries = [one for one in entries if one.rules != rules_version(settings.language_of(one.language))]

@@ -15,7 +15,7 @@ from stdq.system import compiled
 
 MAX_PHONES = 150  # a longer term is only found literally
 DOUBT_COST = 0.12  # in edits, for each factor of e by which a hypothesis is less likely than its best rival
-MOST_DOUBT = 0.65  # edits. A rarer rival, at under 1 to 225, counts only if it is the term's own word.
+MOST_DOUBT = 1.0  # edits. A rarer rival, at under 1 to 4,000, counts only if it is the term's own word.
 INSIDE_COST, OUTSIDE_COST = 0.7, 0.15  # to begin or end inside a word, and for each of its phones left over
 
 _EDIT = 100  # the loop counts in whole numbers

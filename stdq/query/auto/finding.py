@@ -24,7 +24,7 @@ from stdq.query.term import QueryTerm, Words
 
 MAX_SPELLINGS = 24  # different things heard, for each recogniser, that are judged for one term
 # After the first ten, a wording is judged only if its fit is high for how common its words are.
-FIRST_SPELLINGS, PROMISING_FIT, FIT_FOR_ZIPF = 10, 0.63, 0.03
+FIRST_SPELLINGS, PROMISING_FIT, FIT_FOR_ZIPF = 10, 0.58, 0.03
 
 
 def plan(context: SearchContext, term: QueryTerm) -> Plan:

@@ -46,8 +46,8 @@ def habit_features(context: SearchContext, leads: Leads) -> np.ndarray:
     fits = np.full(len(leads.spellings), -np.inf)
     np.maximum.at(fits, leads.spelling, leads.fit)
     fits.sort()
-    sources = context.contents.most_sources
-    chance = fits[-TYPICAL_RANK * sources] if len(fits) >= TYPICAL_RANK * sources else LEAST_FIT
+    sources = context.contents.breadth
+    chance = fits[-rank] if len(fits) >= (rank := round(TYPICAL_RANK * sources)) else LEAST_FIT
     columns = HabitFeatures(
         times_heard=np.log(np.minimum(30, everywhere)),
         heard_in_recording=np.log(np.minimum(30, here)),

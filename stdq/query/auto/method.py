@@ -8,7 +8,7 @@ import numpy as np
 
 from stdq.passages.batch import numbered
 from stdq.query import fuse
-from stdq.query.auto import candidates, finding, letters
+from stdq.query.auto import candidates, finding
 from stdq.query.auto.comparison import Candidates
 from stdq.query.auto.explain import explanation
 from stdq.query.auto.habits import habit_features
@@ -42,6 +42,8 @@ def auto(context: SearchContext, term: QueryTerm) -> Plan:
             everything = {one.place(): one for one in (*more, *found)}
             judged = judge(context, term, sorted(everything.values(), key=Match.place), model)
         if context.contents.listened:
+            from stdq.query.auto import letters
+
             letters.rescore(context, term, judged)
         return judged
 
