@@ -56,7 +56,7 @@ class Language:
         self.zipf = remember(self._zipf)
         self.hosts = remember(partial(clitics.hosts, self.code))
         # `cached(function)(word)` is `function(self, word)`, remembered for as long as this object lives.
-        self.cached = cache(lambda function: remember(partial(function, self)))
+        self.cached = cache(lambda function, size=_CACHED_WORDS: lru_cache(size)(partial(function, self)))
         self._readings = lru_cache(1 << 12)(lambda words: readings(self.code, words, self.zipf))
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -31,8 +31,11 @@ class Ways(NamedTuple):
     tokens: list[str]  # all whose counts it needs, so that one question to the store gets them
 
 
-@lru_cache(1 << 7)
 def ways(language: Language, term: QueryTerm) -> Ways:
+    return language.cached(_ways, 1 << 7)(term)
+
+
+def _ways(language: Language, term: QueryTerm) -> Ways:
     others = language.readings(term.words)
     readings = list(dict.fromkeys([*spellings(term), *others]))
     by_sounds: dict[str, Words] = {}

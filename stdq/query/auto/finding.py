@@ -114,8 +114,9 @@ def _most_alike(
     """
     kept: dict[Words, None] = {}
     most, words = round(MAX_SPELLINGS * context.contents.breadth), term.words
+    is_another = context.language.cached(is_another_thing, 1 << 12)
     for heard, fit in ranked:
-        if heard not in kept and not is_another_thing(context.language, heard, words):
+        if heard not in kept and not is_another(heard, words):
             kept[heard] = None
             if len(kept) == most:
                 return kept, fit

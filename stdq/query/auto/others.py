@@ -1,7 +1,5 @@
 """What sounds much like the term, but is no mishearing of it: it plainly means something else."""
 
-from functools import lru_cache
-
 from stdq.language import numbers, unspaced
 from stdq.language.language import Language
 from stdq.language.spelling import facts
@@ -10,7 +8,6 @@ from stdq.query.auto.rarity import is_word
 from stdq.query.term import Words
 
 
-@lru_cache(1 << 12)
 def is_another_thing(language: Language, heard: Words, term: Words) -> bool:
     """A part of the term, a compound that holds the term, or another number."""
     if unspaced.is_part(heard, term) or _is_another_number(language.code, heard, term):

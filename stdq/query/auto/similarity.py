@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -112,7 +112,6 @@ class _Wording(NamedTuple):
     has_phone_units: bool
 
 
-@lru_cache(1 << 15)
 def _wording(language: Language, words: Words) -> _Wording:
     sounds, frequencies, text = language.pronounce(words), zipfs(language, words), "".join(words)
     return _Wording(
@@ -136,6 +135,7 @@ class Similarities:
 
     def __init__(self, context: SearchContext, readings: Sequence[Words]) -> None:
         self._context, self._language, self._readings = context, context.language, readings
+        self._wording: Callable[[Words], _Wording] = context.language.cached(_wording, 1 << 15)
         self._uses: dict[Words, tuple[int, float]] = {}
 
     def __call__(self, words: Words) -> tuple[SimilarityFeatures, Cores]:
@@ -143,12 +143,12 @@ class Similarities:
         language = self._language
         readings, words = comparable(language, self._readings, words)
         term_words = self._nearest(readings, words)
-        term, heard = _wording(language, term_words), _wording(language, words)
+        term, heard = self._wording(term_words), self._wording(words)
         if heard.has_phone_units and heard.sounds == term.sounds:
             words, heard = term_words, term  # phone units have no spelling that could differ
         term_core_words, core_words, shared = _cores(term_words, words)
         term_core, core = (
-            (_wording(language, term_core_words), _wording(language, core_words)) if shared else (term, heard)
+            (self._wording(term_core_words), self._wording(core_words)) if shared else (term, heard)
         )
         a, b = term_core.letters, core.letters
         start, end, longest = Prefix.similarity(a, b), Postfix.similarity(a, b), max(len(a), len(b), 1)
@@ -179,7 +179,7 @@ class Similarities:
             heard_lacks_ending=a != b and start == len(b),
             only_ending_differs=a != b and start >= 3 and start >= longest - 3,
             only_start_differs=a != b and end >= 3 and end >= longest - 3,
-            shared_rarity=_wording(language, shared).rarity if shared else 0,
+            shared_rarity=self._wording(shared).rarity if shared else 0,
             core_phones=term_core.log_phones,
             core_letter_similarity=_similarity(a, b),
             core_sound_similarity=_similarity(term_core.sounds, core.sounds),
@@ -217,14 +217,14 @@ class Similarities:
     def _nearest(self, readings: Sequence[Words], heard: Words) -> Words:
         if heard in readings or len(readings) == 1:
             return heard if heard in readings else readings[0]
-        sounds = _wording(self._language, heard).sounds
-        return max(readings, key=lambda words: _similarity(_wording(self._language, words).sounds, sounds))
+        sounds = self._wording(heard).sounds
+        return max(readings, key=lambda words: _similarity(self._wording(words).sounds, sounds))
 
     def _in_archive(self, words: Words) -> tuple[int, float]:
         """How many passages hold the rarest of these words, and how surprising that is."""
         if words not in self._uses:
             written = min(self._context.count(piece) for word in words for piece in pieces(word))
-            zipf = _wording(self._language, words).rarest
+            zipf = self._wording(words).rarest
             self._uses[words] = written, float(surprise(written, zipf, self._context.contents.seconds))
         return self._uses[words]
 
