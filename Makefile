@@ -13,7 +13,7 @@ demo: .venv/stdq
 
 test:
 	$(MAKE) --jobs 2 lint system
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 -m "not secured"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -m "not secured"
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -87,7 +88,11 @@ def first_release() -> Path:
     """A folder with the first release's package, as a peer. `python -m stdq` there runs it."""
     if not (folder := CACHE / FIRST_RELEASE).exists():
         packed = subprocess.check_output(["git", "archive", "--format=zip", FIRST_RELEASE, "stdq"], cwd=ROOT)
-        ZipFile(BytesIO(packed)).extractall(folder)
+        ZipFile(BytesIO(packed)).extractall(partial := folder.with_suffix(f".{os.getpid()}"))
+        store = partial / "stdq/store/embedded.py"  # as it is, it does not run on Python 3.15
+        store.write_text(store.read_text().replace("uri, WAIT_SECONDS", "uri, timeout=WAIT_SECONDS"))
+        with suppress(OSError):  # another process was quicker
+            partial.rename(folder)
     return folder
 
 

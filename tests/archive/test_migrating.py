@@ -1,6 +1,5 @@
 """Archives that the first release really wrote. Its code is taken from this repository's history."""
 
-import io
 import json
 import os
 import shutil
@@ -8,16 +7,15 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import tarfile
 from contextlib import closing
 
 import pytest
 
 import stdq
+from benchmarks.tasks import first_release
 from tests.store.engine.fixtures import client
 from tests.support import ROOT, lacking, on_small_disk, run, subtitles, transcript
 
-FIRST_RELEASE = "469edfad368c3eb43363b01922cf7fcb155fcc39"
 TASK = ROOT / "examples/task"
 # The real command, which is killed once it has written two batches of one transcript.
 KILLED = """import os, stdq.archive.writing as writing, stdq.cli.app as app
@@ -29,16 +27,12 @@ pytestmark = pytest.mark.filterwarnings("ignore:Upgrading")
 
 
 @pytest.fixture(scope="module")
-def release(tmp_path_factory):
+def release():
     """Runs a command of the first release."""
-    folder = tmp_path_factory.mktemp("release")
-    command = ["git", "-C", ROOT, "archive", FIRST_RELEASE, "stdq"]
-    if not shutil.which("git") or (done := subprocess.run(command, capture_output=True)).returncode:
+    try:
+        folder = first_release()
+    except (OSError, subprocess.CalledProcessError):
         lacking("the first release in git's history")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as tar:
-        tar.extractall(folder, filter="data")
-    store = folder / "stdq/store/embedded.py"  # as it is, it does not run on Python 3.15
-    store.write_text(store.read_text().replace("uri, WAIT_SECONDS", "uri, timeout=WAIT_SECONDS"))
     return lambda *arguments: run(*arguments, cwd=folder)
 
 

@@ -1,13 +1,24 @@
 """A real node for the session, and a fresh archive on it for each test."""
 
+import os
 import time
 import uuid
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
 from tests.store.engine.nodes import Unavailable, some_node
 from tests.support import lacking
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "engine: uses the session's node")
+    config.addinivalue_line("markers", "secured: starts a node of its own, with TLS and users")
+    # Where several processes run the tests, they share one node.
+    if getattr(config.option, "numprocesses", None):
+        config.add_cleanup((stack := ExitStack()).close)
+        with suppress(Unavailable):  # each test that needs one says so
+            os.environ["STDQ_URL"] = stack.enter_context(some_node())
 
 
 @pytest.fixture(scope="session")
@@ -89,8 +100,3 @@ def pytest_collection_modifyitems(items):
         parameters = item.callspec.params.values() if hasattr(item, "callspec") else ()
         if "engine_url" in item.fixturenames or any(isinstance(p, str) and p == "engine" for p in parameters):
             item.add_marker("engine")
-
-
-def pytest_configure(config):
-    config.addinivalue_line("markers", "engine: uses the session's node")
-    config.addinivalue_line("markers", "secured: starts a node of its own, with TLS and users")

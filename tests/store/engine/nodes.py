@@ -48,7 +48,7 @@ OPENSEARCH_JARS = [
     "org.opensearch.plugin:analysis-common:{}",
     "org.apache.logging.log4j:log4j-core:2.25.4",
 ]
-QUICK = ("-Xms768m", "-Xmx768m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")  # starts soon, for tests
+QUICK = ("-Xms1g", "-Xmx1g", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC")  # starts soon, for tests
 STEADY = ("-Xms2g", "-Xmx2g", "-XX:+UseG1GC")  # runs fast, for real work and benchmarks
 
 
