@@ -90,10 +90,12 @@ def flatten(transcript: Transcript, code: str = "") -> tuple[list[Hypothesis], l
     hypotheses: list[Hypothesis] = []
     first: list[int] = []
     turns: list[Turn] = []
+    lone = {slot[0][0] for network in transcript.networks for slot in network.slots if len(slot) == 1}
+    whole, has_marks = {written for written in lone if _pieces(written) == [written]}, any(map(is_mark, lone))
     for network in transcript.networks:
         opening = len(first)
-        for slot in _with_marks(network.slots):
-            if len(slot) == 1 and _pieces(slot[0][0]) == [slot[0][0]]:
+        for slot in _with_marks(network.slots) if has_marks else network.slots:
+            if len(slot) == 1 and slot[0][0] in whole:
                 first.append(len(hypotheses))
                 hypotheses.append(slot[0])
                 continue

@@ -48,7 +48,7 @@ def test_a_word_that_is_missing_from_the_transcript_is_found_without_the_audio(l
         [hit] = archive.search("machine")
         assert is_at(hit, said("machine")[0]) and (hit.verdict, hit.source) == ("YES", "letters")
         assert hit.before.startswith("Charles Babbage")
-        assert is_at(archive.search_spoken(clip, all=True)[0], said("machine")[0])
+        assert is_at(archive.search_spoken(clip)[0], said("machine")[0])
 
 
 def test_the_two_sides_of_a_call_are_taken_apart(tmp_path):

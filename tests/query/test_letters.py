@@ -45,7 +45,7 @@ def test_a_word_that_only_the_letters_have_is_shown_in_the_word_recognisers_text
     assert (hit.start, hit.heard, hit.source, hit.verdict) == (481.2, "zanzibar", "letters", "YES")
     assert (hit.before, hit.after) == ("and so on We flew To", "for The summit")
     with pytest.warns(UserWarning, match="--source shows another: letters"):
-        assert "We flew To" in " ".join(english.show("talk", at=481).split())
+        assert "um for The summit" in " ".join(english.show("talk", at=481).split())
 
 
 def test_the_letters_rivals_raise_one_of_two_like_mishearings(english):

@@ -35,7 +35,10 @@ class Pool(NamedTuple):
 
 
 def searched(context: SearchContext, example: Example) -> list[Alternative]:
-    paths = worth_searching(example, context.language, SEARCHED * (1 + context.contents.listened))
+    if context.contents.listened:  # the letters are a better guide than the small phone network
+        paths = worth_searching(example._replace(cut=None), context.language, 2 * SEARCHED)
+    else:
+        paths = worth_searching(example, context.language)
     found = search.search(context, [QueryTerm.parse(text[:MAX_TERM_LETTERS]) for text in paths])
     return list(map(Alternative, paths, paths.values(), found))
 
