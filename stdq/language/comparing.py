@@ -11,7 +11,7 @@ from stdq.language.transliteration import transliterates
 
 CONTEXT_LETTERS = 3  # on each side: enough for the word that a run may cut
 MAX_GAIN = 8.0
-_BEFORE, _AFTER = re.compile(f"[{UNSPACED}]*$"), re.compile(f"[{UNSPACED}]*")
+_BEFORE, _AFTER = f"[{UNSPACED}]*$", f"[{UNSPACED}]*"  # slow to compile, so left until they are used
 
 
 def comparable(language: Language, readings: Sequence[Words], heard: Words) -> tuple[list[Words], Words]:
@@ -44,8 +44,8 @@ def context_gain(language: Language, term: Words, heard: Words, before: str, aft
     """
     if not (language.has_frequencies and all(map(unspaced.is_unspaced, (*term, *heard)))):
         return 0.0
-    left = _letters(language, _BEFORE.search(before.replace(" ", "")[-CONTEXT_LETTERS:]))
-    right = _letters(language, _AFTER.match(after.replace(" ", "")[:CONTEXT_LETTERS]))
+    left = _letters(language, re.search(_BEFORE, before.replace(" ", "")[-CONTEXT_LETTERS:]))
+    right = _letters(language, re.match(_AFTER, after.replace(" ", "")[:CONTEXT_LETTERS]))
     with_term, as_heard = (
         unspaced.run_zipf(left + "".join(middle) + right, language.listed_zipf) for middle in (term, heard)
     )

@@ -19,6 +19,7 @@ from stdq.language.scripts import NOT_IN_LATIN
 
 _ALIASES = {"no": "nb", "hr": "sh", "sr": "sh", "bs": "sh", "tl": "fil"}
 _FOLDED = NOT_IN_LATIN | {"tr", "vi"}  # whose lists spell words in another way than an archive does
+_PLAIN = frozenset(b"abcdefghijklmnopqrstuvwxyz")
 _SCANS = 60  # passes over the raw bytes that cost as much as building the dictionary
 
 
@@ -53,7 +54,8 @@ class Frequencies:
         place = self._packed.find(wanted, self._starts[0])
         while place >= 0:
             centibels = bisect_right(self._starts, place) - 1
-            if word in self._words(centibels):  # else the bytes were the inside of another word
+            # Only after a part of a letter outside ASCII can the bytes be the inside of another word.
+            if self._packed[place - 1] in _PLAIN or word in self._words(centibels):
                 zipf = (900 - centibels) / 100
                 break
             place = self._packed.find(wanted, self._starts[centibels + 1])

@@ -1,22 +1,23 @@
 """The output formats by name. A format is a function that writes each term's hits as they arrive."""
 
+from importlib import import_module
 from typing import Any, TextIO
 
 from stdq.errors import choice
-from stdq.output import csv, eaf, edl, jsonl, nist, table, tracks, xlsx
 from stdq.output.fields import OutputOptions, Results
 
+# name: module and function, imported only when asked for
 FORMATS = {
-    "table": table.write,
-    "jsonl": jsonl.write,
-    "csv": csv.write,
-    "kwslist": nist.kwslist,
-    "stdlist": nist.stdlist,
-    "vtt": tracks.vtt,
-    "audacity": tracks.audacity,
-    "xlsx": xlsx.write,
-    "edl": edl.write,
-    "eaf": eaf.write,
+    "table": "table:write",
+    "jsonl": "jsonl:write",
+    "csv": "csv:write",
+    "kwslist": "nist:kwslist",
+    "stdlist": "nist:stdlist",
+    "vtt": "tracks:vtt",
+    "audacity": "tracks:audacity",
+    "xlsx": "xlsx:write",
+    "edl": "edl:write",
+    "eaf": "eaf:write",
 }
 # The extensions that a file of each format may have, its own first
 EXTENSIONS: dict[str, tuple[str, ...]] = {name: (f".{name}",) for name in FORMATS} | {
@@ -32,4 +33,5 @@ NIST = "kwslist", "stdlist"
 
 def write(format: str, results: Results, file: TextIO, **options: Any) -> None:
     """`options` are the fields of `OutputOptions`."""
-    FORMATS[choice("output format", format, FORMATS)](results, file, OutputOptions(**options))
+    module, function = FORMATS[choice("output format", format, FORMATS)].split(":")
+    getattr(import_module(f"stdq.output.{module}"), function)(results, file, OutputOptions(**options))

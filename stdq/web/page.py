@@ -90,7 +90,9 @@ def routes(reader: Reader, token: str) -> Blueprint:
             abort(404, f'The archive has no recording "{recording}".')
         with reader.archive() as archive:
             language = archive.info()["language"]
-        shown = preferred([one for one in every if one.source == source] or every, language)
+        shown = preferred(
+            [one for one in every if one.source == source and not one.letters] or every, language
+        )
         hits = dict(enumerate(listed())) if "q" in request.args else {}
         hits = {rank: hit for rank, hit in hits.items() if hit.recording == recording}
         first, at = request.args.get("first", type=int), request.args.get("t", 0.0, float)

@@ -54,11 +54,16 @@ int64_t phrase_runs(const Batch *batch, const uint8_t *text, const int64_t *ends
                     double *scores, int64_t room) {
     const Phrase phrase = {text, ends, first_word, weights};
     int64_t found = 0;
-    for (int64_t number = 0; number < batch->passages; number++) {
+    uint64_t lengths[256] = {0}; /* by first byte, a bit for the length of each word that may open the phrase */
+    for (int64_t n = 0; places && n < first_word[1]; n++)
+        lengths[text[ends[n]]] |= (uint64_t)1 << (ends[n + 1] - ends[n]) % 64;
+    for (int64_t number = 0; places && number < batch->passages; number++) {
         const Passage passage = passage_at(batch, number);
         const int size = passage.size;
         for (int first = 0; first < size && passage.records[first].flags & OWNED; first++) {
-            double score = weight(&phrase, 0, word(&passage, first));
+            Text opening = word(&passage, first);
+            if (!(lengths[*opening.at] >> (opening.end - opening.at) % 64 & 1)) continue;
+            double score = weight(&phrase, 0, opening);
             if (!score) continue;
             Step *steps = calloc(places * size, sizeof(Step)); /* by place and hypothesis */
             if (!steps) return -1;
