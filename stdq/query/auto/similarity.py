@@ -135,7 +135,7 @@ class Similarities:
 
     def __init__(self, context: SearchContext, readings: Sequence[Words]) -> None:
         self._context, self._language, self._readings = context, context.language, readings
-        self._wording: Callable[[Words], _Wording] = context.language.cached(_wording, 1 << 15)
+        self._wording: Callable[[Words], _Wording] = context.language.cached(_wording, 1 << 13)
         self._uses: dict[Words, tuple[int, float]] = {}
 
     def __call__(self, words: Words) -> tuple[SimilarityFeatures, Cores]:

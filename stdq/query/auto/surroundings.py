@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from stdq.query.match import Match
 from stdq.query.term import QueryTerm
 
 COMMON_ZIPF, TYPICAL_ZIPF = 5.2, 5.5
+_KEPT_WORDS = 1 << 15
 _WORD = np.dtype([("capitalised", float), ("zipf", float), ("id", np.int64)])
 
 
@@ -55,8 +57,9 @@ def context_features(
     language, runs = context.language, leads.runs
     # The words near all the runs, end to end. Where a side has none, the empty word stands for them.
     sides = [text for run in runs for text in (run.before, run.after)]
-    written, sizes = " ".join(sides).split(" "), np.array([text.count(" ") for text in sides]) + 1
-    near = np.frombuffer(b"".join(map(language.cached(_word), written)), _WORD)
+    sizes = np.array([text.count(" ") for text in sides]) + 1
+    written = chain.from_iterable(map(str.split, sides, repeat(" ")))
+    near = np.fromiter(map(language.cached(_word, _KEPT_WORDS), written), f"S{_WORD.itemsize}").view(_WORD)
     owner, middle = np.arange(len(sides)).repeat(sizes) // 2, sizes.cumsum()[::2]
     before, after = near[middle - 1], near[middle]
 
@@ -86,7 +89,7 @@ def context_features(
         ),
         frequency_before=before["zipf"],
         frequency_after=after["zipf"],
-        joins_neighbour=_joins(language, runs, [written[at - 1 : at + 1] for at in middle.tolist()]),
+        joins_neighbour=_joins(language, runs),
         context_gain=_gains(language, term, runs),
         capitals_near=np.minimum(capitals, 6),
         company_of_term=np.log1p(company),
@@ -112,12 +115,12 @@ def _company(near: np.ndarray, owner: np.ndarray, own: np.ndarray) -> np.ndarray
     return np.bincount(owner, (COMMON_ZIPF - near["zipf"]) * shared, len(own))
 
 
-def _joins(language: Language, runs: Sequence[Match], neighbours: Sequence[Sequence[str]]) -> np.ndarray:
+def _joins(language: Language, runs: Sequence[Match]) -> np.ndarray:
     """How common a word each run makes with a neighbour. Then the recogniser may have split that word."""
-    normalised = language.cached(_normalised)
+    normalised = language.cached(_normalised, _KEPT_WORDS)
     joined: list[str] = []
-    for run, (before, after) in zip(runs, neighbours):
-        before, after = normalised(before), normalised(after)
+    for run in runs:
+        before, after = normalised(run.before.rpartition(" ")[2]), normalised(run.after.partition(" ")[0])
         joined += before and before + run.words[0], after and run.words[-1] + after
     frequencies: np.ndarray = np.array(language.listed_zipfs(joined))
     return np.maximum(frequencies[::2], frequencies[1::2])

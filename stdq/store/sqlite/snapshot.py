@@ -14,8 +14,8 @@ from stdq.store.sqlite import postings, transcripts
 from stdq.store.sqlite.file import EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK, Row
 
-KEPT_BYTES = 24 << 20  # of postings, and again of passages
-_OVERHEAD = 200  # bytes that Python adds to each
+KEPT_BYTES = 16 << 20  # of postings, and again of passages
+_OVERHEAD = 250  # bytes that Python adds to each
 _LOADED = 1000  # passages at a time
 
 
