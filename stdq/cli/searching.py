@@ -105,7 +105,8 @@ class SearchCommand:
             self._terms = [Term(term_id(1), call.like)]
             return [archive.search(**self._options)]
         results = archive.search_all(names, **self._options)  # which checks the terms and the options
-        if len(names) < PARALLEL_TERMS or call.rescore or call.like:  # one process decodes the audio once
+        # One process decodes the audio once, and makes the array of syllables once.
+        if len(names) < PARALLEL_TERMS or call.rescore or call.like or call.method == "syllables":
             return results
         archive.close()  # a connection must not cross a fork
         parts = [names[at : at + SEARCH_TERMS] for at in range(0, len(names), SEARCH_TERMS)]

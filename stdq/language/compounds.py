@@ -56,16 +56,12 @@ Parts = tuple[Part, ...]
 _COST = attrgetter("cost")
 
 
-def _cost(parts: Parts) -> float:
-    return sum(map(_COST, parts))
-
-
 class Compounds:
     def __init__(self, code: str, zipf: Callable[[str], float], costs: Costs | None = None) -> None:
         data = facts(code).get("compounds", {})
         self._has_dictionary = bool(lemmas(code))
         self._lemma = lru_cache(1 << 18)(Lemmas(code).get)
-        self._zipf = lru_cache(1 << 18)(lambda word: zipf(fold(word.casefold(), code)))
+        self._zipf = lambda word: zipf(fold(word.casefold(), code))
         self._costs = costs or Costs(**json.loads(WEIGHTS.read_bytes()))
         self._links = [("", "", 0.0), *data.get("links", ())]
         self._endings = data.get("interfixes", ())
@@ -157,7 +153,7 @@ class Compounds:
         return sorted(tails.get(0, []) + guessed, key=self._rank)[:BEAM]
 
     def _rank(self, parts: Parts) -> float:
-        return _cost(parts) + self._costs.head * parts[-1].cost
+        return sum(map(_COST, parts)) + self._costs.head * parts[-1].cost
 
     def _parts(self, text: str, head: bool, noun: bool, nested: bool) -> list[Part]:
         """With a limit on the number of parts, one of them may be a compound that no list holds."""
@@ -212,7 +208,7 @@ class Compounds:
             if not text.endswith(ending) or len(text) - len(ending) < MIN_LETTERS:
                 continue
             form = text.removesuffix(ending) + restored
-            if form != text and not self._zipf(form) and (restored or head):
+            if form != text and (restored or head) and not self._zipf(form):
                 continue
             listed = False
             for cased in (form, form.capitalize()) if self._capital_nouns else (form,):

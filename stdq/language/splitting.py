@@ -56,9 +56,15 @@ class Splitting:
 
 
 def _auto(given: Splitting) -> Splitter:
-    zipf: Callable[[str], float] = given.language.zipf
+    known = frequencies(given.language.code)
+    listed, otherwise = known.table() if known else {}, given.language.zipf
+
+    def general(word: str) -> float:  # is asked some ninety times for each word
+        return listed.get(word, 0.0) if word.isascii() and word.isalpha() else otherwise(word)
+
+    zipf: Callable[[str], float] = general
     if given.counts is not None:  # a word of the archive counts as common, and more so the more it is used
-        counts, general = given.counts, zipf
+        counts = given.counts
         zipf = lambda word: max(general(word), 4 + log10(counts[word]) if word in counts else 0)  # noqa: E731
     compounds = Compounds(given.language.code, zipf)
     return lambda word: [tuple(part.lemma for part in way) for way in compounds.splits(word, given.max_parts)]

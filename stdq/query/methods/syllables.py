@@ -68,7 +68,7 @@ class KeptArray:
     def array(self, context: SearchContext, batch: PassageBatch) -> NgramArray | None:
         self._read += len(batch.passages)
         contents = context.contents
-        if not self._array and self._read > 2 * contents.passages and contents.hypotheses <= MOST_HYPOTHESES:
+        if not self._array and self._read > contents.passages and contents.hypotheses <= MOST_HYPOTHESES:
             [passages] = map(list, context.store.find([Query([[language_token(self._language.code)]])]))
             self._array = NgramArray(PassageBatch(passages), self._language)
         return self._array
