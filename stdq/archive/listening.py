@@ -1,5 +1,6 @@
 """A second listener for an archive's recordings: a CTC model's letters, stored as a further source."""
 
+import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -9,7 +10,7 @@ from stdq.audio import media
 from stdq.audio.recognise.ctc import ENGLISH, Listener
 from stdq.errors import StdqError
 from stdq.language.normalise import words
-from stdq.model import IndexReport, Key, Network, Progress, Transcript
+from stdq.model import IndexReport, Network, Progress, Transcript
 from stdq.passages import frames
 from stdq.passages.encoding import Entry
 from stdq.query.context import missing
@@ -28,31 +29,14 @@ def listen(
     progress: Progress | None,
 ) -> IndexReport:
     """Each recording is stored as soon as it is done, so a run that is stopped goes on where it was."""
-    entries, report = contents.entries(state, recordings), IndexReport()
-    if lacking := set(recordings) - {entry.key.recording for entry in entries}:
-        raise missing(state.store, min(lacking), None)
-    state.writable()
-    waiting = []
-    for name, group in groupby(entries, lambda entry: entry.key.recording):
-        own = [entry._replace(media=state.media.get(name, entry.media)) for entry in group]
-        if any(entry.key.source == SOURCE for entry in own):
-            report.unchanged += 1
-        elif not any(entry.media for entry in own):
-            report.failures += [f'"{name}" has no media. Index it with --media FOLDER.'] * bool(recordings)
-        elif not model and all(entry.language != "en" for entry in own):
-            cause = (
-                f'"{name}" is in the language "{own[0].language}", and the default model knows only English.'
-            )
-            report.failures.append(f"{cause} Give --model a wav2vec2 model for that language.")
-        else:
-            waiting.append(own)
-    if not (waiting or report.unchanged or report.failures):
-        raise StdqError(f"No recording in {state.store.name} has media. Index them with --media FOLDER.")
-
-    listener, lengths = (
-        waiting and Listener(model or ENGLISH),
-        [max(one.seconds for one in own) for own in waiting],
-    )
+    report = IndexReport()
+    if not (waiting := list(_waiting(state, recordings, model, report))):
+        if not (report.unchanged or report.failures):
+            raise StdqError(f"No recording in {state.store.name} has media. Index them with --media FOLDER.")
+        return report
+    state.writable()  # better to know now than after the first recording
+    listener = Listener(model or ENGLISH)
+    lengths = [max(entry.seconds for entry in own) for own in waiting]
     done, total = 0.0, sum(lengths)
 
     def reached(share: float) -> None:
@@ -60,18 +44,41 @@ def listen(
             progress(round(done + min(share, 1) * length), round(total))
 
     for own, length in zip(waiting, lengths):
-        assert listener
         try:
             transcripts = list(_transcripts(state, listener, own, model, channels, reached))
         except StdqError as error:
             report.failures.append(str(error))
         else:
-            state.configure({"listener": model})  # a spoken query is heard by the same
+            # A spoken query is heard by the same model.
+            state.configure({"listener": os.path.abspath(model) if model and os.path.isdir(model) else model})
             adding.add(state, transcripts)
             report.indexed += 1
         reached(1)
         done += length
     return report
+
+
+def _waiting(
+    state: ArchiveState, recordings: Collection[str], model: str | None, report: IndexReport
+) -> Iterator[list[Entry]]:
+    """The transcripts of each recording that is to be heard. The others go into the report."""
+    entries = contents.entries(state, recordings)
+    if lacking := set(recordings) - {entry.key.recording for entry in entries}:
+        raise missing(state.store, min(lacking), None)
+    for name, group in groupby(entries, lambda entry: entry.key.recording):
+        own = [entry._replace(media=state.media.get(name, entry.media)) for entry in group]
+        if any(entry.key.source == SOURCE for entry in own):
+            report.unchanged += 1
+        elif not any(entry.media for entry in own):
+            if recordings:
+                report.failures.append(f'"{name}" has no media. Index it with --media FOLDER.')
+        elif not model and all(entry.language != "en" for entry in own):
+            report.failures.append(
+                f'"{name}" is in the language "{own[0].language}", and the default model knows only English. '
+                "Give --model a wav2vec2 model for that language."
+            )
+        else:
+            yield own
 
 
 def _transcripts(
@@ -100,8 +107,16 @@ def _transcripts(
         networks = [one.words for one in heard if one.words.slots]
         _check(state, [entry for entry in entries if entry.key.channel == channel], networks, path)
         letters = list(frames.written([one.frames for one in heard]))
-        about = {"duration": seconds, "language": code, "media": path, "letters": letters}
-        yield Transcript(networks=networks, **Key(name, channel, SOURCE)._asdict(), **about)  # type: ignore[arg-type]
+        yield Transcript(
+            name,
+            networks,
+            channel=channel,
+            source=SOURCE,
+            duration=seconds,
+            language=code,
+            media=path,
+            letters=letters,
+        )
 
 
 def _tracks(entries: Sequence[Entry], apart: bool) -> dict[str, tuple[str, int | None]]:

@@ -149,9 +149,6 @@ class Options:
         """Those that choose among the hits."""
         return list(dict.fromkeys([*self.terms("near"), *self.terms("with_"), *self.terms("without")]))
 
-    def combines(self) -> bool:
-        return bool(self.other_terms())
-
     def reach(self) -> float:
         return NEAR_SECONDS if self.seconds is None else self.seconds
 
