@@ -85,6 +85,7 @@ def test_more_like_this_needs_no_audio(english, recwarn):
     letters = "we met gron walt", "we met gron walt", "they saw a cat"
     for name, *texts in zip("abc", words, letters):
         english.add([transcript(texts[0], name), spelt(texts[1], recording=name)])
+    recwarn.clear()  # a node without analyzers has said so
     assert [hit.recording for hit in english.search(like="a@0.8-1.55")] == ["a", "b"]
     assert not recwarn.list
 
