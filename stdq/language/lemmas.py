@@ -1,7 +1,7 @@
 """Dictionary forms of words, from simplemma's lists. One takes up to two seconds to load."""
 
 from collections.abc import Callable, Mapping
-from functools import cache, lru_cache
+from functools import cache
 
 from stdq.language.folding import SERBIAN, fold, unfoldings
 from stdq.language.frequencies import frequencies
@@ -27,7 +27,7 @@ class Lemmas:
 
     def __init__(self, code: str) -> None:
         self._code, self._asked = code, 0
-        self._get: Callable[[str], str | None] = lru_cache(_PACKED_LOOKUPS)(lemmas(code).get)
+        self._get: Callable[[str], str | None] = lemmas(code).get
 
     def unpack(self) -> None:
         from simplemma.strategies.dictionaries import DEFAULT_DICTIONARY_FACTORY

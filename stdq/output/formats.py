@@ -1,6 +1,6 @@
 """The output formats by name. A format is a function that writes each term's hits as they arrive."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any, TextIO
 
 from stdq.errors import choice
@@ -33,5 +33,5 @@ NIST = "kwslist", "stdlist"
 
 def write(format: str, results: Results, file: TextIO, **options: Any) -> None:
     """`options` are the fields of `OutputOptions`."""
-    module, function = FORMATS[choice("output format", format, FORMATS)].split(":")
-    getattr(import_module(f"stdq.output.{module}"), function)(results, file, OutputOptions(**options))
+    writer = resolve_name(f"stdq.output.{FORMATS[choice('output format', format, FORMATS)]}")
+    writer(results, file, OutputOptions(**options))

@@ -1,7 +1,7 @@
 """The search methods by name. A method is a function from a `SearchContext` and a term to a `Plan`."""
 
 from collections.abc import Callable, Sequence
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from stdq.errors import choice
@@ -30,8 +30,7 @@ def method(name: str) -> Callable[[SearchContext, QueryTerm], Plan]:
 
 
 def _load(place: str) -> Callable[[SearchContext, QueryTerm], Any]:
-    module, function = place.split(":")
-    return getattr(import_module(f"stdq.query.{module}"), function)
+    return resolve_name(f"stdq.query.{place}")
 
 
 def plans(context: SearchContext, term: QueryTerm) -> list[Plan]:

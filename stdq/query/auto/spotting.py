@@ -75,8 +75,8 @@ class Windows:
 
     def blur(self) -> np.ndarray:
         """How many rivals a letter has there. It is high where the model hears badly."""
-        begin, end = self._first[self._windows[:, [0, 3]].T]
+        first_frame, _, _, end_frame = self._windows.T
+        begin, end = self._first[first_frame], self._first[end_frame]
+        rivals = (end - begin) - (end_frame - first_frame)  # every frame has one entry that is no rival
         letters = np.append(0, np.cumsum((self._cost == 0) & (self._letter != ord(BLANK))))
-        return (end - begin - (self._windows[:, 3] - self._windows[:, 0])) / (
-            letters[end] - letters[begin] + 1
-        )
+        return rivals / (letters[end] - letters[begin] + 1)

@@ -42,9 +42,7 @@ class ContextFeatures(NamedTuple):
     capitals_near: np.ndarray
     company_of_term: np.ndarray  # the nearby words are also near the term's literal matches
     neighbours_of_term: np.ndarray  # so are the two next to it
-    fixed_neighbour: (
-        np.ndarray
-    )  # this spelling always comes with the same word, as a part of another name does
+    fixed_neighbour: np.ndarray  # this spelling always comes with the same word, as a part of a name does
     # The same words round all the term's candidates show what kind of recogniser this is, and how good.
     source_capitals: np.ndarray
     source_sureness: np.ndarray

@@ -14,7 +14,7 @@ from stdq.passages.encoding import Packed
 from stdq.system import compiled
 
 BLOCK = 1 << 16
-_GROUP = 16
+_GROUP = 16  # passages, of which `leading` first looks only at the best
 
 Row = tuple[int, bytes]  # a checksum, and the ids in two bytes each
 
@@ -94,8 +94,8 @@ def holding(postings: Mapping[str, Row], groups: Sequence[Sequence[str]]) -> np.
 def totals(postings: Mapping[str, Row], weights: Mapping[str, int]) -> np.ndarray:
     """For each passage of a block, the sum of the weights of the tokens that it is filed under."""
     rows = [(row, weight) for token, weight in weights.items() if (row := postings.get(token))]
-    table = np.array([number for row, weight in rows for number in (len(row[1]), row[0], weight)], np.int64)
+    table = np.array([(len(ids), stated, weight) for (stated, ids), weight in rows], np.int64)
     sums = np.zeros(BLOCK, np.int32)
-    if _add_weights(b"".join([row[1] for row, _ in rows]), table, len(rows), sums):
+    if _add_weights(b"".join([ids for (_, ids), _ in rows]), table, len(rows), sums):
         raise Damaged
     return sums
