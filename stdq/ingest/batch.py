@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from stdq.errors import StdqError, UsageError
 from stdq.ingest import streaming
-from stdq.ingest.reading import ReadOptions, copied_settings, detect, looks_like_transcript, read
+from stdq.ingest.reading import ReadOptions, copied_settings, detection, looks_like_transcript, read
 from stdq.language.language import Language
 from stdq.model import Transcript
 from stdq.passages.encoding import Packed
@@ -84,7 +84,9 @@ def _result(options: ReadOptions, languages: Languages, spools: str, job: Job) -
     file, asked, encoding = job.file, options.get("format"), options.get("encoding")
     gc.disable()  # a file is millions of tuples without a cycle, and the collector would halve the speed
     try:
-        format = asked if asked and job.named else detect(file, encoding) if file.is_file() else None
+        format, is_guess = (asked if job.named else None), False
+        if not format and file.is_file():
+            format, is_guess = detection(file, encoding)
         if not job.named and (not format or asked not in (None, format)):
             return Result(job, is_unknown=not format and file.is_file() and looks_like_transcript(file))
         if format in streaming.FORMATS and streaming.is_large(file):
@@ -94,6 +96,8 @@ def _result(options: ReadOptions, languages: Languages, spools: str, job: Job) -
                     pickle.dump(packed(transcript), spool)
                     parts += 1
                 return Result(job, format, parts, spool=Path(spool.name))
+        if format and not is_guess:  # so that `read` need not detect it again
+            options = options | {"format": format}
         transcripts = list(map(packed, read(file, **options)))
         return Result(job, format or "", len(transcripts), transcripts)
     except UsageError:

@@ -170,15 +170,20 @@ def check_format(format: str | None) -> None:
 
 def detect(path: FilePath, encoding: str | None = None) -> str | None:
     """The file's format, or None for a stray. A broken transcript is no stray: `read` names its fault."""
+    return detection(path, encoding)[0]
+
+
+def detection(path: FilePath, encoding: str | None = None) -> tuple[str | None, bool]:
+    """What `detect` gives, and whether that is only a guess, because the file is broken."""
     document = Document(Path(path), encoding)
     try:
-        return _format_of(document)
+        return _format_of(document), False
     except UsageError:
         raise
     except (StdqError, Malformed):
         if _extension(document.path) in (".docx", ".xlsx", ".xlsm"):  # nothing shows that it is a transcript
-            return None
-        return _by_extension(document.path) or "whisper"
+            return None, True
+        return _by_extension(document.path) or "whisper", True
 
 
 def looks_like_transcript(path: FilePath) -> bool:

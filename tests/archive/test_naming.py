@@ -111,7 +111,7 @@ def test_an_unchanged_file_is_not_read_unless_its_transcript_is_gone(tmp_path, m
     with stdq.open(tmp_path / "a.stdq") as archive:
         archive.index(tmp_path / "in")
         with monkeypatch.context() as patch:
-            patch.setattr(batch, "detect", None)
+            patch.setattr(batch, "detection", None)
             report = archive.index(tmp_path / "in")
         assert (report.unchanged, len(report.repeats)) == (2, 1)
         archive.remove("other")
