@@ -5,8 +5,10 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from stdq.ingest.document import Malformed, quoted
-from stdq.language.normalise import is_phones, normalise
+from stdq.language.normalise import is_phones
 from stdq.model import MAX_GAP, Hypothesis, Slot
+from stdq.passages.cue_slots import CueSlots
+from stdq.passages.slots import holds_word
 
 MIN_POSTERIOR = 1e-6  # a rival that the recogniser kept can be found, however it was rounded
 MIN_EMPTY = 1e-4  # less than this is left over by rounding
@@ -19,7 +21,7 @@ _NOT_A_WORD = re.compile(
     r"<.*>|\[.*\]|\{.*\}|\+\+.+\+\+|\*[A-Z]+\*|\(?%[A-Za-z]{2,}\)?|![A-Z_]+|#\d+|@|sil[BE]?|SIL|sp|spn"
 )
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
-_PIECE_MARK = re.compile(r"_ |@@ | \+| ##\w|▁")
+_PIECE_MARK = re.compile(r"_ |@@ |\+(?<= \+)|##(?<= ##)\w|▁")  # none begins with a blank, which is slow
 
 
 @lru_cache(maxsize=1 << 16)
@@ -36,7 +38,7 @@ def spoken(token: str) -> str:
 def can_be_spoken(written: str) -> bool:
     if len(written) > MAX_WORD:
         raise Malformed(f"{quoted(written)} is too long: a word may have {MAX_WORD:,} characters.")
-    return bool(normalise(written))
+    return holds_word(written)
 
 
 def slot_of(rivals: Iterable[Hypothesis]) -> Slot:
@@ -66,7 +68,7 @@ def join_pieces(slots: Sequence[Slot]) -> Sequence[Slot]:
 
     Pieces with rivals stay as they are: joining them would lose the paths through those rivals.
     """
-    text = " ".join([slot[0].word for slot in slots])
+    text = " ".join(slots.words if isinstance(slots, CueSlots) else [slot[0].word for slot in slots])
     if _SPACE in text:
         return join_pieces([part for slot in slots for part in _words_of_segment(slot)])
     if not _PIECE_MARK.search(text):
@@ -84,7 +86,7 @@ def join_pieces(slots: Sequence[Slot]) -> Sequence[Slot]:
                 continue
         joined.append(slot)
     if not starts_are_marked:
-        return joined
+        return joined if len(joined) < len(slots) else slots
     return [
         slot if len(slot) > 1 else [slot[0]._replace(word=slot[0].word.lstrip(_WORD_START))]
         for slot in joined
