@@ -15,6 +15,8 @@ from stdq.language.phones import table
 from stdq.model import MAX_GAP, Hypothesis, Network, Slot
 from stdq.passages.pauses import SHORT_SEGMENT_MS
 
+MAX_SLIP = 1  # seconds by which an end may lie before its start, since aligners do slip a little
+
 _NOISE = re.compile(
     r"\[[^\[\]]*\]|<[^<>\s]+>|<\w+ \w+>|%HESITATION|^\s*+[(*]\s*+[^\W\d_]+( [a-z]+){0,2}\s*+[)*]\s*$"
     r"|^\s*+（[^（）]{1,10}）\s*$"
@@ -48,12 +50,16 @@ def timed(
     try:
         start = None if start is None else seconds(start, "start", per_second)
         end = None if end is None else seconds(end, "end", per_second)
-        if start is not None and end is not None and end < start - 1:  # aligners do slip a little
+        if start is not None and end is not None and end < start - MAX_SLIP:
             raise Malformed(f"the end at {end:g} s lies before the start at {start:g} s.")
         confidence = 1.0 if confidence is None else probability(confidence)
     except Malformed as fault:
         raise Malformed(f"at {quoted(text.strip())}, {fault}") from None
-    return Timed(text, start, end, confidence, "" if speaker is None else " ".join(str(speaker).split()))
+    return Timed(text, start, end, confidence, speaker_name(speaker))
+
+
+def speaker_name(value: Any) -> str:
+    return "" if value is None else " ".join(str(value).split())
 
 
 def listed(
@@ -103,7 +109,7 @@ def networks(words: Sequence[Timed], within: Timed | None = None) -> list[Networ
     if within and not words:
         words = [within]
     speaker = within.speaker if within else ""
-    turns = groupby(_with_times(_without_notes(words), within), lambda word: word.speaker or speaker)
+    turns = groupby(_with_times(without_notes(words), within), lambda word: word.speaker or speaker)
     found = [Network([[word] for word in _hypotheses(turn)], speaker=name) for name, turn in turns]
     return list(map(_as_segment, found)) if within else found
 
@@ -114,7 +120,7 @@ def nbest_networks(
     """Networks of an N-best list. A rival path with no times takes those of the words that it rivals."""
     if len(paths) == 1:
         return networks(paths[0], within)
-    rivals = [_hypotheses(_with_times(_without_notes(path), within)) for path in paths]
+    rivals = [_hypotheses(_with_times(without_notes(path), within)) for path in paths]
     untimed = [all(word.start is None for word in path) for path in paths]
     slots = nbest.align(rivals, weights, untimed)
     speaker = within.speaker if within else ""
@@ -153,7 +159,18 @@ def _continues(before: Timed, word: Timed) -> bool:
     return len(pieces(before.text[-1] + word.text[0])) == 1  # Chinese has no blanks to go by
 
 
-def _without_notes(words: Sequence[Timed]) -> list[Timed]:
+def is_punctuation_of(word: str, written: str) -> bool:
+    """Whether something that stands alone, and cannot be spoken, joins the word before it."""
+    return written in ",.?!;:…。、，？！" and len(word) < MAX_JOINED
+
+
+def without_noise(text: str) -> str:
+    # All noise has one of these signs, and they are much quicker to find.
+    has_sign = "[" in text or "<" in text or "(" in text or "*" in text or "%" in text or "（" in text
+    return _NOISE.sub(" ", text) if has_sign else text
+
+
+def without_notes(words: Sequence[Timed]) -> list[Timed]:
     """Drop a note in brackets that runs over several timed words."""
     kept, skip_to = [], 0
     for place, word in enumerate(words):
@@ -189,9 +206,9 @@ def _hypotheses(words: Iterable[Timed]) -> list[Hypothesis]:
     for text, start, end, confidence, _ in words:
         start = round(start or 0.0, 6)
         duration = round(max((end or 0.0) - start, 0.0), 6)
-        for written in _NOISE.sub(" ", text).split():
+        for written in without_noise(text).split():
             if can_be_spoken(written):
                 result.append(Hypothesis(written, confidence, start, duration))
-            elif result and written in ",.?!;:…。、，？！" and len(result[-1].word) < MAX_JOINED:
+            elif result and is_punctuation_of(result[-1].word, written):
                 result[-1] = result[-1]._replace(word=result[-1].word + written)
     return result

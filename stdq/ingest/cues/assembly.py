@@ -1,16 +1,17 @@
 """From a file's cues to its transcript. Every format of cues ends here."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from operator import itemgetter
 
-from stdq.ingest.cues import markup, repeats
+from stdq.ingest.cues import markup, repeats, translations
 from stdq.ingest.cues.cue import TIME_MARK, Cue, Line, clock
 from stdq.ingest.cues.speakers import with_speakers
-from stdq.ingest.cues.translations import strands, with_lines_apart
+from stdq.ingest.cues.turns import cue_networks
 from stdq.ingest.document import MAX_SECONDS
-from stdq.ingest.timed import Timed, join_unspaced, language_code, networks
+from stdq.ingest.timed import Timed, join_unspaced, language_code
 from stdq.model import MAX_GAP, Seconds, Transcript
 from stdq.passages.pauses import MAX_CUE_GAP_MS, ends_sentence
 
@@ -35,10 +36,26 @@ def transcript(recording: str, cues: Iterable[Cue], language: object = None) -> 
     ordered = sorted(cues, key=lambda cue: cue.start)
     _close(ordered)
     ordered = repeats.without_scrolls(repeats.without_copies(repeats.without_highlights(ordered)))
-    lines = with_speakers([line for cue in ordered for line in markup.lines(cue)])
-    parts = list(_parts(with_lines_apart(lines)))
-    words = [word for sentence in _sentences(parts) for part in sentence for word in part.words]
-    return Transcript(recording, networks(words), language=language_code(language))
+    lines = translations.with_lines_apart(with_speakers(markup.lines(ordered)))
+    words = _spoken(lines, translations.strands(lines))
+    return Transcript(recording, cue_networks(words), language=language_code(language))
+
+
+def _spoken(lines: Sequence[Line], strands: Sequence[str]) -> list[Timed]:
+    """The timed texts, in the order in which a phrase runs through them."""
+    voices = set(zip(strands, [line.speaker for line in lines]))
+    if len(voices) > 1 or any("<" in line.text for line in lines):
+        sentences = _sentences(list(_parts(lines, strands)))
+        return [word for sentence in sentences for part in sentence for word in part.words]
+    # Nothing can interrupt a sentence, and no word has a time of its own.
+    texts: dict[Cue, list[str]] = defaultdict(list)
+    for line in lines:
+        texts[line.cue].append(line.text)
+    return [
+        Timed(text, cue.start, cue.end, cue.confidence, lines[0].speaker)
+        for cue, text in zip(texts, map(" ".join, texts.values()))
+        if text
+    ]
 
 
 def without_labels(segments: Sequence[Timed]) -> list[Timed]:
@@ -63,26 +80,32 @@ def _close(cues: Sequence[Cue]) -> None:
             cue.end = min(cue.end, MAX_SECONDS)
 
 
-def _parts(lines: Sequence[Line]) -> Iterator[_Part]:
-    rows = zip(lines, strands(lines) if lines else [])
-    for cue, shown in groupby(rows, lambda row: row[0].cue):
-        start = cue.start
-        for (speaker, strand), own in groupby(shown, lambda row: (row[0].speaker, row[1])):
-            pieces = TIME_MARK.split(" ".join(line.text for line, _ in own))
+def _parts(lines: Sequence[Line], strands: Sequence[str]) -> Iterator[_Part]:
+    rows = [((line.cue, line.speaker, strand), line.text) for line, strand in zip(lines, strands)]
+    before, start = None, 0.0
+    for (cue, speaker, strand), own in groupby(rows, itemgetter(0)):
+        if cue is not before:
+            before, start = cue, cue.start
+        said = " ".join(map(itemgetter(1), own))
+        if "<" in said:
+            pieces = TIME_MARK.split(said)
             times = [start, *map(clock, pieces[1::2])]
             spans = zip(pieces[::2], times, [*times[1:], cue.end])
             words = [Timed(text, low, high, cue.confidence, speaker) for text, low, high in spans if text]
-            yield _Part(strand, speaker, cue, "".join(pieces[::2]), join_unspaced(words))
-            start = times[-1]
+            said, words, start = "".join(pieces[::2]), join_unspaced(words), times[-1]
+        else:
+            words = [Timed(said, start, cue.end, cue.confidence, speaker)] if said else []
+        yield _Part(strand, speaker, cue, said, words)
 
 
 def _sentences(parts: Sequence[_Part]) -> list[list[_Part]]:
     """Keep a sentence together where a translation or another speaker's aside stands in its middle."""
-    punctuated = 5 * sum(ends_sentence(part.text) for part in parts) >= len(parts)
+    ends = [ends_sentence(part.text) for part in parts]
+    punctuated = 5 * sum(ends) >= len(parts)
     sentences: list[list[_Part]] = []
     unfinished: dict[tuple[str, str], tuple[list[_Part], int]] = {}  # each with `said` as it was then
     said: Counter[str] = Counter()  # the words of each strand so far
-    for part in parts:
+    for part, is_end in zip(parts, ends):
         sentence, said_then = unfinished.pop((part.strand, part.speaker), ([], 0))
         if not sentence or not _goes_on(
             sentence[-1].cue, part.cue, said[part.strand] - said_then, punctuated
@@ -90,7 +113,7 @@ def _sentences(parts: Sequence[_Part]) -> list[list[_Part]]:
             sentences.append(sentence := [])
         sentence.append(part)
         said[part.strand] += max(len(part.text.split()), len(part.text.encode()) // 10)
-        if not ends_sentence(part.text):
+        if not is_end:
             unfinished[part.strand, part.speaker] = sentence, said[part.strand]
     return sentences
 

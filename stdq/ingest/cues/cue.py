@@ -3,10 +3,10 @@
 import html
 import re
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from stdq.ingest.document import Malformed, quoted, seconds
-from stdq.ingest.timed import timed
+from stdq.ingest.document import MAX_SECONDS, Malformed, quoted, seconds
+from stdq.ingest.timed import speaker_name, timed
 from stdq.model import Seconds
 
 TIME = r"(?:\d{1,4}:)?\d{1,4}:\d{1,2}(?:[.,]\d{1,9})?"
@@ -15,7 +15,7 @@ FRAME_RATE = 30  # of a time code that states none; another rate is off by a fif
 
 _CLOCK = re.compile(TIME)
 _TIME_CODE = re.compile(r"(\d{1,2})[:;](\d\d)[:;](\d\d)[:;](\d{1,3})")
-_UNPADDED = re.compile(r"(?<![\d:])\d:\d:\d\d?\.\d{3}\b")
+_UNPADDED = re.compile(r":(?<=(?<![\d:])\d:)\d:\d\d?\.\d{3}\b")  # 0:0:2.090, by its first colon, for speed
 _SHORT_FRACTION = re.compile(r"(?<=\d\.)\d\d?(?=\s*(?:-->|$))", re.MULTILINE)
 
 
@@ -37,7 +37,8 @@ class Cue:
     confidence: float = 1.0
 
 
-class Line(NamedTuple):
+@dataclass(slots=True)
+class Line:
     """One line of a cue, without tags and entities. Its time marks are still in it."""
 
     text: str
@@ -47,6 +48,8 @@ class Line(NamedTuple):
 
 def cue(text: Any, start: Any, end: Any = None, speaker: Any = None, track: str = "") -> Cue:
     """Check a file's values. An end of 0 is how some tools say that they know none."""
+    if type(start) is type(end) is float and 0 <= start <= end <= MAX_SECONDS and type(text) is str:
+        return Cue(start, end or None, text, speaker_name(speaker), track)  # as nearly all are
     if start is None:
         raise Malformed(f"{quoted(text)} has no start.")
     checked = timed(text, start, end or None, None, speaker)
@@ -66,16 +69,17 @@ def time_mark(time: Seconds) -> str:
 def clock(text: str, name: str = "time", frame_rate: float = FRAME_RATE) -> Seconds:
     """Read `1:02:03.5`, `2:03,5`, the time code `01:02:03:12`, or a number of seconds."""
     text = text.strip()
-    if _CLOCK.fullmatch(text):
-        fields, frames = text.replace(",", ".").split(":"), "0"
-    elif code := _TIME_CODE.fullmatch(text):
-        *fields, frames = code.groups()
+    if ":" in text and _CLOCK.fullmatch(text):
+        hours, minutes, rest = f"0:{text}".replace(",", ".").split(":")[-3:]
+        fraction = 0.0
+    elif (":" in text or ";" in text) and (code := _TIME_CODE.fullmatch(text)):
+        hours, minutes, rest, frames = code.groups()
+        fraction = int(frames) / frame_rate
     elif ":" in text:
         raise Malformed(f"the {name} {quoted(text)} is not a time, like 00:01:02.500.")
     else:
         return seconds(text.removesuffix("s"), name)
-    whole = sum(float(field) * 60**place for place, field in enumerate(reversed(fields)))
-    return seconds(round(whole + int(frames) / frame_rate, 6), name)
+    return seconds(round(float(rest) + 60 * float(minutes) + 3600 * float(hours) + fraction, 6), name)
 
 
 def with_padded_times(text: str) -> str:

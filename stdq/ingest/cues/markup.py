@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Iterable, Iterator
 
 from stdq.ingest.cues.cue import TIME_MARK, Cue, Line
 
@@ -31,21 +32,30 @@ _READING = re.compile(
 
 def plain(text: str) -> str:
     """The text without tags, entities and readings. Its line breaks and time marks stay."""
-    text = TAG.sub("", _RUBY_TAG.sub("", _BREAK.sub("\n", text)))
-    text = html.unescape(_BLANK.sub(" ", text))
+    if "<" in text or "&" in text or "\\" in text:
+        text = TAG.sub("", _RUBY_TAG.sub("", _BREAK.sub("\n", text)))
+        text = html.unescape(_BLANK.sub(" ", text))
     return text if text.isascii() else _READING.sub(r"\g<ending>\g<base>", text)
 
 
 def wording(text: str) -> str:
     """What the text says, for comparing it with another."""
-    return " ".join(TIME_MARK.sub("", plain(text)).split())
+    text = plain(text)
+    return " ".join((TIME_MARK.sub("", text) if "<" in text else text).split())
 
 
-def lines(cue: Cue) -> list[Line]:
+def lines(cues: Iterable[Cue]) -> list[Line]:
     """The lines that hold something, cut also where the voice changes."""
-    found = []
+    return [
+        Line(text, speaker, cue)
+        for cue in cues
+        for speaker, turn in (_voices(cue) if "<v" in cue.text else [(cue.speaker, cue.text)])
+        for line in plain(turn).split("\n")
+        if (text := line.strip())
+    ]
+
+
+def _voices(cue: Cue) -> Iterator[tuple[str, str]]:
     for turn in _BEFORE_VOICE.split(cue.text):
         voice = _VOICE.match(turn)
-        speaker = wording(voice[1]) if voice else cue.speaker
-        found += [Line(text.strip(), speaker, cue) for text in plain(turn).split("\n") if text.strip()]
-    return found
+        yield wording(voice[1]) if voice else cue.speaker, turn

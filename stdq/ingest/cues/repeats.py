@@ -4,17 +4,20 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, starmap
 
 from stdq.ingest.cues.cue import TIME_MARK, Cue, escaped, time_mark
 from stdq.ingest.cues.markup import TAG, plain, wording
 
 _FLASH = 0.02  # seconds: YouTube's cues between two scrolls
+_LINE_END = re.compile(r"\n|<br\s*/?>")
 _STYLED = re.compile(r"(<(?:[ubc]|font|span)\b[^<>]*>)([^<]*)")
 
 
 def without_highlights(cues: list[Cue]) -> list[Cue]:
     """Karaoke captions repeat a cue for each word, with that word marked. Make one cue with timed words."""
+    if not any("<" in cue.text and _STYLED.search(cue.text) for cue in cues):
+        return cues
     groups = [list(group) for _, group in groupby(cues, lambda cue: wording(cue.text))]
     repeated = [cue for group in groups if len({cue.text for cue in group}) > 1 for cue in group]
     uses: Counter[str] = Counter()
@@ -64,12 +67,14 @@ def _timed(shown: Sequence[Cue], spans: Sequence[tuple[int, int, Cue]]) -> Cue:
 
 def without_copies(cues: list[Cue]) -> list[Cue]:
     """Drop a cue that says what another says at the same time: a second layer, or a stream's seam."""
+    if not any(starmap(_is_shown_with, pairwise(cues))):
+        return cues
     kept: list[Cue] = []
     latest: dict[tuple[str, ...], Cue] = {}
     for cue in cues:
         key = wording(cue.text), cue.speaker, *re.findall(r"<v[\s.][^<>]*>", cue.text)
         first = latest.get(key)
-        if first and first.end and cue.end and cue.start < (first.start + first.end) / 2:
+        if first and first.end and cue.end and _is_shown_with(first, cue):
             first.end = max(first.end, cue.end)
         else:
             kept.append(cue)
@@ -77,14 +82,22 @@ def without_copies(cues: list[Cue]) -> list[Cue]:
     return kept
 
 
+def _is_shown_with(first: Cue, later: Cue) -> bool:
+    return later.start < (first.start + (first.end or 0)) / 2
+
+
 def without_scrolls(cues: list[Cue]) -> list[Cue]:
     """Rolling captions show lines again, above the next one. Elsewhere a repeat was spoken twice."""
-    lines = [[line for line in re.split(r"\n|<br\s*/?>", cue.text) if wording(line)] for cue in cues]
+    if 3 * sum("\n" in cue.text or "<br" in cue.text or _is_flash(cue) for cue in cues) < len(cues):
+        return cues
+    shown = _LINE_END.split("\n".join([cue.text for cue in cues]))
+    if 3 * (len(shown) - len(set(map(wording, shown)))) < len(cues):  # too few lines come twice
+        return cues
+    lines = [[line for line in _LINE_END.split(cue.text) if wording(line)] for cue in cues]
     texts = [list(map(wording, own)) for own in lines]
     repeats = [_carried_over(before, now) for before, now in pairwise([[], *texts])]
     scrolls = sum(
-        repeat > 0 and (len(own) > 1 or 0 <= (cue.end or 0) - cue.start < _FLASH)
-        for cue, own, repeat in zip(cues, lines, repeats)
+        repeat > 0 and (len(own) > 1 or _is_flash(cue)) for cue, own, repeat in zip(cues, lines, repeats)
     )
     if 3 * scrolls < len(cues):
         return cues
@@ -92,6 +105,10 @@ def without_scrolls(cues: list[Cue]) -> list[Cue]:
         replace(cue, text="\n".join(own[repeat:])) if repeat and not TIME_MARK.search(own[0]) else cue
         for cue, own, repeat in zip(cues, lines, repeats)
     ]
+
+
+def _is_flash(cue: Cue) -> bool:
+    return 0 <= (cue.end or 0) - cue.start < _FLASH
 
 
 def _carried_over(before: list[str], now: list[str]) -> int:

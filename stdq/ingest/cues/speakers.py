@@ -7,7 +7,8 @@ which names are speakers, and then only those are taken out of the text.
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import groupby, pairwise
+from dataclasses import replace
+from itertools import compress, groupby, pairwise
 from typing import NamedTuple
 
 from stdq.ingest.cues.cue import TIME_MARK, Line
@@ -19,6 +20,8 @@ _LABEL = re.compile(
     r"(?:\[(?P<square>[^\[\]]{1,50})\]|[(（【](?P<round>[^()（）【】]{1,50})[)）】])\s*[:：]?\s*"
     r"|(?P<colon>[^:：<>\[\]]{1,60}(?:\[[^\[\]]{1,30}\])?)(?::(?![\d/:])|：)\s*"
 )
+_LABEL_SIGNS = ":：[(（【"  # every label has one, and they are much quicker to find
+_LABEL_SIGN = re.compile(f"[{re.escape(_LABEL_SIGNS)}]")
 
 _EVERY_CUE = 0.9  # the share of labelled cues from which any text before a colon can be a name
 _MANY_CUES = 20  # from which that share is no chance
@@ -36,22 +39,27 @@ class _Label(NamedTuple):
 
 def with_speakers(lines: list[Line]) -> list[Line]:
     """The lines without their labels. A label holds until the next one, or until `>>` or a dash."""
-    lines = [line._replace(text=part) for line in lines for part in _turns(line.text)]
+    whole = "".join([line.text for line in lines])
+    if ">>" in whole:
+        lines = [Line(part, line.speaker, line.cue) for line in lines for part in _turns(line.text)]
     if 2 * sum(bool(line.speaker) for line in lines) > len(lines):
         return [_without_own_name(line) for line in lines]
     lines = _without_headings(lines)
-    names = _names(lines)
-    lines = [line._replace(text=part) for line in lines for part in _cut_at(names, line.text)]
+    names = _names(lines) if any(sign in whole for sign in _LABEL_SIGNS) else set()
+    if not names:
+        return lines
+    lines = [Line(part, line.speaker, line.cue) for line in lines for part in _cut_at(names, line.text)]
     found, speaker, labelled = [], "", False
     for line, label in zip(lines, _labels(lines)):
         # After a line that is wrapped in mid-sentence, a speaker's name is a word like any other.
         fits = label and (label.opens_cue or label.opens_sentence or label.name.isupper() or labelled)
+        text = line.text
         if labelled := bool(label and fits and label.name in names):
             assert label
-            speaker, line = label.name, line._replace(text=label.speech)
-        elif _NEW_TURN.match(line.text):
+            speaker, text = label.name, label.speech
+        elif _NEW_TURN.match(text):
             speaker = ""
-        found.append(line._replace(speaker=line.speaker or speaker))
+        found.append(Line(text, line.speaker or speaker, line.cue))
     return found
 
 
@@ -71,56 +79,62 @@ def _cut_at(names: set[str], text: str) -> Iterator[str]:
 
 
 def _without_own_name(line: Line) -> Line:
-    label = _LABEL.match(line.text)
+    label = _LABEL_SIGN.search(line.text) and _LABEL.match(line.text)
     own = label and label[label.lastgroup or 0].strip().casefold() == line.speaker.casefold()
-    return line._replace(text=line.text[label.end() :]) if label and own else line
+    return replace(line, text=line.text[label.end() :]) if label and own else line
 
 
 def _without_headings(lines: list[Line]) -> list[Line]:
     """Teams and others write the speaker's name as each cue's first line."""
+    if not any(line.cue is after.cue for line, after in pairwise(lines)):
+        return lines
     cues = [list(own) for _, own in groupby(lines, lambda line: line.cue)]
     firsts = (own[0].text.lstrip("-– ") if len(own) > 1 else "" for own in cues)
     headings = [text if len(text) <= 60 and text[-1:] not in ":：?!,]" else "" for text in firsts]
     counts = Counter(filter(None, headings))
     names = {text for text, count in counts.items() if count > 1 and not ends_sentence(text)}
-    named = {text for text in counts if looks_like_name(text)}
-    recur = names & named and 2 * sum(counts[text] for text in names) >= len(cues)
-    each_one = len(cues) > 1 and all(text in named and text.istitle() for text in headings)
+    recur = 2 * sum(counts[text] for text in names) >= len(cues) and any(map(looks_like_name, names))
+    each_one = len(cues) > 1 and all(text.istitle() and looks_like_name(text) for text in headings)
     each_one = each_one and not any(own[1].text[:1].islower() for own in cues)
-    if (recur or each_one) and sum(counts[text] for text in names | named) >= 0.7 * len(cues):
-        names |= named
-    else:
+    names = names.union(filter(looks_like_name, counts)) if recur or each_one else set()
+    if sum(counts[text] for text in names) < 0.7 * len(cues):
         names = set(filter(is_numbered, counts))
+    if not names:
+        return lines
     found, speaker = [], ""
     for own, heading in zip(cues, headings):
         speaker = heading if heading in names else speaker
-        found += [line._replace(speaker=line.speaker or speaker) for line in own[heading in names :]]
+        found += [Line(line.text, line.speaker or speaker, line.cue) for line in own[heading in names :]]
     return found
 
 
-def _labels(lines: Sequence[Line]) -> Iterator[_Label | None]:
-    for before, line in pairwise([None, *lines]):
-        assert line
-        turn = _NEW_TURN.match(line.text)
-        text = line.text[turn.end() :] if turn else line.text
-        mark = TIME_MARK.match(text)
-        label = _LABEL.match(text, mark.end() if mark else 0)
-        if not label or not label.lastgroup:
-            yield None
-            continue
-        ending = before.text.rstrip()[-1:] if before else ""
-        yield _Label(
-            " ".join(label[label.lastgroup].split()),
-            label.lastgroup,
-            text[: label.start()] + text[label.end() :],
-            opens_cue=before is None or before.cue is not line.cue,
-            opens_sentence=bool(turn) or not (ending.isalnum() or ending in (",", ":", "、", "，")),
-        )
+def _labels(lines: Sequence[Line]) -> list[_Label | None]:
+    pairs = zip(lines, [None, *lines])
+    return [_label(line, before) if _LABEL_SIGN.search(line.text) else None for line, before in pairs]
+
+
+def _label(line: Line, before: Line | None) -> _Label | None:
+    turn = _NEW_TURN.match(line.text)
+    text = line.text[turn.end() :] if turn else line.text
+    mark = TIME_MARK.match(text)
+    label = _LABEL.match(text, mark.end() if mark else 0)
+    if not label or not label.lastgroup:
+        return None
+    ending = before.text.rstrip()[-1:] if before else ""
+    return _Label(
+        " ".join(label[label.lastgroup].split()),
+        label.lastgroup,
+        text[: label.start()] + text[label.end() :],
+        opens_cue=before is None or before.cue is not line.cue,
+        opens_sentence=bool(turn) or not (ending.isalnum() or ending in (",", ":", "、", "，")),
+    )
 
 
 def _names(lines: Sequence[Line]) -> set[str]:
     """The names that this file uses as labels."""
     found = [(line, label) for line, label in zip(lines, _labels(lines)) if label]
+    if not found:
+        return set()
     names = {label.name for _, label in found if is_numbered(label.name)}
     names |= {
         label.name
@@ -183,21 +197,25 @@ def _at_changes(labels: Sequence[_Label], lines: Sequence[Line]) -> set[str]:
 def _likely(labels: Sequence[_Label], lines: Sequence[Line], opening: set[str]) -> list[_Label]:
     """The labels that are a name, and stand between two sentences."""
     counts = Counter(label.name for label in labels)
-    speech = [label.speech if label else line.text for line, label in zip(lines, _labels(lines))]
-    sentences = [text for before, text in pairwise([".", *speech]) if ends_sentence(before)]
-    cased = 2 * sum(text[:1].isupper() for text in sentences) >= len(sentences)
-    punctuated = 10 * sum(map(ends_sentence, speech)) >= len(lines)
-    common = {word for text in speech for word in re.findall(r"\w+", text) if word.islower()}
     # People who take turns from the first line on need no capitals.
     typed = {name for name, count in counts.items() if count > 1 and " " not in name and not is_lead_in(name)}
     typed = typed if len(typed) > 1 and typed & opening else set()
+    names = typed.union(filter(looks_like_name, counts))
+    if not names:
+        return []
+    speech = [label.speech if label else line.text for line, label in zip(lines, _labels(lines))]
+    ends = list(map(ends_sentence, speech))
+    sentences = list(compress(speech, [True, *ends]))
+    cased = 2 * sum(text[:1].isupper() for text in sentences) >= len(sentences)
+    punctuated = 10 * sum(ends) >= len(lines)
+    common = set(filter(str.islower, re.findall(r"\w+", " ".join(speech))))
 
     def is_likely(label: _Label) -> bool:
         name, recurs = label.name, counts[label.name] > 1
         if label.speech[:1].islower() and (cased or (not recurs and len(counts) == 1)):
             return False
         return (
-            (looks_like_name(name) or name in typed)
+            name in names
             and (label.opens_sentence or (label.opens_cue and (recurs or not punctuated)))
             and (recurs or name.isupper() or name in opening or name.lower() not in common)
         )

@@ -5,6 +5,7 @@ import unicodedata
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 
 from stdq.ingest.cues.cue import Line
@@ -31,10 +32,12 @@ _KANA, _HAN = re.compile("[\u3041-\u30ff]"), re.compile("[\u3400-\u9fff]")
 
 def with_lines_apart(lines: list[Line]) -> list[Line]:
     """Where nearly every line holds a text and its translation in another script, make two lines of it."""
+    if 2 * sum(line.text.isascii() for line in lines) > len(lines):
+        return lines
     parts = [_by_script(line.text) for line in lines]
     if sum(len(own) == 2 for own in parts) < max(2, 0.8 * len(lines)):
         return lines
-    return [line._replace(text=text) for line, own in zip(lines, parts) for text in own]
+    return [Line(text, line.speaker, line.cue) for line, own in zip(lines, parts) for text in own]
 
 
 def _by_script(text: str) -> list[str]:
@@ -50,8 +53,9 @@ def _by_script(text: str) -> list[str]:
 
 def strands(lines: Sequence[Line]) -> list[str]:
     """For each line, a name for its language or track. All have the same if nothing runs side by side."""
-    for keys in [line.cue.track for line in lines], [_script(line.text) for line in lines]:
-        if beside := _side_by_side(lines, keys):
+    scripts = ["LATIN" if line.text.isascii() else _script(line.text) for line in lines]
+    for keys in [line.cue.track for line in lines], scripts:
+        if len(set(keys)) > 1 and (beside := _side_by_side(lines, keys)):
             return [key if key in beside else "main" for key in keys]
     return _by_position(lines)
 
@@ -84,6 +88,8 @@ def _side_by_side(lines: Sequence[Line], keys: Sequence[str]) -> set[str]:
 
 def _by_position(lines: Sequence[Line]) -> list[str]:
     """In one script, a translation is the lower half of what is shown at a time."""
+    if len(lines) < 1.5 * len({line.cue.start for line in lines}):  # most lines are shown alone
+        return ["main"] * len(lines)
     shown = [list(own) for _, own in groupby(lines, lambda line: (line.cue.start, line.cue.end))]
     halves = [
         [" ".join(line.text for line in half) for half in (own[: len(own) // 2], own[len(own) // 2 :])]
@@ -119,8 +125,13 @@ def _language(texts: Sequence[str]) -> str | None:
     shown = Counter(
         code
         for text in texts
-        for code in (["ja"] if _KANA.search(text) else {_LANGUAGE_OF.get(word) for word in words(text)})
-        if code
+        for code in (["ja"] if _KANA.search(text) else set().union(*map(_signs_in, text.split())))
     )
     code, count = max(shown.items(), key=lambda item: item[::-1], default=(None, 0))
     return code if 2 * count >= len(texts) and 2 * count > shown.total() else None
+
+
+@lru_cache(maxsize=1 << 15)
+def _signs_in(written: str) -> tuple[str, ...]:
+    """The languages that a written word is a sign of."""
+    return tuple(_LANGUAGE_OF[word] for word in words(written) if word in _LANGUAGE_OF)

@@ -28,7 +28,7 @@ _VERSION = re.compile(r"\nVERSION=")
 
 
 def recognises(head: str) -> bool:
-    return bool(_SIZES.search(head) and _BODY.search(head))
+    return "=" in head and bool(_SIZES.search(head) and _BODY.search(head))
 
 
 def read(document: Document) -> Iterator[Transcript]:
