@@ -11,11 +11,12 @@ list of chapters, an agenda or a log.
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
 
+from stdq.ingest.cues import regular
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, clock, cue, escaped, with_padded_times
 from stdq.ingest.cues.names import looks_like_name
@@ -37,16 +38,17 @@ _NAMED = re.compile(
 _INLINE = re.compile(rf"(?:[\[{{]|\((?=\d\d:\d\d:)){_SPAN}[\]}})]")
 _LABEL = re.compile(r"([^:：]{1,60})[:：]\s*")
 _DIGIT = re.compile(r"\d")
-# Rarer ways to write a stamp, and the usual way for each
-_SPELLINGS = [
-    (re.compile(pattern, re.MULTILINE), usual)
-    for pattern, usual in [
-        (r"#(\d\d:\d\d:\d\d)[-.](\d)#", r"[\1.\2]"),  # f4's
-        (r"^(\[?\d{1,6}\.\d{1,3}) ?(?:-{1,2}>|-(?= ?[\d.]+\])) ?(\d{1,6}\.\d{1,3})\b", r"\1s --> \2s"),
-        (rf"[（【]({_TIME})[）】]：", r"(\1): "),
-        (rf"[（【]({_TIME})[）】]", r"[\1]"),
-        (rf"^@({_TIME})|(?<!\S)[*_]({_TIME})[*_]$", r"\1\2"),
-    ]
+# Rarer ways to write a stamp: signs of which each needs one, its pattern, and the usual way
+_SPELLINGS: list[tuple[str, str, str | Callable[[re.Match[str]], str]]] = [
+    ("#", r"#(\d\d:\d\d:\d\d)[-.](\d)#", r"[\1.\2]"),  # f4's
+    (
+        "-",
+        r"^(\[?\d{1,6}\.\d{1,3}) ?(?:-{1,2}>|-(?= ?[\d.]+\])) ?(\d{1,6}\.\d{1,3})\b",
+        lambda span: f"{span[1]}s --> {span[2]}s",  # on every line, where a template would be slow
+    ),
+    ("（【", rf"[（【]({_TIME})[）】]：", r"(\1): "),
+    ("（【", rf"[（【]({_TIME})[）】]", r"[\1]"),
+    ("@*_", rf"^@({_TIME})|(?<!\S)[*_]({_TIME})[*_]$", r"\1\2"),
 ]
 _MARKDOWN = re.compile(r"\*\*|!\[[^\[\]]*\]\([^()]*\)|(?<=\])\(http[^()]*\)|^(#+|[-*•]) +(?=[\[(]?\d+:\d)")
 _NOT_SPOKEN = re.compile(
@@ -55,9 +57,13 @@ _NOT_SPOKEN = re.compile(
 )
 _LOG = re.compile(r"\W*(INFO|DEBUG|WARN(ING)?|ERROR|TRACE)\b|From .{1,80}:|<[^<>\s]+> ")
 _CHAT = re.compile(r"^[\d:]+\t[^\t\n]+:\t", re.MULTILINE)  # Zoom's
+_ENOUGH = 3  # points of evidence, for a text that starts late or has one cue
+_LATEST_START = 7200  # seconds; a later one is a time of day
+_LONG_HEAD = 16_000  # characters; it may end within a stamp, and one line more or less says nothing
 
 
-class _Stamp(NamedTuple):
+@dataclass(slots=True)
+class _Stamp:
     """A line that begins a cue."""
 
     start: str
@@ -84,11 +90,16 @@ def read(document: Document) -> Iterator[Transcript]:
 
 
 def cues(text: str) -> list[Cue]:
+    if found := regular.lines(with_padded_times(text)):
+        return found
     lines = _lines(text)
+    return _cues(lines, _stamps(lines))
+
+
+def _cues(lines: list[str], stamps: list[_Stamp | None]) -> list[Cue]:
     preamble: list[str] = []
     blocks: list[tuple[Cue, list[str]]] = []
     said, speaker = preamble, ""
-    stamps = _stamps(lines)
     names = _names(lines, stamps)
     for number, (line, stamp) in enumerate(zip(lines, stamps), 1):
         try:
@@ -99,6 +110,9 @@ def cues(text: str) -> list[Cue]:
                     said.pop()
                 speaker, line, said = stamp.name or speaker, stamp.text, []
                 blocks.append((cue(line, clock(stamp.start), stamp.end and clock(stamp.end), speaker), said))
+            if "[" not in line and "(" not in line and "{" not in line:
+                said += [line] if line.strip() else []
+                continue
             before, *rest = _INLINE.split(line)
             said += [before] if before.strip() else []
             for start, end, after in zip(rest[::3], rest[1::3], rest[2::3]):
@@ -118,48 +132,75 @@ def cues(text: str) -> list[Cue]:
 
 def is_speech(text: str) -> bool:
     """Whether the stamps count from the start of a recording, and what stands between them is speech."""
+    whole_lines = text.rpartition("\n")[0] if len(text) > _LONG_HEAD else text
+    timed = regular.lines(with_padded_times(whole_lines))
+    if timed and timed[0].start < _LATEST_START and _evidence(timed, len(text), sure=True) >= _ENOUGH:
+        return True
     lines = _lines(text)
-    stamps = [stamp for stamp in _stamps(lines) if stamp]
-    inline = [found for line in lines for found in _INLINE.finditer(line)]
+    by_line = _stamps(lines)
+    stamps = [stamp for stamp in by_line if stamp]
+    inline = list(_INLINE.finditer("\n".join(lines)))
     if not stamps and len(inline) < 2:
         return False
-    timed = cues(text)
-    found = [one for one in timed if any(map(str.isalpha, one.text))]
+    timed = _cues(lines, by_line)
+    sure = 2 * sum(stamp.sure for stamp in stamps) > len(stamps) or len(inline) > len(stamps)
+    if not (evidence := _evidence(timed, len(text), sure)):
+        return False
+    if timed[0].start < 60 and (
+        timed[0].start > 0 or not inline or clock(inline[0]["start"]) < 600 or stamps
+    ):
+        return evidence >= (2 if len(_with_letters(timed)) > 1 else _ENOUGH)
+    on_the_clock = all(re.fullmatch(r"\d\d?:\d[05]", stamp.start) for stamp in stamps)
+    return timed[0].start < _LATEST_START and evidence >= _ENOUGH and not on_the_clock
+
+
+def _evidence(timed: list[Cue], length: int, sure: bool) -> int:
+    """Points for being speech: 2 for its pace, and 1 each for sure stamps, sentences and speakers."""
+    found = _with_letters(timed)
     backwards = sum(after.start < one.start for one, after in pairwise(timed))
     if (
         not found
         or 5 * backwards > len(timed)
         or 4 * sum(bool(_LOG.match(one.text)) for one in found) > len(found)
     ):
-        return False
-    if 3 * sum(len(one.text) for one in found) < len(text) - 2000 - 100 * len(timed):  # most of it is untimed
-        return False
+        return 0
+    if 3 * sum(len(one.text) for one in found) < length - 2000 - 100 * len(timed):  # most of it is untimed
+        return 0
     paces = [
         len(one.text.encode()) / (after.start - one.start)
         for one, after in pairwise(timed)
         if one.text and after.start > one.start
     ]
     paced = 3 <= median(paces or [0]) <= 80  # bytes a second; speech has about 15
+    if paced and sure:
+        return _ENOUGH
     prose = 3 * sum(bool(re.search(r"[.?!。？！।؟](\W|$)", one.text)) for one in found) >= 2 * len(found)
     names = [one.speaker or re.split("[:\n]|$", one.text)[0][: len(one.text) - 1] for one in found]
     labelled = [name for name, one in zip(names, found) if one.speaker or one.text[len(name)] in ":\n"]
     speakers = 2 * sum(map(looks_like_name, labelled)) > len(found)
-    sure = 2 * sum(stamp.sure for stamp in stamps) > len(stamps) or len(inline) > len(stamps)
-    evidence = 2 * paced + prose + speakers + sure
-    if timed[0].start < 60 and (
-        timed[0].start > 0 or not inline or clock(inline[0]["start"]) < 600 or stamps
-    ):
-        return evidence >= (2 if len(found) > 1 else 3)
-    on_the_clock = all(re.fullmatch(r"\d\d?:\d[05]", stamp.start) for stamp in stamps)
-    return timed[0].start < 7200 and evidence >= 3 and not on_the_clock
+    return 2 * paced + prose + speakers + sure
+
+
+def _with_letters(timed: list[Cue]) -> list[Cue]:
+    return [one for one in timed if any(map(str.isalpha, one.text))]
 
 
 def _lines(text: str) -> list[str]:
     text = with_padded_times(text)
-    for spelling, usual in _SPELLINGS:
-        text = spelling.sub(usual, text)
-    lines = (_MARKDOWN.sub("", line).strip() for line in text.split("\n"))
-    return ["" if _NOT_SPOKEN.fullmatch(line) else line.replace("\xa0", " ") for line in lines]
+    for signs, spelling, usual in _SPELLINGS:
+        if any(sign in text for sign in signs):
+            text = re.sub(spelling, usual, text, flags=re.MULTILINE)
+    return list(map(_cleaned, text.split("\n")))
+
+
+def _cleaned(line: str) -> str:
+    """The line without Markdown, or nothing if a tool wrote it. Few lines need the slow patterns."""
+    if "*" in line or "](" in line or line[:1] in "#-•":
+        line = _MARKDOWN.sub("", line)
+    line = line.strip()
+    if ("ranscri" in line or line.startswith(("#", "Meeting"))) and _NOT_SPOKEN.fullmatch(line):
+        return ""
+    return line.replace("\xa0", " ")
 
 
 def _names(lines: list[str], stamps: list[_Stamp | None]) -> set[str]:
@@ -177,6 +218,8 @@ def _names(lines: list[str], stamps: list[_Stamp | None]) -> set[str]:
 def _stamps(lines: list[str]) -> list[_Stamp | None]:
     """For each line, the stamp that it begins with. A doubtful one must be in the file's usual layout."""
     found = [_stamp(line) if _DIGIT.search(line, 0, 80) else None for line in lines]
+    if all(stamp.sure for stamp in found if stamp):
+        return _with_names_above(lines, found)
     layouts = Counter((bool(stamp.name), bool(stamp.text), stamp.sure) for stamp in found if stamp)
     filled = sum(map(bool, lines))
 
@@ -191,12 +234,12 @@ def _stamps(lines: list[str]) -> list[_Stamp | None]:
 
 def _stamp(line: str) -> _Stamp | None:
     if found := _LEADING.match(line):
-        in_full = found["start"].count(":") > 1 or found["end"]
-        sure = not found["text"] or bool(found["open"] and in_full) or "->" in line[:40]
-        name, tab, text = found["text"].partition("\t")
+        bracket, start, end, rest = found.groups()
+        name, tab, text = rest.partition("\t")
         if tab and looks_like_name(name := name.rstrip(":")):
-            return _Stamp(found["start"], found["end"], name, text, True)
-        return _Stamp(found["start"], found["end"], "", found["text"], sure)
+            return _Stamp(start, end, name, text, True)
+        sure = not rest or bool(bracket and (end or start.count(":") > 1)) or "->" in line[:40]
+        return _Stamp(start, end, "", rest, sure)
     if not (found := _NAMED.match(line[:200])):
         return None
     name, text = found["name"].strip(), line[found.start("text") :]
@@ -220,7 +263,7 @@ def _with_names_above(lines: list[str], stamps: list[_Stamp | None]) -> list[_St
     named = [
         (above, at)
         for two_above, above, at in nameless
-        if above is not None and looks_like_name(lines[above].rstrip(":")) and not stamps[above]
+        if above is not None and not stamps[above] and looks_like_name(lines[above].rstrip(":"))
         if two_above is None or not (before := stamps[two_above]) or before.text
     ]
     # With text after the stamps, a speaker's later paragraphs have no name.
@@ -228,6 +271,6 @@ def _with_names_above(lines: list[str], stamps: list[_Stamp | None]) -> list[_St
     recur = len({lines[above] for above, _ in named}) < len(named)
     if len(named) >= max(2, 0.8 * len(nameless)) or (has_text and recur and named[0][1] == nameless[0][2]):
         for above, at in named:
-            stamps[at] = (stamp := stamps[at]) and stamp._replace(name=lines[above].rstrip(":"))
+            stamps[at] = (stamp := stamps[at]) and replace(stamp, name=lines[above].rstrip(":"))
             lines[above] = ""
     return stamps

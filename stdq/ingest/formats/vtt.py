@@ -7,9 +7,10 @@ WEBVTT
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
+from stdq.ingest.cues import regular
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import TIME, TIME_MARK, Cue, clock, cue, time_mark, with_padded_times
 from stdq.ingest.cues.markup import wording
@@ -43,7 +44,8 @@ def read(document: Document) -> Iterator[Transcript]:
 def cues(document: Document) -> list[Cue]:
     """The cues of all segments, on the first one's clock. A cue that lies across a seam is in both."""
     document.text = with_padded_times(document.text)
-    found: list[Cue] = []
+    if found := regular.blocks(document.text, recognises(document.text[:1000])):
+        return found
     first_origin = None
     for origin, segment in _segments(document):
         first_origin = origin if first_origin is None else first_origin
@@ -79,28 +81,33 @@ def _segments(document: Document) -> Iterator[tuple[int | None, list[Cue]]]:
     in_note = False
     before = previous = ""  # the two lines above
     for line in document.lines():
-        if timing := _TIMING.fullmatch(line):
+        stripped = line.strip()
+        if not stripped:
+            in_note = False
+        elif "-->" in line and (timing := _TIMING.fullmatch(line)):
             last = text[-1].strip() if text else None
             if (last == previous and not before) if is_vtt else (last or "").isdigit():
                 text.pop()  # the label of the cue that begins here
             text, in_note, named = [], False, _WEBEX_LABEL.fullmatch(previous)
             blocks.append((cue(line, clock(timing[1]), clock(timing[2]), named and named[1]), text))
-        elif is_vtt and (header := _HEADER.search(line.strip())):
-            text.append(line.strip()[: header.start()])
+        elif is_vtt and "WEBVTT" in line and (header := _HEADER.search(stripped)):
+            text.append(stripped[: header.start()])
             yield origin, _filled(blocks)
             origin, blocks, text, in_note = None, [], [], False
         elif line.startswith("X-TIMESTAMP-MAP"):
             local, tick = _LOCAL.search(line), _MPEGTS.search(line)
             origin = int(tick[1]) - round(_TICKS * clock(local[1])) if local and tick else None
         elif in_note or (is_vtt and not previous and _NOT_A_CUE.match(line)):
-            in_note = bool(line.strip())
-        elif _LIKE_A_TIMING.match(line.strip()[:80]):
+            in_note = True
+        elif ":" in line and _LIKE_A_TIMING.match(stripped[:80]):
             raise Malformed(f"{quoted(line)} is not a cue's times, like 00:00:01,500 --> 00:00:03,000.")
-        elif line.strip():
+        else:
             text.append(line)
-        before, previous = previous, line.strip()
+        before, previous = previous, stripped
     yield origin, _filled(blocks)
 
 
-def _filled(blocks: Iterable[tuple[Cue, list[str]]]) -> list[Cue]:
-    return [replace(one, text="\n".join(text)) for one, text in blocks]
+def _filled(blocks: list[tuple[Cue, list[str]]]) -> list[Cue]:
+    for one, text in blocks:
+        one.text = "\n".join(text)
+    return [one for one, _ in blocks]
