@@ -59,6 +59,7 @@ bench: .venv/dev
 
 accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.haystack
 	$(BIN)/python -m benchmarks.listening terms examples
 
 weights: .venv/dev

@@ -12,7 +12,7 @@ import numpy as np
 
 import stdq
 from benchmarks import fit, fuzzy
-from benchmarks.tasks import EARNINGS, LICENSED, PARLIAMENT, ROOT, WORLD, Task, cached
+from benchmarks.tasks import EARNINGS, LICENSED, PARLIAMENT, PODCASTS, ROOT, WORLD, Task, cached
 from stdq.evaluation.nist import Detection
 from stdq.evaluation.plot import plot_det
 from stdq.evaluation.report import Report, is_yes
@@ -35,7 +35,7 @@ Scored = tuple[list[tuning.Sample], np.ndarray]  # a task's candidates, and thei
 
 def scored() -> dict[Task, Scored]:
     """Cross-validated where the weights learnt from the task, and else by the shipped weights."""
-    trained, unseen = fit.gathered(fit.TRAINING), fit.gathered([*PARLIAMENT, *WORLD])
+    trained, unseen = fit.gathered(fit.TRAINING), fit.gathered([PODCASTS, *PARLIAMENT, *WORLD])
     every = dict(zip(trained, zip(trained.values(), fit.cross_validated(trained))))
     every |= {task: (own, shipped().judge(tuning.stacked(own)[0])[0]) for task, own in unseen.items()}
     return {task: own for task, own in every.items() if task.corpus != "pairs"}

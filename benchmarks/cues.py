@@ -24,7 +24,7 @@ def leads(words: list[stdq.Hypothesis], seconds: int) -> tuple[np.ndarray, np.nd
         cue = list(group)
         start, end = cue[0].start, cue[-1].start + cue[-1].duration
         slots += [[word._replace(start=start, duration=end - start)] for word in cue]
-    batch = PassageBatch(pack(stdq.Transcript("call", [stdq.Network(slots)]), Language("en")).passages)
+    batch = PassageBatch(pack(stdq.Transcript("call", [stdq.Network(slots)]), Language("en")).passages())
     owned = np.flatnonzero(batch.owned)
     cues = np.column_stack([batch.start_ms, batch.end_ms])[owned]
     low, high = np.array([play or cue for play, cue in zip(batch.stretches(owned, owned), cues)]).T / 1000

@@ -32,10 +32,10 @@ from stdq.audio.recognise.ctc import ENGLISH, Listener
 from stdq.audio.recognise.recognisers import load
 from stdq.audio.stretches import ranked
 from stdq.query import logistic, search
-from stdq.query.auto import finding, letters, method
+from stdq.query.auto import letters, method
 from stdq.query.auto.comparison import probability
+from stdq.query.auto.sampling import LEAST_PROBABILITY
 from stdq.query.options import Options
-from stdq.query.plan import gather
 from stdq.query.term import QueryTerm
 from stdq.training import tuning
 
@@ -109,15 +109,13 @@ def judged(path: Path) -> list[tuple]:
         context = archive._state.context(Options())
         for term in TASK.terms:
             parsed = QueryTerm.parse(term.text, "en")
-            [found] = gather(context, [finding.plan(context, parsed)])
-            if not (clusters := finding.shortlist(context, parsed, found)):
+            if not (weighed := method.weighed(context, parsed)):
                 continue
-            candidates, places = method.weigh(context, parsed, clusters)
-            by_fold, shown = [model.judge(candidates)[0] for model in models], []
-            for place, runs in enumerate(places):
-                shown.append(match := method.shown(context, runs))
+            by_fold = [model.judge(weighed.candidates)[0] for model in models]
+            shown = weighed.shown(context, range(len(weighed.places)))
+            for place, match in enumerate(shown):
                 match.score = float(by_fold[FOLD[match.key.recording]][place])
-            shown = [match for match in shown if match.score >= method.LEAST_PROBABILITY or match.literal]
+            shown = [match for match in shown if match.score >= LEAST_PROBABILITY or match.literal]
             cases.append((term, shown, letters.evidence(context, parsed, shown)))
     return cases
 

@@ -2,15 +2,13 @@
 
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
+from itertools import cycle
 from statistics import median
-from tempfile import TemporaryDirectory
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
-import stdq
-from benchmarks.speed import HEADER, row, speech
-from benchmarks.tasks import EARNINGS
+from benchmarks.speed import HEADER, row
+from benchmarks.tasks import PODCASTS, large_archive
 from tests.web.driving import served
 
 PEOPLE, SEARCHES = 8, 30
@@ -26,21 +24,18 @@ def searched(url: str, term: str) -> float:
 
 
 def main() -> None:
-    terms = iter([term.text for term in EARNINGS[0].terms[::2]])  # each once, so that no answer is kept
+    terms = cycle([term.text for term in PODCASTS.terms])  # far more than the server keeps answers for
 
     def some(url: str) -> list[float]:
         return [searched(url, next(terms)) for _ in range(SEARCHES)]
 
-    with TemporaryDirectory() as folder:
-        with stdq.open(path := Path(folder, "calls.stdq")) as archive:
-            archive.index(*speech(1))
-        with served(path) as url, ThreadPoolExecutor(PEOPLE) as pool:
-            list(pool.map(some, [url] * PEOPLE))  # to warm up
-            alone = 1000 * median(some(url))
-            together = [seconds for own in pool.map(some, [url] * PEOPLE) for seconds in own]
-            slow, beside = pool.submit(searched, url, SLOW_TERM), []
-            while not slow.done():
-                beside.append(searched(url, next(terms)))
+    with served(large_archive("pythonbytes")) as url, ThreadPoolExecutor(PEOPLE) as pool:
+        list(pool.map(some, [url] * PEOPLE))  # to warm up
+        alone = 1000 * median(some(url))
+        together = [seconds for own in pool.map(some, [url] * PEOPLE) for seconds in own]
+        slow, beside = pool.submit(searched, url, SLOW_TERM), []
+        while not slow.done():
+            beside.append(searched(url, next(terms)))
     print(HEADER)
     row(f"A search, with {PEOPLE} people at once and no error", 1000 * median(together), alone, "ms", "alone")
     label = f'A search while one for "{SLOW_TERM}" takes {slow.result():.1f} s'

@@ -7,24 +7,36 @@ STDQ_URL names a running node. Without it, one is started.
 
 import shutil
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
 
 import stdq
-from benchmarks.speed import FOLDER, HEADER, STDQ, measured, row, speech
+from benchmarks.fts5 import cues
+from benchmarks.speed import HEADER, STDQ, measured, row
+from benchmarks.tasks import CACHE, large
 from tests.store.engine.fixtures import scratch_archive
 from tests.store.engine.nodes import STEADY, some_node
 
-SCRATCH = FOLDER / "recordings"
+SCRATCH = CACHE / "recordings"
 FEW, MANY = 1_000, 100_000
 SEARCHES = 15
 
 
+def ctm_lines(name: str) -> Iterator[tuple[str, str]]:
+    """For each word of a large archive: its recording, and the rest of its line. It has its cue's start."""
+    for file in sorted((large(name) / "transcripts").iterdir()):
+        recording = file.stem.replace(" ", "-")
+        yield from (
+            (recording, f"1 {start:.2f} 0.3 {word}\n") for start, text in cues(file) for word in text.split()
+        )
+
+
 def cut(count: int) -> Path:
-    """The 96 hours as so many recordings of equal length."""
-    rows = [line.split(None, 1) for file in speech(1) for line in file.read_text().splitlines()]
-    lines = (f"r{at * count // len(rows):06} {rest}\n" for at, (_, rest) in enumerate(rows))
-    (path := SCRATCH / f"{count}.ctm").write_text("".join(lines))
+    """`pythonbytes` as so many recordings of equal length."""
+    lines = [rest for _, rest in ctm_lines("pythonbytes")]
+    with (path := SCRATCH / f"{count}.ctm").open("w", encoding="utf-8") as file:
+        file.writelines(f"r{at * count // len(lines):06} {rest}" for at, rest in enumerate(lines))
     return path
 
 
@@ -34,7 +46,7 @@ def cold_searches(store: str, few: str, many: str) -> None:
             archive.index(cut(count))
     # In turns, so that whatever else the machine does slows both alike.
     rounds = [
-        [measured(STDQ, "search", location, "deutsche bank")[0] for location in (many, few)]
+        [measured(STDQ, "search", location, "Guido van Rossum")[0] for location in (many, few)]
         for _ in range(SEARCHES)
     ]
     own, peer = map(median, zip(*rounds))
@@ -48,12 +60,7 @@ def many() -> None:
 
 
 def again() -> None:
-    folder = SCRATCH / "subtitles"
-    folder.mkdir()
-    with stdq.open(SCRATCH / "words.stdq") as archive:
-        archive.index(*speech(1))
-        for name in {one["recording"] for one in archive.contents()}:
-            (folder / f"{name}.srt").write_text(archive.show(name, format="srt"))
+    folder = large("pythonbytes") / "transcripts"
     first, second = (measured(STDQ, "index", SCRATCH / "subtitles.stdq", folder)[0] for _ in range(2))
     row(
         f"Indexing {len(list(folder.iterdir()))} unchanged subtitle files",
@@ -66,11 +73,11 @@ def again() -> None:
 
 def stream() -> None:
     megabytes = []
-    for sets in 10, 1:
-        with (path := SCRATCH / f"joined-{sets}.ctm").open("wb") as joined:
-            joined.writelines(file.read_bytes() for file in speech(sets))
+    for name in "wan", "pythonbytes":
+        with (path := SCRATCH / f"{name}.ctm").open("w", encoding="utf-8") as file:
+            file.writelines(map(" ".join, ctm_lines(name)))
         megabytes.append(measured(STDQ, "index", path.with_suffix(".stdq"), path)[1])
-    row("Peak memory, indexing one CTM file of 951 h", *megabytes, "MB", "one of 96 h")
+    row("Peak memory, indexing `wan` as one CTM file", *megabytes, "MB", "`pythonbytes`")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ import time
 
 import stdq
 from benchmarks.accuracy import best_report, figures, table
-from benchmarks.speed import in_first_release
+from benchmarks.speed import in_release
 from benchmarks.tasks import CORPORA, LATTICES
 from stdq.evaluation.nist import Detection
 from stdq.language.language import Language
@@ -64,7 +64,7 @@ def main():
     array = NgramArray(batch, ENGLISH)
     print(f"The array has {len(array):,} entries, and takes {time.process_time() - start:.1f} s to make.")
     search = "--terms", CORPORA / "audiobooks/terms.kwlist.xml", "--method", "syllables", "--format", "jsonl"
-    in_first_release("The term list by `syllables`", LATTICES, *search)
+    in_release(1, "The term list by `syllables`", LATTICES, *search)
 
 
 if __name__ == "__main__":

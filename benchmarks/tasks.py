@@ -6,11 +6,13 @@ import pickle
 import re
 import subprocess
 import sys
+import tarfile
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from io import BytesIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from zipfile import ZipFile
 
@@ -21,7 +23,7 @@ from stdq.evaluation.terms import Term, read_terms
 ROOT = Path(__file__).parent.parent
 CORPORA = ROOT.parent / "shared" / "corpora"
 CACHE = ROOT / ".cache"
-FIRST_RELEASE = "469edfa"
+RELEASES = {1: "469edfa", 2: "3c5c528"}
 
 
 class Task(NamedTuple):
@@ -84,16 +86,39 @@ def cached(name: str, compute: Callable[[], object]) -> bytes:
     return made(name, lambda path: path.write_bytes(pickle.dumps(compute()))).read_bytes()
 
 
-def first_release() -> Path:
-    """A folder with the first release's package, as a peer. `python -m stdq` there runs it."""
-    if not (folder := CACHE / FIRST_RELEASE).exists():
-        packed = subprocess.check_output(["git", "archive", "--format=zip", FIRST_RELEASE, "stdq"], cwd=ROOT)
+def release(number: int) -> Path:
+    """A folder with that release's package, as a peer. `python -m stdq` there runs it."""
+    commit = RELEASES[number]
+    if not (folder := CACHE / commit).exists():
+        packed = subprocess.check_output(["git", "archive", "--format=zip", commit, "stdq"], cwd=ROOT)
         ZipFile(BytesIO(packed)).extractall(partial := folder.with_suffix(f".{os.getpid()}"))
-        store = partial / "stdq/store/embedded.py"  # as it is, it does not run on Python 3.15
-        store.write_text(store.read_text().replace("uri, WAIT_SECONDS", "uri, timeout=WAIT_SECONDS"))
+        if number == 1:  # as it is, it does not run on Python 3.15
+            store = partial / "stdq/store/embedded.py"
+            store.write_text(store.read_text().replace("uri, WAIT_SECONDS", "uri, timeout=WAIT_SECONDS"))
         with suppress(OSError):  # another process was quicker
             partial.rename(folder)
     return folder
+
+
+def large(name: str) -> Path:
+    """`wan` or `pythonbytes`, unpacked: a folder with `transcripts` and `episodes.csv`."""
+    if not (folder := CACHE / "archives" / name).exists():
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        with (
+            tarfile.open(CORPORA / "archives" / f"{name}.tar.xz") as packed,
+            TemporaryDirectory(dir=CACHE) as own,
+        ):
+            packed.extractall(own, filter="data")
+            Path(own, name).rename(folder)
+    return folder
+
+
+def large_archive(name: str) -> Path:
+    def index(path: Path) -> None:
+        given = large(name) / "transcripts", "--metadata", large(name) / "episodes.csv"
+        subprocess.run([sys.executable, "-m", "stdq", "index", path, *given], check=True, capture_output=True)
+
+    return made(name, index)
 
 
 @cache
@@ -133,6 +158,7 @@ LICENSED = [
     Task("audiobooks", "en", ("best-path",)),
     LATTICES,
 ]
+PODCASTS = Task("podcasts", "en", ("whisper-large",))
 # These have no licence, and are only for measuring.
 PARLIAMENT = [
     Task(f"parliament-{language}", language, (source,))

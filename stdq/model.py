@@ -149,17 +149,37 @@ class Hit:
     sources: tuple[str, ...] = ()
 
 
+class Tally(NamedTuple):
+    """Hits that a limit left out, and that count alike in every group."""
+
+    best: Hit
+    hits: int
+    expected: float  # the sum of their scores
+    has_context: bool = True  # else `best` lacks `before`, `after`, `play` and `explanation`
+
+
 class Hits(list[Hit]):
     """One term's hits.
 
     Attributes:
         total: How many there are without a `limit`.
-        is_estimate: Whether the term is so common that `total` was estimated from a part of the archive.
+        is_estimate: Always false. `total` is exact.
+        cut_short: The unlikely spellings among the hits of which only a sample of places was judged,
+            each with how often it is written in the whole archive.
+        left_out: What `group_hits` needs of the hits beyond a `limit`, in a form that only stdq reads.
     """
 
     def __init__(self, hits: Iterable[Hit] = (), total: int | None = None, is_estimate: bool = False) -> None:
         super().__init__(hits)
         self.total, self.is_estimate = len(self) if total is None else total, is_estimate
+        self.cut_short: Mapping[str, int] = {}
+        self.left_out: Sequence[Tally] = ()
+
+
+def tallies(hits: Iterable[Hit]) -> Iterator[Tally]:
+    """Of all a search's hits, also those beyond its limit."""
+    yield from (Tally(hit, 1, hit.score) for hit in hits)
+    yield from hits.left_out if isinstance(hits, Hits) else ()
 
 
 @dataclass

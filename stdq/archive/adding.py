@@ -1,17 +1,19 @@
 """Transcripts into an archive, under the names that they come with."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.ingest.metadata.values import cleaned
-from stdq.model import Transcript
+from stdq.model import Key, Transcript
 from stdq.passages.packing import pack
 from stdq.store.catalogue import Selection
 
 
-def add(state: ArchiveState, transcripts: Iterable[Transcript]) -> int:
+def add(
+    state: ArchiveState, transcripts: Iterable[Transcript], former_digests: Mapping[Key, str] = {}
+) -> int:
     writer = Writer(state)
 
     def put(transcript: Transcript) -> None:
@@ -24,9 +26,8 @@ def add(state: ArchiveState, transcripts: Iterable[Transcript]) -> int:
             )
             stated = old.language if old else None
         language = settings.language_of(stated, state.given_language or settings.language.code)
-        writer.put(
-            pack(replace(transcript, metadata=cleaned(transcript.metadata, transcript.recording)), language)
-        )
+        transcript = replace(transcript, metadata=cleaned(transcript.metadata, transcript.recording))
+        writer.put(pack(transcript, language), former_digests.get(transcript.key, ""))
 
     several = state.load() and state.store.totals().languages not in ([], [state.settings().language.code])
     silent = []

@@ -6,7 +6,7 @@ from typing import Any
 
 from stdq.archive.state import ArchiveState
 from stdq.model import Key, Transcript
-from stdq.passages import frames
+from stdq.passages import frames, outdated
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry
 from stdq.query.context import missing
@@ -71,8 +71,9 @@ def _read(store: Store, keys: Collection[Key]) -> Iterator[Transcript]:
     by_key = {key: list(own) for key, own in groupby(passages, lambda passage: passage.key)}
     for entry in entries:
         own = by_key.get(entry.key, [])
+        spoken = outdated.converted(own[: entry.passages])
         yield Transcript(
-            networks=PassageBatch(own[: entry.passages]).networks() if own else [],
+            networks=PassageBatch(spoken).networks() if spoken else [],
             letters=frames.letters_of(own[entry.passages :]),
             duration=entry.seconds,
             language=entry.language or None,

@@ -1,7 +1,7 @@
 """Copying: transcripts and settings out of an archive or a JSON Lines file, and into another."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +12,8 @@ from stdq.archive.state import ArchiveState
 from stdq.errors import StdqError, UsageError
 from stdq.ingest.formats import jsonl
 from stdq.model import Progress, Transcript, tracked
+from stdq.passages.encoding import Entry
+from stdq.passages.packing import former_digest
 from stdq.store.base import EngineOptions
 from stdq.system.files import FilePath
 from stdq.system.locations import check_output, is_same_file, is_url
@@ -49,19 +51,19 @@ def copy(
     if origin == target or is_same_file(origin, target):
         raise UsageError("FROM and TO are the same. Name another place for the copy.")
     check_output(target, [origin, lexicon])
-    with _reading(origin) as (old, transcripts, total):
+    with _reading(origin) as (old, transcripts, entries):
         settings = old.changed(RequestedSettings(language, pronouncer, lexicon))
         # A new language is for the transcripts that were in the archive's own.
         own = dict.fromkeys([None, old.stored["language"]], settings.stored["language"])
         transcripts = (
             replace(one, language=own.get(one.language, one.language))
-            for one in tracked(transcripts, progress, total)
+            for one in tracked(transcripts, progress, len(entries))
         )
         if _is_jsonl(target):
             return _write_jsonl(transcripts, settings, target)
         engine = EngineOptions(shards, replicas, hypotheses)
         with closing(ArchiveState(target, engine=engine, upgrade=migrating.upgrade)) as state:
-            return _write_archive(transcripts, settings, state)
+            return _write_archive(transcripts, entries, settings, state)
 
 
 def _is_jsonl(location: str) -> bool:
@@ -69,15 +71,15 @@ def _is_jsonl(location: str) -> bool:
 
 
 @contextmanager
-def _reading(location: str) -> Iterator[tuple[Settings, Iterator[Transcript], int]]:
-    """The settings, the transcripts, and their number if that is known."""
+def _reading(location: str) -> Iterator[tuple[Settings, Iterator[Transcript], Collection[Entry]]]:
+    """The settings, the transcripts, and their entries if they are an archive's."""
     if _is_jsonl(location):
         stored = {**Settings.new(None, None, None).stored, **jsonl.read_settings(location)}
-        yield Settings(stored).checked(location), jsonl.iterate(location), 0
+        yield Settings(stored).checked(location), jsonl.iterate(location), ()
     else:
         with closing(ArchiveState(location)) as state:
             entries = contents.entries(state)
-            yield state.settings(), contents.read(state.store, entries), len(entries)
+            yield state.settings(), contents.read(state.store, entries), entries
 
 
 def _write_jsonl(transcripts: Iterable[Transcript], settings: Settings, path: str) -> int:
@@ -94,7 +96,9 @@ def _is_copy(path: str) -> bool:
         return False
 
 
-def _write_archive(transcripts: Iterable[Transcript], settings: Settings, state: ArchiveState) -> int:
+def _write_archive(
+    transcripts: Iterable[Transcript], entries: Iterable[Entry], settings: Settings, state: ArchiveState
+) -> int:
     state.draft = settings
     if (existing := state.load()) and not existing.pronounces_like(settings):
         raise StdqError(
@@ -102,7 +106,7 @@ def _write_archive(transcripts: Iterable[Transcript], settings: Settings, state:
             "Copy to a new archive, or give its settings as options."
         )
     state.write()
-    changed = adding.add(state, transcripts)
+    changed = adding.add(state, transcripts, {entry.key: former_digest(entry) for entry in entries})
     if learnt := settings.learnt():
         state.configure(learnt)
     return changed

@@ -363,7 +363,7 @@ class Archive:
     def vocabulary(self) -> dict[str, int]:
         """Returns every word in its normalised form, with the number of passages that hold it."""
         self._state.settings()
-        return dict(self._state.store.vocabulary())
+        return dict(self._state.store.word_counts())
 
     def revision(self) -> object:
         """Returns a value that stays equal until some program changes the archive. It is for caches."""

@@ -191,11 +191,7 @@ class _Run:
                 self._report.tracks.append(f"{key.recording} ({key.source})")
             elif key.recording != asked.recording:
                 self._report.renamed.append(key.recording)
-            passages = packed.passages if key == asked else [one._replace(key=key) for one in packed.passages]
-            packed = packed._replace(pages=[page._replace(key=key) for page in packed.pages])
-            self.writer.put(
-                packed._replace(entry=self._linked(packed.entry._replace(key=key), origin), passages=passages)
-            )
+            self.writer.put(packed._replace(entry=self._linked(packed.entry._replace(key=key), origin)))
 
     def _refresh(self, file: Path, path: str, file_stamp: str) -> None:
         self.has_transcripts = True

@@ -41,11 +41,12 @@ def upgrade(state: ArchiveState) -> None:
 def _repack(origin: ArchiveState, target: ArchiveState, settings: Settings) -> None:
     """On an engine each batch counts at once, so a migration that was stopped goes on where it was."""
     from stdq.archive.writing import Writer
-    from stdq.passages.packing import pack, rules_version
+    from stdq.passages.packing import former_digest, pack, rules_version
 
     writer, entries = Writer(target), list(origin.store.entries().values())
     if origin is target:
         entries = [one for one in entries if one.rules != rules_version(settings.language_of(one.language))]
+    former = {entry.key: former_digest(entry) for entry in entries}
     for transcript in contents.read(origin.store, entries):
-        writer.put(pack(transcript, settings.language_of(transcript.language)))
+        writer.put(pack(transcript, settings.language_of(transcript.language)), former[transcript.key])
     writer.flush()

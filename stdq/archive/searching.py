@@ -3,19 +3,19 @@
 import warnings
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
 from stdq.model import Hits, Key
-from stdq.query import fuse, registry, search
+from stdq.query import common, registry, search
+from stdq.query.choosing import choose, match_verdict
 from stdq.query.combining import Combination, operator_hint
+from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.filters import Filter
-from stdq.query.hits import hits, verdict
-from stdq.query.match import Match
+from stdq.query.hits import hits
 from stdq.query.options import Options
 from stdq.query.term import QueryTerm
 from stdq.store.base import Changed
@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 
 SEARCH_TERMS = 32  # asked of the store at once
 TRIES = 5
-LEAST_PASSAGES = 200  # of a common term's, that a search with a limit looks at first
 
 Names = Sequence[QueryTerm]  # a term, and then its aliases
 
@@ -70,58 +69,48 @@ class Search:
         if hint := operator_hint(term.text for term in chain(*terms, self._others)):
             warnings.warn(hint, stacklevel=1)
         size = 1 if self._listens else SEARCH_TERMS  # listening takes seconds for each term
-        limit = self._options.limit
-        is_bounded = limit and self._options.sort != "date" and not self._listens
-        most_passages = max(LEAST_PASSAGES, 2 * (limit or 0)) if is_bounded else None
         for at in range(0, len(terms), size):
-            yield from self._enough(terms[at : at + size], most_passages)
+            yield from self._patiently(terms[at : at + size])
 
-    def _enough(self, terms: Sequence[Names], most_passages: int | None) -> Iterator[Hits]:
-        """Where a part of a common term's passages gave fewer hits than the limit, look at more."""
-        for names, found in zip(terms, self._patiently(terms, most_passages)):
-            if most_passages and found.is_estimate and len(found) < (self._options.limit or 0):
-                yield from self._enough([names], 8 * most_passages)
-            else:
-                yield found
-
-    def _patiently(self, terms: Sequence[Names], most_passages: int | None) -> list[Hits]:
+    def _patiently(self, terms: Sequence[Names]) -> list[Hits]:
         for _ in range(TRIES - 1):
             with suppress(Changed):
-                return self._hits(terms, most_passages)
-        return self._hits(terms, most_passages)
+                return self._hits(terms)
+        return self._hits(terms)
 
-    def _hits(self, terms: Sequence[Names], most_passages: int | None) -> list[Hits]:
-        context = replace(self._state.context(self._options), most_passages=most_passages)
+    def _hits(self, terms: Sequence[Names]) -> list[Hits]:
+        context = self._state.context(self._options)
         with context.store.reading():
             # The audio compares a term's hits with each other, so further ones would change their scores.
-            found = iter(search.search(context, list(chain(*terms)), None if self._listens else self._filter))
+            found = iter(search.scored(context, list(chain(*terms)), None if self._listens else self._filter))
             scored = [self._scored(context, names, list(islice(found, len(names)))) for names in terms]
-            if len(terms) > 1 and not self._options.limit:  # one question now spares one for each term
-                context.metadata({match.key.recording for own in scored for match in own})
-            combination = self._combination(replace(context, most_passages=None)) if self._others else None
-            return [
-                hits(context, names[0], own, self._filter, self._stated_seconds, combination)
-                for names, own in zip(terms, scored)
-            ]
+            combination = self._combination(context) if self._others else None
+            chosen = [choose(context, own, self._filter, self._stated_seconds, combination) for own in scored]
+            if len(terms) > 1:  # one question now spares one for each term
+                context.metadata({match.key.recording for own in chosen for match in own.shown.matches})
+            return [hits(context, names[0], own) for names, own in zip(terms, chosen)]
 
     def _combination(self, context: SearchContext) -> Combination:
         """The other terms are searched like the main ones, but count whoever said or wrote them."""
         revision = context.store.revision()
         if not self._combined or self._combined[0] != revision:
             said = {}
-            for term, found in zip(self._others, search.search(context, self._others, self._filter)):
-                marked = search.marked(context, term, found)
-                said[term.text] = [match for match in marked if verdict(self._options, match) == "YES"]
+            for term, found in zip(self._others, search.scored(context, self._others, self._filter)):
+                marked = search.marked(context, term, found).listed(context)
+                said[term.text] = [match for match in marked if match_verdict(self._options, match) == "YES"]
                 if not said[term.text]:
                     warnings.warn(f'"{term.text}" itself has no YES in this archive.', stacklevel=1)
             self._combined = revision, Combination(self._options, said)
         return self._combined[1]
 
-    def _scored(self, context: SearchContext, names: Names, found: list[list[Match]]) -> list[Match]:
+    def _scored(self, context: SearchContext, names: Names, found: list[Scored]) -> Scored:
         if self._listens:
             from stdq.audio.rescore.rescorer import AcousticRescorer
 
             self._rescorer = self._rescorer or AcousticRescorer(context, self._state.media, self._clip)
-            found = [self._rescorer.refined(context, name, own) for name, own in zip(names, found)]
-        merged = found[0] if len(found) == 1 else fuse.merged(*found)
+            found = [
+                Scored(self._rescorer.refined(context, name, own.listed(context)))
+                for name, own in zip(names, found)
+            ]
+        merged = common.merged(context, found)
         return search.marked(context, names[0], merged) if self._with_marks else merged

@@ -3,19 +3,22 @@
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import ExitStack
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from stdq.archive.settings import RequestedSettings, Settings
 from stdq.errors import StdqError, UsageError
 from stdq.language.language import language_code
 from stdq.model import Key
-from stdq.passages.encoding import Entry, Packed
+from stdq.passages.encoding import Entry
 from stdq.query.context import Memo, SearchContext
 from stdq.query.options import Options
 from stdq.store.base import EngineOptions, Store
 from stdq.store.sqlite.store import SqliteStore
 from stdq.system.files import FilePath
 from stdq.system.locations import check_archive_name, is_url
+
+if TYPE_CHECKING:
+    from stdq.passages.packing import Packed
 
 
 def _store(location: FilePath, engine: EngineOptions) -> Store:
@@ -93,7 +96,7 @@ class ArchiveState:
         return self.draft
 
     def write(
-        self, batch: Sequence[Packed] = (), remove: Collection[Key] = (), update: Sequence[Entry] = ()
+        self, batch: Sequence["Packed"] = (), remove: Collection[Key] = (), update: Sequence[Entry] = ()
     ) -> None:
         """As `Store.write`. This makes the archive if there is none."""
         if self._loaded is None:

@@ -27,10 +27,14 @@ def watch(
             "With a limit, the hits beyond it would never be shown. Leave it out when you watch."
         )
     seen = _seen(path)
-    now = {entry.key: entry.digest for entry in contents.entries(state)}
-    new = {key for key, digest in now.items() if (*key, digest) not in seen}
+    now = contents.entries(state)
+    new = {
+        one.key
+        for one in now
+        if seen.isdisjoint([(*one.key, one.digest), (*one.key, one.former_digest or one.digest)])
+    }
     with replacing(path) as file:  # first, so that a state that cannot be written is an error before any hit
-        json.dump({"stdq watch": VERSION, "seen": [[*key, digest] for key, digest in now.items()]}, file)
+        json.dump({"stdq watch": VERSION, "seen": [[*one.key, one.digest] for one in now]}, file)
         search = Search(state, options, None if len(new) == len(now) else new)
         yield list(search.results(terms)) if new else [[] for _ in terms]
 

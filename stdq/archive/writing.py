@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from stdq.archive.state import ArchiveState
 from stdq.model import IndexReport, Key
-from stdq.passages.encoding import Entry, Packed, Passage
+from stdq.passages.encoding import Entry, Passage
+from stdq.passages.packing import Packed
 from stdq.store.catalogue import Selection
 
 WRITE_HYPOTHESES = 300_000  # in one transaction: fewer is slower, more takes memory and is lost in a crash
@@ -24,11 +25,11 @@ class Writer:
         self._languages: set[str] = set()
         self._updated: set[str] = set()
 
-    def put(self, packed: Packed) -> None:
-        """Add or replace a transcript."""
+    def put(self, packed: Packed, former_digest: str = "") -> None:
+        """Add or replace a transcript. `former_digest` is for one that comes from an archive."""
         self._packed[packed.entry.key] = packed
         self._size += packed.entry.hypotheses
-        self.amend(packed.entry)
+        self.amend(packed.entry._replace(former_digest=former_digest))
 
     def amend(self, entry: Entry) -> None:
         """Give a transcript another origin or media, and add to its recording's metadata."""
@@ -45,7 +46,7 @@ class Writer:
     def passages(self, entry: Entry) -> Sequence[Passage]:
         """Of a transcript that is stored or waiting."""
         if entry.key in self._packed:
-            return self._packed[entry.key].passages
+            return self._packed[entry.key].passages()
         return self._state.store.fetch([(entry.key, number) for number in range(entry.passages)])
 
     def flush(self) -> None:
@@ -62,6 +63,8 @@ class Writer:
                 metadata={name: value for name, value in sorted(metadata.items()) if value}
             )
             entry = entry._replace(media=entry.media or old.media) if old else entry
+            if old and old.digest == entry.digest:
+                entry = entry._replace(former_digest=old.former_digest)
             if key in self._packed and not (old and _same_speech(old, entry)):
                 batch.append(self._packed[key]._replace(entry=entry))
                 self._count(entry, old)

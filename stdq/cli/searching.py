@@ -1,10 +1,11 @@
 """From the options of `stdq search` or `stdq watch` to the written result."""
 
+import gc
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
 from functools import partial
-from itertools import chain, tee
+from itertools import chain, islice, tee
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
@@ -19,7 +20,7 @@ from stdq.output import cuts, formats
 from stdq.output.fields import media_lookup
 from stdq.output.formats import NIST
 from stdq.output.groups import GROUPINGS
-from stdq.output.table import in_all
+from stdq.output.table import cut_short, in_all
 from stdq.query.options import SearchOptions
 from stdq.system.locations import check_output, is_url, output_format
 from stdq.system.parallel import mapped
@@ -60,6 +61,8 @@ class SearchCommand:
             raise UsageError(f"--by needs one of the formats {', '.join(formats.GROUPED)}.")
         self._options = {name: given[name] for name in SearchOptions.__annotations__ if name in given}
         self._options["all"] = call.all or self._format in NIST
+        if call.by and "limit" in given and not (call.clips or call.join or call.save):
+            self._options["limit"] = call.limit or 1  # groups count all hits, and need none of them
         self._listed = read_term_list(call.terms, call.encoding) if call.terms else TermList([])
         typed = enumerate(call.texts or (), len(self._listed.terms) + 1)
         self._terms = [*self._listed.terms, *(Term(term_id(number), text) for number, text in typed)]
@@ -108,9 +111,12 @@ class SearchCommand:
         # One process decodes the audio once, and makes the array of syllables once.
         if len(names) < PARALLEL_TERMS or call.rescore or call.like or call.method == "syllables":
             return results
+        first = list(islice(results, SEARCH_TERMS))  # so the workers start with modules and word lists loaded
+        gc.freeze()  # or each worker's collector would go through all that, and so copy it
         archive.close()  # a connection must not cross a fork
-        parts = [names[at : at + SEARCH_TERMS] for at in range(0, len(names), SEARCH_TERMS)]
-        return chain.from_iterable(mapped(partial(_search_part, call.location, self._options, []), parts))
+        parts = [names[at : at + SEARCH_TERMS] for at in range(len(first), len(names), SEARCH_TERMS)]
+        others = mapped(partial(_search_part, call.location, self._options, []), parts)
+        return chain(first, chain.from_iterable(others))
 
     def _write(
         self, archive: stdq.Archive, results: Iterable[list[Hit]], language: str, only_hits: bool
@@ -122,7 +128,7 @@ class SearchCommand:
             found = zip(self._terms, tracked(results, progress, total), strict=True)
             formats.write(
                 self._format,
-                _new(found, self._format) if only_hits else _noted(found, self._format, total),
+                _new(found, self._format) if only_hits else _noted(found, self._format, total, bool(call.by)),
                 file,
                 explain=call.explain,
                 terms_name=Path(call.terms or "").name,
@@ -149,14 +155,24 @@ def _new(found: Found, format: str) -> Found:
         warn("No new hits.")
 
 
-def _noted(found: Found, format: str, total: int) -> Found:
-    """Some formats have no way to say that a term has no hit."""
+def _noted(found: Found, format: str, total: int, counts_all: bool) -> Found:
+    """What the table says in its headings, and the other formats have no place for."""
+    sampled = []
     for term, hits in found:
         if not hits and format not in ("table", *NIST) and total <= NOTED_TERMS:
             warn(f'No hit for "{term.text}".')
-        if format != "table" and total <= NOTED_TERMS and (whole := in_all(hits)):
+        if format != "table" and total <= NOTED_TERMS and not counts_all and (whole := in_all(hits)):
             warn(f'"{term.text}" has {whole}.')
+        if format != "table" and (note := cut_short(hits)):
+            sampled.append(term.text)
+            if total <= NOTED_TERMS:
+                warn(f'For "{term.text}": {note}')
         yield term, hits
+    if sampled and total > NOTED_TERMS:
+        warn(
+            f'Long shots are shown only in part for {counted(len(sampled), "term")}, such as "{sampled[0]}". '
+            "Search for one alone to see how often each is written."
+        )
 
 
 def _warn_of_missing_recordings(archive: stdq.Archive, ecf: Path) -> None:

@@ -14,8 +14,7 @@ from stdq.ingest import streaming
 from stdq.ingest.reading import ReadOptions, copied_settings, detection, looks_like_transcript, read
 from stdq.language.language import Language
 from stdq.model import Transcript
-from stdq.passages.encoding import Packed
-from stdq.passages.packing import pack
+from stdq.passages.packing import Packed, pack
 from stdq.system.parallel import mapped
 
 PEEK_BYTES = 5_000_000  # a larger file is not read just to see whether it states its language

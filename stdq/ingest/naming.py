@@ -18,7 +18,8 @@ from stdq.ingest.origin import Origin
 from stdq.ingest.reading import recording_name
 from stdq.model import DEFAULT_SOURCE, Key
 from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import Entry, Packed, Passage
+from stdq.passages.encoding import Entry, Passage
+from stdq.passages.packing import Packed
 from stdq.passages.slots import UNPRINTABLE
 
 # The share of words, in order, that two transcripts have in common, and the least number of those words
@@ -207,7 +208,7 @@ class Names:
     def _words(self, entry: Entry, packed: Packed | None = None) -> list[str]:
         """Those of the best path."""
         if entry.passages and entry.digest not in self._words_of:
-            batch = PassageBatch(packed.passages if packed else self._passages(entry))
+            batch = PassageBatch(packed.passages() if packed else self._passages(entry))
             best = compress(batch.words, (batch.likeliest & batch.owned).tolist())
             self._words_of[entry.digest] = list(filter(None, best))
         return self._words_of.get(entry.digest, [])

@@ -40,6 +40,12 @@ def hosts(code: str, word: str) -> tuple[str, ...]:
     return tuple(host for host in dict.fromkeys(found) if host != word)
 
 
+def stem(code: str, host: str) -> str:
+    """The letters that every word has of which this is a host."""
+    restored = facts(code)["clitics"].get("restored", ())
+    return min([host, *(host.removeprefix(meant) for _, meant in restored)], key=len)
+
+
 def carries(code: str, word: str, host: str, zipf: Callable[[str], float]) -> bool:
     """Whether a reader would take the word as this host with a clitic.
 

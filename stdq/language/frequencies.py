@@ -20,7 +20,8 @@ from stdq.language.scripts import NOT_IN_LATIN
 _ALIASES = {"no": "nb", "hr": "sh", "sr": "sh", "bs": "sh", "tl": "fil"}
 _FOLDED = NOT_IN_LATIN | {"tr", "vi"}  # whose lists spell words in another way than an archive does
 _PLAIN = frozenset(b"abcdefghijklmnopqrstuvwxyz")
-_SCANS = 60  # passes over the raw bytes that cost as much as building the dictionary
+_SCANS = 200  # passes over the raw bytes that cost as much as building the dictionary
+_FEW_WORDS = 500  # most are common, and so come early in those bytes
 
 
 def word_list(code: str) -> Path | None:
@@ -63,9 +64,10 @@ class Frequencies:
         return zipf
 
     def zipfs(self, words: Sequence[str]) -> list[float]:
-        if self._table is None:
-            return [self.zipf(word) if word else 0.0 for word in words]
-        return list(map(self._table.get, words, repeat(0.0)))
+        if self._table is None and len(set(words)) < _FEW_WORDS:
+            known = {word: self.zipf(word) for word in set(words) if word}
+            return list(map(known.get, words, repeat(0.0)))
+        return list(map(self.table().get, words, repeat(0.0)))
 
     def table(self) -> dict[str, float]:
         """Every word with its Zipf frequency, the commonest first."""

@@ -65,6 +65,9 @@ def classes(sounds: str) -> str:
     return sounds.translate(_CLASSES)
 
 
+CLASS_BYTES = classes("".join(map(chr, range(128)))).encode()  # by a phone's code, for the compiled loops
+
+
 @cache
 def _feature_distance(a: str, b: str) -> float:
     if {a, b} in _GLIDES:

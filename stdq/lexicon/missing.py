@@ -34,7 +34,7 @@ def missing_words(terms: Iterable[Term], vocabularies: Sequence[Container[str]])
 def language_and_words(archive: str, code: str | None) -> tuple[Language, set[str]]:
     """How an archive pronounces words, and those that it holds."""
     with closing(ArchiveState(archive, upgrade=migrating.upgrade)) as state:
-        return state.settings().language_of(code), set(state.store.vocabulary())
+        return state.settings().language_of(code), set(state.store.word_counts())
 
 
 def vocabulary_of(dictionary: Dictionary) -> set[str]:

@@ -2,14 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from typing import Any
 
 from stdq.errors import choice
 from stdq.language.normalise import words
-from stdq.model import Hit
+from stdq.model import Hit, tallies
 
+_spelling = lru_cache(1 << 10)(lambda heard: " ".join(words(heard)))
 GROUPINGS: dict[str, Callable[[Hit], str]] = {
-    "spelling": lambda hit: " ".join(words(hit.heard)),
+    "spelling": lambda hit: _spelling(hit.heard),
     "recording": lambda hit: hit.recording,
     "month": lambda hit: hit.date[:7],
 }
@@ -25,7 +27,7 @@ def group_hits(hits: Iterable[Hit], *, by: str = "spelling") -> list[dict[str, A
     """Count one term's hits in groups.
 
     Args:
-        hits: From a search.
+        hits: From a search. If that had a `limit`, the hits beyond it count too.
         by: "spelling" (what was heard, whatever its case), "recording" or "month".
 
     Returns:
@@ -38,14 +40,19 @@ def group_hits(hits: Iterable[Hit], *, by: str = "spelling") -> list[dict[str, A
         StdqError: There is no such grouping.
     """
     name_of, members = GROUPINGS[choice("grouping", by, GROUPINGS)], defaultdict(list)
-    for hit in hits:
-        members[name_of(hit)].append(hit)
+    for tally in tallies(hits):
+        members[name_of(tally.best)].append(tally)
     groups: list[dict[str, Any]] = []
     for name, own in sorted(members.items(), key=lambda item: (not item[0], item[0])):
         if by == "spelling":  # as it was most often written
-            [(name, _)] = Counter(hit.heard.strip(_PUNCTUATION) for hit in own).most_common(1)
-        best, sure = max(own, key=lambda hit: hit.score), sum(hit.verdict == "YES" for hit in own)
-        counts = {"hits": sure, "maybe": len(own) - sure, "recordings": len({hit.recording for hit in own})}
+            written = Counter[str]()
+            for tally in own:
+                written[tally.best.heard.strip(_PUNCTUATION)] += tally.hits
+            name = min(written, key=lambda text: (-written[text], text))
+        best = min((tally.best for tally in own), key=lambda hit: (-hit.score, hit.recording, hit.start))
+        recordings = len({tally.best.recording for tally in own})
+        sure, maybe = (sum(one.hits for one in own if one.best.verdict == kind) for kind in ("YES", "maybe"))
+        counts = {"hits": sure, "maybe": maybe, "recordings": recordings}
         of_best = {field: getattr(best, field) for field in _OF_BEST}
         groups.append({"term": best.term, by: name, **counts, **of_best})
     if by != "month":

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import TextIO
 
-from stdq.model import Hit, Hits
+from stdq.model import Hit, Hits, tallies
 from stdq.output.fields import OutputOptions, Results
 from stdq.output.groups import group_hits
 from stdq.output.text import clock, one_line
@@ -20,7 +20,9 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
     for number, (term, hits) in enumerate(results):
         cells = ", ".join(f"{column} {term.cell(column)}" for column in options.columns if term.cell(column))
         heading = f"{bold}{one_line(term.text)}{plain}" + (f" ({one_line(cells)})" if cells else "")
-        file.write(("\n" if number else "") + f"{heading}: {_counts(hits)}\n")
+        file.write(("\n" if number else "") + f"{heading}: {_counts(hits, bool(options.by))}\n")
+        if note := cut_short(hits):
+            file.write(f"  {dim}{one_line(note)}{plain}\n")
         if options.by:
             file.writelines(_groups(hits, options.by))
             continue
@@ -36,18 +38,24 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
                 file.writelines(f"      {dim}{one_line(line)}{plain}\n" for line in _explanation(hit))
 
 
-def _counts(hits: Sequence[Hit]) -> str:
-    sure = sum(hit.verdict == "YES" for hit in hits)
-    count = {0: "no hits", 1: "1 hit"}.get(sure, f"{sure:,} hits")
-    count += f", {len(hits) - sure:,} maybe" if len(hits) > sure else ""
-    return f"{count}, of {whole}" if (whole := in_all(hits)) else count
+def _counts(hits: Sequence[Hit], counts_all: bool) -> str:
+    counted = list(tallies(hits if counts_all else iter(hits)))
+    sure, maybe = (sum(one.hits for one in counted if one.best.verdict == kind) for kind in ("YES", "maybe"))
+    count = {0: "no hits", 1: "1 hit"}.get(sure, f"{sure:,} hits") + f", {maybe:,} maybe" * bool(maybe)
+    return f"{count}, of {whole}" if not counts_all and (whole := in_all(hits)) else count
 
 
 def in_all(hits: Sequence[Hit]) -> str:
     """How many hits there are, if a limit has left some out."""
-    if not isinstance(hits, Hits) or hits.total <= len(hits):
+    return f"{hits.total:,} in all" if isinstance(hits, Hits) and hits.total > len(hits) else ""
+
+
+def cut_short(hits: Sequence[Hit]) -> str:
+    """A sentence on the long shots that have more places than were judged, if there are any."""
+    if not (isinstance(hits, Hits) and hits.cut_short):
         return ""
-    return f"about {float(f'{hits.total:.2g}'):,.0f} in all" if hits.is_estimate else f"{hits.total:,} in all"
+    times = ", ".join(f'"{spelling}" {count:,}' for spelling, count in hits.cut_short.items())
+    return f"These long shots are shown only in part. Times written in all: {times}."
 
 
 def _groups(hits: Sequence[Hit], by: str) -> Iterator[str]:

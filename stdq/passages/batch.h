@@ -7,27 +7,28 @@
 enum { OPENS_SLOT = 1, OWNED = 2, RUNS_ON = 4, RUNS_ON_LENIENTLY = 8 };
 enum { CERTAIN = 50000, CONTEXT = 6, MAX_GAP_MS = 500 };
 
-#pragma pack(push, 1)
 typedef struct {
-    uint8_t flags;
-    uint16_t posterior;
+    uint32_t form; /* its number in the vocabulary. The empty word has 0. */
     uint32_t start_ms, duration_ms;
+    uint16_t posterior, flags;
 } Record;
-#pragma pack(pop)
 
 typedef struct {
-    const uint8_t *text;         /* all the passages' texts, in UTF-8 */
-    const int32_t *gaps;         /* where it has a space or a line break: item n lies between gaps n and n + 1 */
-    const Record *records;       /* one for each hypothesis */
-    const int64_t *first_item;   /* for each passage */
-    const int64_t *first_record; /* for each passage, and then the end */
+    const uint8_t *text; /* in UTF-8. vocabulary.py describes it. */
+    const int32_t *gaps; /* where it has a space or a line break: item n lies between gaps n and n + 1 */
+} Vocabulary;
+
+typedef struct {
+    Vocabulary vocabulary;
+    const Record *records;              /* one for each hypothesis */
+    const uint32_t (*before)[CONTEXT];  /* for each passage, the forms of the words before it */
+    const int64_t *first_record;        /* for each passage, and then the end */
     int64_t passages;
 } Batch;
 
 /* One passage of a batch. Here, its hypotheses count from 0. */
 typedef struct {
-    const uint8_t *text;
-    const int32_t *gaps;
+    Vocabulary vocabulary;
     const Record *records;
     int size;
     int64_t number, offset; /* its place in the batch, and that of its first hypothesis */
@@ -39,8 +40,8 @@ typedef struct {
 
 static inline Passage passage_at(const Batch *batch, int64_t number) {
     int64_t offset = batch->first_record[number];
-    return (Passage){batch->text, batch->gaps + batch->first_item[number], batch->records + offset,
-                     (int)(batch->first_record[number + 1] - offset), number, offset};
+    return (Passage){batch->vocabulary, batch->records + offset, (int)(batch->first_record[number + 1] - offset),
+                     number, offset};
 }
 
 static inline Passage passage_holding(const Batch *batch, int64_t hypothesis) {
@@ -53,13 +54,15 @@ static inline Passage passage_holding(const Batch *batch, int64_t hypothesis) {
     return passage_at(batch, low);
 }
 
-static inline Text item(const Passage *passage, int n) {
-    return (Text){passage->text + passage->gaps[n] + 1, passage->text + passage->gaps[n + 1]};
+enum { WORD, SOUNDS, SPELLING };
+static inline Text item(Vocabulary vocabulary, uint32_t form, int which) {
+    const int32_t *gap = vocabulary.gaps + 3 * (int64_t)form + which;
+    return (Text){vocabulary.text + gap[0] + 1, vocabulary.text + gap[1]};
 }
-static inline Text word(const Passage *passage, int at) { return item(passage, at); }
-static inline Text sounds(const Passage *passage, int at) { return item(passage, passage->size + at); }
-static inline Text spelling(const Passage *passage, int at) { return item(passage, 2 * passage->size + at); }
+static inline Text word(const Passage *own, int at) { return item(own->vocabulary, own->records[at].form, WORD); }
+static inline Text sounds(const Passage *own, int at) { return item(own->vocabulary, own->records[at].form, SOUNDS); }
 static inline bool is_empty(Text text) { return text.at >= text.end; }
+static inline bool is_path_word(const Record *record) { return record->flags & OPENS_SLOT && record->form; }
 
 /* Takes one code point off the front of a text. */
 static inline uint32_t next_letter(Text *text) {
@@ -100,7 +103,7 @@ static inline int next_slot(const Passage *passage, int at) {
 /* The posterior of a slot's empty word, or 0 if it has none and so cannot be skipped. */
 static inline double skip_posterior(const Passage *passage, int slot) {
     for (int at = slot, end = next_slot(passage, slot); at < end; at++)
-        if (is_empty(word(passage, at))) return posterior(passage, at);
+        if (!passage->records[at].form) return posterior(passage, at);
     return 0;
 }
 

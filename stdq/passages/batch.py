@@ -1,10 +1,9 @@
 """Passages read back side by side, so that many can be matched at once."""
 
 import ctypes
-import json
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
-from itertools import accumulate, groupby
+from functools import cached_property
+from itertools import accumulate, chain, groupby
 from typing import TypeVar
 
 import numpy as np
@@ -12,7 +11,8 @@ import numpy as np
 from stdq.errors import StdqError
 from stdq.model import Hypothesis, Network
 from stdq.passages import cues, encoding
-from stdq.passages.encoding import Passage, Turn
+from stdq.passages.encoding import CONTEXT, RECORD, Passage, turn_at
+from stdq.passages.vocabulary import SOUNDS, SPELLING, WORD, Vocabulary
 from stdq.system import compiled
 
 T = TypeVar("T")
@@ -29,92 +29,93 @@ def ranges(starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     return np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
 
 
-def turn_at(turns: str, position: int) -> Turn:
-    """The turn that a slot of the transcript lies in, given its passage's line of turns."""
-    slot, utterance, speaker = [turn for turn in _turns(turns) if turn[0] <= position][-1]
-    return slot, utterance, speaker
-
-
-@lru_cache(1 << 12)
-def _turns(line: str) -> list[Turn]:
-    return json.loads(line) if line else [(0, "", "")]
-
-
 class Layout(ctypes.Structure):
     """`Batch` of batch.h, which explains it."""
 
     _fields_ = (
-        *((name, ctypes.c_void_p) for name in ("text", "gaps", "records", "first_item", "first_record")),
+        ("text", ctypes.c_char_p),
+        *((name, ctypes.c_void_p) for name in ("gaps", "records", "before", "first_record")),
         ("passages", ctypes.c_int64),
     )
 
 
-_lay_out = compiled.function("lay_out", Layout, np.int64, np.int32, np.int64)
+_decode = compiled.function("decode", bytes, np.int64, int, int, RECORD, np.int64, np.uint32)
 
 
 class PassageBatch:
-    """Some passages. The compiled loops take `layout`. Each array is made when it is asked for."""
+    """Some passages of one vocabulary. The compiled loops take `layout`."""
 
     def __init__(self, passages: Sequence[Passage]) -> None:
-        self.passages = passages
+        self.passages, count = passages, len(passages)
+        self.vocabulary = vocabulary = (passages and passages[0].vocabulary) or Vocabulary()
         numbers = [passage.numbers for passage in passages]
-        self._records = np.frombuffer(b"".join(numbers), encoding.RECORD)
-        ends = np.fromiter(accumulate(map(len, numbers), initial=0), np.int64, len(numbers) + 1)
-        self._first_record, self.size = ends // encoding.RECORD.itemsize, len(self._records)
+        data, sizes = b"".join(numbers), np.fromiter(map(len, numbers), np.int64, count)
+        records = np.empty(len(data) // 4, RECORD)
+        self.first_record, self.before = np.empty(count + 1, np.int64), np.empty((count, CONTEXT), np.uint32)
+        self.size = _decode(data, sizes, count, len(vocabulary), records, self.first_record, self.before)
+        if self.size < 0:
+            raise StdqError("The archive is damaged (a passage lacks words). Restore a copy, or index again.")
+        self.records = records[: self.size]
+
+    @classmethod
+    def joined(cls, parts: Sequence["PassageBatch"]) -> "PassageBatch":
+        made = cls(parts[0].passages[:1])
+        made.passages = list(chain.from_iterable(part.passages for part in parts))
+        offsets = list(accumulate((part.size for part in parts), initial=0))
+        # As bytes, since numpy copies records a field at a time.
+        made.records = np.frombuffer(b"".join([part.records.data for part in parts]), RECORD)
+        made.before, made.size = np.concatenate([part.before for part in parts]), offsets[-1]
+        made.first_record = np.concatenate(
+            [*(part.first_record[:-1] + at for part, at in zip(parts, offsets)), [made.size]]
+        )
+        return made
 
     @cached_property
     def layout(self) -> Layout:
-        texts = [passage.text.encode() for passage in self.passages]
-        # The further line break ends any line that a damaged passage lacks.
-        text = np.frombuffer(b"\n".join([b"", *texts, b"\n"]), np.uint8)
-        gaps, first_item = np.empty(len(text) + 1, np.int32), np.empty(len(texts), np.int64)
-        self._arrays = text, gaps, self._records, first_item, self._first_record  # C points into these
-        layout = Layout(*(array.ctypes.data for array in self._arrays), len(texts))
-        if _lay_out(layout, np.fromiter(map(len, texts), np.int64, len(texts)), gaps, first_item):
-            raise StdqError("The archive is damaged (a passage lacks words). Restore a copy, or index again.")
-        return layout
-
-    @cached_property
-    def _lines(self) -> list[tuple[str, ...]]:
-        return list(zip(*(passage.text.split("\n") for passage in self.passages)))
+        self._arrays = (
+            self.vocabulary.gaps,
+            self.records,
+            self.before,
+            self.first_record,
+        )  # C points into these
+        return Layout(self.vocabulary.text, *map(compiled.address, self._arrays), len(self.passages))
 
     # One value a hypothesis
 
     @cached_property
     def words(self) -> list[str]:
-        return " ".join(self._lines[0]).split(" ")
+        return self.vocabulary.column(WORD)[self.records["form"]].tolist()
 
     @cached_property
     def written(self) -> list[str]:
-        return [spelling or word for spelling, word in zip(" ".join(self._lines[2]).split(" "), self.words)]
+        spellings = self.vocabulary.column(SPELLING)[self.records["form"]].tolist()
+        return [spelling or word for spelling, word in zip(spellings, self.words)]
 
     @cached_property
     def likeliest(self) -> np.ndarray:
-        return self._records["flags"] & encoding.OPENS_SLOT > 0
+        return self.records["flags"] & encoding.OPENS_SLOT > 0
 
     @cached_property
     def owned(self) -> np.ndarray:
-        return self._records["flags"] & encoding.OWNED > 0
+        return self.records["flags"] & encoding.OWNED > 0
 
     @cached_property
     def posterior(self) -> np.ndarray:
-        return self._records["posterior"] / encoding.CERTAIN
+        return self.records["posterior"] / encoding.CERTAIN
 
     @cached_property
     def position(self) -> np.ndarray:
         """The number of its slot in the transcript."""
-        shift = (
-            np.array([passage.number for passage in self.passages]) * encoding.OWN_SLOTS - self.opening[:-1]
-        )
-        return np.cumsum(self.likeliest) - 1 + shift.repeat(np.diff(self._first_record))
+        shift = self.numbers * encoding.OWN_SLOTS - self.opening[:-1]
+        return np.cumsum(self.likeliest) - 1 + shift.repeat(np.diff(self.first_record))
 
     @cached_property
     def start_ms(self) -> np.ndarray:
-        return self._records["start_ms"].astype(np.int64)
+        return self.records["start_ms"].astype(np.int64)
 
     @cached_property
     def end_ms(self) -> np.ndarray:
-        return self.start_ms + self._records["duration_ms"]
+        return self.start_ms + self.records["duration_ms"]
 
     # One value a slot
 
@@ -123,13 +124,19 @@ class PassageBatch:
         """Each slot's first hypothesis, which is its likeliest."""
         return np.flatnonzero(self.likeliest)
 
+    # One value a passage
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        return np.array([passage.number for passage in self.passages], int)
+
     @cached_property
     def opening(self) -> np.ndarray:
         """Each passage's first slot, and then the end."""
-        return self.first.searchsorted(self._first_record)
+        return self.first.searchsorted(self.first_record)
 
     def passage_of(self, hypotheses: np.ndarray) -> np.ndarray:
-        return self._first_record.searchsorted(hypotheses, side="right") - 1
+        return self.first_record.searchsorted(hypotheses, side="right") - 1
 
     def lie_in(self, other: "PassageBatch", hypotheses: np.ndarray) -> list[bool]:
         """Whether the other batch has the passage of each of these hypotheses too."""
@@ -144,10 +151,10 @@ class PassageBatch:
             return [None] * len(first)
         shared = cues.shares_times(start_ms, end_ms)
         shared[self.opening[1:] - 1] = False
-        lengths = np.fromiter(map(len, " ".join(self._lines[1]).split(" ")), int, self.size)[self.first] + 1
+        lengths = self.vocabulary.sizes(SOUNDS, self.records["form"][self.first]) + 1
         # The text of a cue that lies outside the passage counts with the passage's first and last words.
         left, right = np.zeros((2, len(lengths)), int)
-        overhangs = np.array([encoding.overhang_of(passage) for passage in self.passages])
+        overhangs = np.array([encoding.overhang_of(passage.notes) for passage in self.passages])
         left[self.opening[:-1]], right[self.opening[1:] - 1] = overhangs.T
         before, after = cues.text_around(shared, left + lengths + right)
         earliest, latest = cues.likely_stretch(start_ms, end_ms, before + left, lengths, after + right)
@@ -160,10 +167,8 @@ class PassageBatch:
         hypotheses = list(map(Hypothesis, self.written, *(field.tolist() for field in fields)))
         edges, owned = [*self.first.tolist(), self.size], self.owned[self.first].tolist()
         slots = (
-            (turn_at(turns, position), hypotheses[edges[slot] : edges[slot + 1]])
-            for passage, turns, begin, end in zip(
-                self.passages, self._lines[4], self.opening, self.opening[1:]
-            )
+            (turn_at(passage.notes, position), hypotheses[edges[slot] : edges[slot + 1]])
+            for passage, begin, end in zip(self.passages, self.opening, self.opening[1:])
             for position, slot in enumerate(range(begin, end), passage.number * encoding.OWN_SLOTS)
             if owned[slot]
         )
@@ -171,3 +176,22 @@ class PassageBatch:
             Network([slot for _, slot in group], utterance=turn[1], speaker=turn[2])
             for turn, group in groupby(slots, key=lambda pair: pair[0])
         ]
+
+
+def joined(passages: Sequence[Passage]) -> list[Passage]:
+    """Make one long passage of each run of neighbours, for phrases of more than `SPAN` words."""
+    runs = groupby(enumerate(passages), key=lambda item: (item[1].key, item[1].number - item[0]))
+    return [_join([passage for _, passage in run]) for _, run in runs]
+
+
+def _join(run: Sequence[Passage]) -> Passage:
+    batch = PassageBatch(run)
+    kept = batch.owned | (batch.passage_of(np.arange(batch.size)) == len(run) - 1)
+    numbers = encoding.encode_one(batch.before[0], batch.records[kept])
+    turns = [
+        turn
+        for passage in run
+        for turn in encoding.turns_of(passage.notes) or [(passage.number * encoding.OWN_SLOTS, "", "")]
+    ]
+    overhang = encoding.overhang_of(run[0].notes)[0], encoding.overhang_of(run[-1].notes)[1]
+    return run[0]._replace(notes=encoding.encode_notes(turns, overhang), numbers=numbers)

@@ -3,19 +3,22 @@
 A passage owns `OWN_SLOTS` slots and repeats enough of the following ones to hold any phrase of
 `SPAN` words that starts in it. So each match belongs to one passage: the one where it starts.
 
-Its text has five lines: its hypotheses' words, their sounds, their spellings where those differ from
-the words, the words before the passage, and its turns. If it cuts through a long cue, a sixth line
-holds its `Overhang`. Its numbers are one `RECORD` a hypothesis. A slot's likeliest hypothesis comes first.
+Its numbers are the words before it and a `RECORD` for each hypothesis, as encoding.c packs them.
+A slot's likeliest hypothesis comes first. Its notes, which most passages lack, are its turns, and its
+`Overhang` if it cuts through a long cue.
 """
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import groupby
+from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from stdq.model import Key, Seconds
+from stdq.passages.vocabulary import Vocabulary
+from stdq.system import compiled
 
 OWN_SLOTS = 32
 SPAN = 8
@@ -23,7 +26,9 @@ MAX_SKIPPED = OWN_SLOTS - 1  # empty slots between two words of a phrase
 CONTEXT = 6  # words shown on each side of a hit
 GLUE = "@@"  # ends a piece that was written together with the next, as in `e-@@ mail`
 
-RECORD = np.dtype([("flags", "u1"), ("posterior", "<u2"), ("start_ms", "<u4"), ("duration_ms", "<u4")])
+RECORD = np.dtype(
+    [("form", "<u4"), ("start_ms", "<u4"), ("duration_ms", "<u4"), ("posterior", "<u2"), ("flags", "<u2")]
+)
 OPENS_SLOT, OWNED = 1, 2
 RUNS_ON, RUNS_ON_LENIENTLY = 4, 8  # over the long pause after this slot: see `pauses`
 CERTAIN = 50_000  # stands for a posterior of 1
@@ -31,12 +36,14 @@ CERTAIN = 50_000  # stands for a posterior of 1
 Turn = tuple[int, str, str]  # from this slot of the transcript on: utterance, speaker
 Overhang = tuple[int, int]  # the length of its first cue's text before a passage, and of its last cue's after
 
+_encode = compiled.function("encode", RECORD, np.int64, int, np.uint8, np.int64)
+
 
 class Entry(NamedTuple):
     """What an archive knows of one transcript without reading its passages."""
 
     key: Key
-    digest: str  # of its content, to skip what is unchanged
+    digest: str  # of what the recogniser wrote, to skip what is unchanged
     seconds: Seconds
     hypotheses: int
     passages: int
@@ -47,6 +54,7 @@ class Entry(NamedTuple):
     metadata: Mapping[str, str] = {}  # the recording's, so all its transcripts have the same
     origin: str = ""  # as in `Transcript`
     pages: int = 0  # of a CTC model's frames, which are numbered after its passages. See `frames`.
+    former_digest: str = ""  # the one that it had in an older format, by which a watch may know it
 
 
 class Passage(NamedTuple):
@@ -54,69 +62,50 @@ class Passage(NamedTuple):
 
     key: Key
     number: int  # counts from 0 in its transcript
-    text: str
+    notes: str
     numbers: bytes
+    vocabulary: Vocabulary | None = None  # a page of frames needs none
 
 
-class Sounds(NamedTuple):
-    """The text from which an engine's analyzers make a passage's trigram and syllable tokens."""
-
-    strands: str  # the best path's phones, and each likely rival's among its neighbours, parted by zeros
-    words: str  # each hypothesis's phones, parted by spaces
-
-
-class Packed(NamedTuple):
-    """One transcript, ready to store. `passages[passage_ids[i]]` is filed under `tokens[token_ids[i]]`."""
-
-    entry: Entry
-    passages: list[Passage]
-    tokens: list[str]
-    token_ids: np.ndarray  # the pairs are distinct, and sorted by token and then by passage
-    passage_ids: np.ndarray
-    sounds: Sequence[Sounds] = ()  # for each passage
-    pages: Sequence[Passage] = ()
+def encode_numbers(records: np.ndarray, edges: np.ndarray) -> list[bytes]:
+    """A row of `edges` is a passage's first record, the first that it does not own, and its end."""
+    room = 4 * CONTEXT * len(edges) + RECORD.itemsize * int((edges[:, 2] - edges[:, 0]).sum())
+    buffer, ends = np.empty(room, np.uint8), np.empty(len(edges), np.int64)
+    used = _encode(records, np.ascontiguousarray(edges, np.int64), len(edges), buffer, ends)
+    data = buffer[:used].tobytes()
+    return [data[begin:end] for begin, end in pairwise([0, *ends.tolist()])]
 
 
-def encode_text(
-    columns: Sequence[Sequence[str]], before: str, turns: Sequence[Turn], overhang: Overhang
-) -> str:
-    """`columns` are the words, the sounds and the spellings."""
+def encode_one(before: np.ndarray, records: np.ndarray) -> bytes:
+    """The numbers of a passage whose records say which it owns, after words with these forms."""
+    leading = np.zeros(len(before), RECORD)
+    leading["form"], leading["flags"] = before, OPENS_SLOT
+    edges = len(before) + np.array([[0, np.count_nonzero(records["flags"] & OWNED), len(records)]])
+    return encode_numbers(np.concatenate([leading, records]), edges)[0]
+
+
+def encode_notes(turns: Sequence[Turn], overhang: Overhang) -> str:
     named = any(utterance or speaker or slot % OWN_SLOTS for slot, utterance, speaker in turns)
-    text = "\n".join([*map(" ".join, columns), before, json.dumps(turns) if named else ""])
-    return f"{text}\n{overhang[0]} {overhang[1]}" if any(overhang) else text
+    text = json.dumps(turns, separators=(",", ":")) if named else ""
+    return f"{text}\t{overhang[0]} {overhang[1]}" if any(overhang) else text
 
 
-def overhang_of(passage: Passage) -> Overhang:
-    before, after = "".join(passage.text.split("\n")[5:]).split() or (0, 0)
+def overhang_of(notes: str) -> Overhang:
+    before, after = notes.partition("\t")[2].split() or (0, 0)
     return int(before), int(after)
 
 
-def words_of(passage: Passage) -> list[str]:
-    return passage.text.partition("\n")[0].split()
+@lru_cache(1 << 12)
+def turns_of(notes: str) -> list[Turn]:
+    """Empty, if the passage lies in a turn without a name."""
+    return json.loads(notes.partition("\t")[0] or "[]")
+
+
+def turn_at(notes: str, position: int) -> Turn:
+    """The turn that a slot of the transcript lies in, given its passage's notes."""
+    slot, utterance, speaker = [(0, "", ""), *(turn for turn in turns_of(notes) if turn[0] <= position)][-1]
+    return slot, utterance, speaker
 
 
 def display(written: Iterable[str]) -> str:
     return " ".join(written).replace(GLUE + " ", "").removesuffix(GLUE)
-
-
-def joined(passages: Sequence[Passage]) -> list[Passage]:
-    """Make one long passage of each run of neighbours, for phrases of more than `SPAN` words."""
-    runs = groupby(enumerate(passages), key=lambda item: (item[1].key, item[1].number - item[0]))
-    return [_join([passage for _, passage in run]) for _, run in runs]
-
-
-def _join(run: Sequence[Passage]) -> Passage:
-    columns: tuple[list[str], ...] = [], [], []
-    numbers = []
-    turns: list[Turn] = []
-    for passage in run:
-        records = np.frombuffer(passage.numbers, RECORD)
-        kept = len(records) if passage is run[-1] else int(np.count_nonzero(records["flags"] & OWNED))
-        lines = passage.text.split("\n")
-        for column, line in zip(columns, lines):
-            column += line.split(" ")[:kept]
-        numbers.append(records[:kept].tobytes())
-        turns += json.loads(lines[4]) if lines[4] else [(passage.number * OWN_SLOTS, "", "")]
-    overhang = overhang_of(run[0])[0], overhang_of(run[-1])[1]
-    text = encode_text(columns, run[0].text.split("\n")[3], turns, overhang)
-    return run[0]._replace(text=text, numbers=b"".join(numbers))

@@ -1,7 +1,7 @@
 """The output of a CTC model, as it is stored: for each frame, its likeliest letter and that one's rivals.
 
 Ten seconds make a page, so a time tells which page to fetch. A store keeps a transcript's pages after its
-passages, and files them under no token. A page's text is a line break and its alphabet. Its numbers are
+passages, and files them under no token. A page's notes are a line break and its alphabet. Its numbers are
 compressed: a byte for each entry's letter, and then one for each entry's cost. A cost of 0 opens a frame.
 """
 
@@ -88,15 +88,19 @@ def pages(key: Key, letters: Sequence[str], first_number: int) -> list[Passage]:
 
 
 def letters_of(stored: Iterable[Passage]) -> list[str]:
-    return [f"{page.text[1:]} {b64encode(page.numbers).decode()}" for page in stored]
+    return [f"{page.notes[1:]} {b64encode(page.numbers).decode()}" for page in stored]
 
 
 def is_page(passage: Passage) -> bool:
-    return passage.text.startswith("\n")
+    return passage.notes.startswith("\n")
+
+
+def decoded(page: Passage) -> Frames:
+    return _decoded(page.notes[1:], page.numbers)
 
 
 @lru_cache(1 << 11)
-def decoded(page: Passage) -> Frames:
-    data = zlib.decompressobj().decompress(page.numbers, _MOST_BYTES)
+def _decoded(alphabet: str, numbers: bytes) -> Frames:
+    data = zlib.decompressobj().decompress(numbers, _MOST_BYTES)
     letter, cost = np.frombuffer(data, np.uint8).reshape(2, -1)
-    return Frames(np.cumsum(cost == 0, dtype=np.int32) - 1, code_points(page.text[1:])[letter], cost)
+    return Frames(np.cumsum(cost == 0, dtype=np.int32) - 1, code_points(alphabet)[letter], cost)

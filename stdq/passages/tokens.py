@@ -1,16 +1,12 @@
 """The tokens that passages are filed under and that terms are looked up by."""
 
-import re
 from hashlib import blake2b
 
-from stdq.language.phones import VOWELS, classes
-
 # A token is one of these letters and then its text. It holds no white space and is at most 255 bytes.
-WORD, SYLLABLE, GRAM, SKELETON, HEAD, TAIL, SPEAKER = "w", "y", "g", "k", "h", "t", "p"
-HOST = "b"  # a word without its clitics
+WORD, GRAM, SPEAKER, LANGUAGE, LOT = "w", "g", "p", "l", "s"
+# Half of all passages are filed under the first, half of those under the second too, and so on.
+LOTS = [f"{LOT}{number}" for number in range(1, 25)]
 
-_NO_VOWELS = str.maketrans("", "", "".join(VOWELS))
-_REPEATS = re.compile(r"(.)(?=\1)")
 _UMLAUTS = str.maketrans("äöü", "aou")
 
 
@@ -20,17 +16,21 @@ def unlauted(word: str) -> str:
 
 
 def language_token(code: str) -> str:
-    return "l" + code
+    return LANGUAGE + code
 
 
 def trigram_tokens(sounds: str) -> list[str]:
     return [GRAM + sounds[at : at + 3] for at in range(len(sounds) - 2)]
 
 
-def outline_tokens(word: str, sounds: str) -> tuple[str, ...]:
-    """What is left of a word after most mishearings: its consonant classes, its start or its end."""
-    skeleton = _REPEATS.sub("", classes(sounds.translate(_NO_VOWELS)))
-    return SKELETON + skeleton[:16], HEAD + word[:3], TAIL + word[-3:]
+def halvings(passages: int, most: int) -> int:
+    """How often so many passages must be halved, for `most` or fewer to be left."""
+    return min((max(passages - 1, 0) // most).bit_length(), len(LOTS))
+
+
+def lot_token(halvings: int) -> list[str]:
+    """What to ask for besides, to get such a sample of a query's passages."""
+    return LOTS[:halvings][-1:]
 
 
 def speaker_token(speaker: str) -> str:

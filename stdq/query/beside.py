@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import CONTEXT, RECORD, Entry, Passage, display
+from stdq.passages.encoding import CONTEXT, Entry, Passage, display
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
 
@@ -50,7 +50,7 @@ def _written(context: SearchContext, match: Match) -> Entry | None:
 
 
 def _start_ms(passage: Passage) -> int:
-    return int(np.frombuffer(passage.numbers, RECORD, 1)["start_ms"][0])
+    return int(PassageBatch([passage]).start_ms[0])
 
 
 def _in_context(match: Match, passages: Sequence[Passage]) -> Match:

@@ -19,17 +19,15 @@ class Combination:
         def recordings(term: str) -> set[str]:
             return {match.key.recording for match in said[term]}
 
-        self._wanted = list(map(recordings, options.terms("with_")))
+        self._wanted = list(map(recordings, [*options.terms("with_"), *options.terms("near")]))
         self._unwanted = set[str]().union(*map(recordings, options.terms("without")))
         self._near = [_Moments(said[term], round(1000 * options.reach())) for term in options.terms("near")]
 
     def keeps(self, match: Match) -> bool:
-        recording = match.key.recording
-        return (
-            recording not in self._unwanted
-            and all(recording in own for own in self._wanted)
-            and all(moments.reach(match) for moments in self._near)
-        )
+        return self.may_keep(match.key.recording) and all(moments.reach(match) for moments in self._near)
+
+    def may_keep(self, recording: str) -> bool:
+        return recording not in self._unwanted and all(recording in own for own in self._wanted)
 
 
 class _Moments:

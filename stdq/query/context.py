@@ -11,6 +11,7 @@ from stdq.language.language import Language
 from stdq.model import Key
 from stdq.passages.encoding import Entry, Passage
 from stdq.passages.tokens import WORD
+from stdq.passages.vocabulary import Vocabulary
 from stdq.query.options import Options
 from stdq.store.base import Changed, Store
 from stdq.store.catalogue import Selection, Totals
@@ -47,7 +48,6 @@ class SearchContext:
     memo: Memo
     options: Options
     within: Collection[Key] | None = None  # look only at these transcripts
-    most_passages: int | None = None  # that are fetched for one plan, of those that hold the term itself
     _counts: dict[str, int] = field(default_factory=dict)
     _entries: dict[str, list[Entry]] = field(default_factory=dict)
 
@@ -55,6 +55,10 @@ class SearchContext:
     def contents(self) -> Totals:
         """Of the whole archive, so that no score depends on a filter."""
         return self.store.totals()
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        return self.store.vocabulary()
 
     @cached_property
     def settings(self) -> Mapping[str, Any]:
@@ -79,7 +83,8 @@ class SearchContext:
         return self._counts
 
     def count(self, word: str) -> int:
-        return self.counts([WORD + word])[WORD + word]
+        known = self._counts.get(WORD + word)
+        return self.counts([WORD + word])[WORD + word] if known is None else known
 
     def entries(self, recordings: Iterable[str]) -> Mapping[str, list[Entry]]:
         """The transcripts of each of these recordings (and maybe of others)."""
@@ -96,7 +101,7 @@ class SearchContext:
         return any(entry.pages for entry in entries if entry.key == key)
 
     def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
-        """Passages or pages that `entries` has promised."""
+        """Passages or pages that the store has promised."""
         if len(found := self.store.fetch(wanted) if wanted else []) < len(wanted):
             raise Changed(f"{self.store.name} was written to while it was being read. Try again.")
         return found

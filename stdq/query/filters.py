@@ -2,14 +2,18 @@
 
 import re
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
+from itertools import chain
+
+import numpy as np
 
 from stdq.errors import StdqError
 from stdq.model import Key
 from stdq.passages.encoding import Entry
 from stdq.passages.tokens import speaker_token
+from stdq.query.common import Scored
 from stdq.query.context import SearchContext, missing
 from stdq.query.match import Match
 from stdq.store.catalogue import LAST, Selection, label
@@ -31,6 +35,7 @@ class Filter:
         self._by_metadata = bool(self._conditions or options.since or options.until)
         self.having = [speaker_token(options.speaker)] if options.speaker else []
         self.keys: list[Key] | None = None  # all sources of the chosen recordings, if those are few
+        self.share = 0.0  # of the archive's passages that it leaves, if it gets candidates of its own
         if options.source and options.source not in context.contents.sources:
             raise missing(context.store, options.recording, options.source)
         if only is not None:
@@ -41,8 +46,11 @@ class Filter:
             entries = None
         if entries is not None and len(entries) <= MOST_DUG:
             self.keys = [key for key, one in entries.items() if self._passes(key.recording, one.metadata)]
+            self.share = sum(entries[key].passages for key in self.keys) / max(1, context.contents.passages)
             if only is None and not any(options.source in (None, "", key.source) for key in self.keys):
                 self._explain(context, context.store.entries().values())
+        if self.having and self.keys is None:
+            self.share = context.counts(self.having)[self.having[0]] / max(1, context.contents.passages)
         if self.having and not context.counts(self.having)[self.having[0]]:
             speakers = (name for entry in context.store.entries().values() for name in entry.speakers)
             warnings.warn(
@@ -50,26 +58,33 @@ class Filter:
                 stacklevel=1,
             )
 
-    def chosen(self, context: SearchContext, found: Sequence[Match]) -> list[Match]:
+    def chosen(self, context: SearchContext, found: Scored) -> Scored:
         """The matches that pass. Where several sources have a moment, the run of one that passes."""
         if not (self._by_metadata or self._only is not None or self._options.narrows()):
-            return list(found)
-        names = {match.key.recording for match in found}
+            return found
+        crowd, speaker = found.crowd, self._options.speaker
+        names = {
+            key.recording
+            for key in chain((match.key for match in found.matches), crowd.keys if crowd else ())
+        }
         metadata = context.metadata(names) if self._by_metadata else {}
         passing = {name for name in names if self._passes(name, metadata.get(name, {}))}
-        runs = (self._run(match) for match in found if match.key.recording in passing)
-        return [run for run in runs if run]
+        if crowd:
+            by_key = np.array([key.recording in passing and self._takes(key) for key in crowd.keys], bool)
+            by_speaker = np.array([(speaker or one) == one for one in crowd.speakers], bool)
+            crowd = crowd.only(by_key[crowd.rows["transcript"]] & by_speaker[crowd.rows["speaker"]])
+        runs = (self._run(match) for match in found.matches if match.key.recording in passing)
+        return Scored([run for run in runs if run], crowd)
+
+    def _takes(self, key: Key) -> bool:
+        return (self._only is None or key in self._only) and (
+            self._options.source or key.source
+        ) == key.source
 
     def _run(self, match: Match) -> Match | None:
-        source, speaker = self._options.source, self._options.speaker
         others = (run for run in match.others if run.key != match.key)
         for run in match, *sorted(others, key=lambda run: not (run.literal and run.on_path)):
-            is_new = self._only is None or run.key in self._only
-            if (
-                is_new
-                and (source or run.key.source) == run.key.source
-                and (speaker or run.speaker) == run.speaker
-            ):
+            if self._takes(run.key) and (self._options.speaker or run.speaker) == run.speaker:
                 return replace(run, score=match.score, explanation=match.explanation, deeper=match.deeper)
         return None
 

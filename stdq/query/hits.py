@@ -1,65 +1,48 @@
-"""From a term's scored matches to the hits that the user sees: decide, filter, sort and cut off."""
+"""From a term's chosen matches to the hits that the user sees: sort, cut off, and count the rest."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any
 
-from stdq.model import NAMED_KEYS, Hit, Hits, Seconds
-from stdq.query import decide
+import numpy as np
+
+from stdq.model import NAMED_KEYS, Hit, Hits, Tally
+from stdq.passages.batch import numbered
 from stdq.query.beside import with_written_context
-from stdq.query.combining import Combination
+from stdq.query.choosing import Chosen, crowd_scores, match_score, match_verdict, yes_score
 from stdq.query.context import SearchContext
-from stdq.query.filters import Filter
+from stdq.query.crowd import Crowd
+from stdq.query.long_shots import cut_short
 from stdq.query.match import Match
-from stdq.query.options import Options
 from stdq.query.term import QueryTerm
 from stdq.system.links import moment_url
 
-LEAST_SCORE = 1e-6
 
+def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
+    options, ((shown, crowd), threshold) = context.options, chosen
+    keys = [*(match.key for match in shown), *(crowd.keys if crowd else ())]
+    about = context.metadata({key.recording for key in keys})
+    described = cache(lambda recording: metadata_fields(about[recording]))
+    sampled = cut_short(context, shown)
 
-def hits(
-    context: SearchContext,
-    term: QueryTerm,
-    found: Sequence[Match],
-    narrowed: Filter | None = None,
-    stated_seconds: Seconds | None = None,
-    combination: Combination | None = None,
-) -> Hits:
-    """`stated_seconds` is the length of the speech by an ECF, which stands for what the filter leaves."""
-    options, contents = context.options, context.contents
-    chosen = narrowed.chosen(context, found) if narrowed else found
-    score = partial(_score, options)
-    counted = [match for match in (chosen if stated_seconds else found) if not match.deeper]
-    # A sample of the matches is that of a like share of the speech.
-    seconds = (stated_seconds or contents.seconds) / max((match.stands_for for match in counted), default=1)
-    threshold = round(decide.threshold(list(map(score, counted)), seconds, options, contents.lattices), 6)
-    is_probability = options.method == "auto" and options.decision == "default"
-    least = 0 if options.all else min(threshold, _yes_score(options)) if is_probability else threshold
-    shown = [match for match in chosen if score(match) >= least or (match.literal and match.on_path)]
-    shown = list(filter(combination.keeps, shown)) if combination else shown
+    def recording_order(recording: str) -> tuple[str, str]:
+        return about[recording].get("date", "~") * (options.sort == "date"), recording  # no date comes last
 
-    if options.sort == "score":
-        shown.sort(key=lambda match: (-score(match), match.key, match.first_slot))
-    else:
-        shown.sort(key=lambda match: (match.key.recording, match.start_ms, match.key, match.first_slot))
-    if options.sort == "date":  # those without one come last
-        about = context.metadata({match.key.recording for match in shown})
-        shown.sort(key=lambda match: about[match.key.recording].get("date", "~"))
-    total, shown = round(sum(match.stands_for for match in shown)), shown[: options.limit]
-    shown = with_written_context(context, shown) if contents.listened else shown
+    def order(match: Match) -> tuple:
+        if options.sort == "score":
+            return -match_score(options, match), match.key, match.first_slot
+        return recording_order(match.key.recording), match.start_ms, match.key, match.first_slot
 
-    about = context.metadata({match.key.recording for match in shown})
-    described = {recording: metadata_fields(metadata) for recording, metadata in about.items()}
-    made = [
-        Hit(
+    def hit(match: Match) -> Hit:
+        score, fields = match_score(options, match), described(match.key.recording)
+        return Hit(
             term=term.text,
             recording=match.key.recording,
             channel=match.key.channel,
             start=match.start_ms / 1000,
             duration=(match.end_ms - match.start_ms) / 1000,
-            score=score(match),
-            decision=score(match) >= threshold,
+            score=score,
+            decision=score >= threshold,
             heard=match.heard,
             method=options.method,
             before=match.before,
@@ -69,27 +52,70 @@ def hits(
             threshold=threshold,
             explanation=match.explanation if options.explain else {},
             play=match.play_ms and (match.play_ms[0] / 1000, match.play_ms[1] / 1000),
-            verdict=verdict(options, match),
-            link=_link(described[match.key.recording]["url"], match),
+            verdict=match_verdict(options, match),
+            link=_link(fields["url"], match),
             sources=tuple(sorted({run.key.source for run in (match, *match.others)})),
-            **described[match.key.recording],
+            **fields,
         )
-        for match in shown
-    ]
-    return Hits(made, total, any(match.stands_for > 1 for match in found))
+
+    counted = []
+    if crowd:
+        names = sorted({key.recording for key in crowd.keys}, key=recording_order)
+        moments = _in_order(context, crowd, names)
+        shown = [*shown, *crowd.matches(context, moments[: options.limit])]
+        if options.limit:
+            cells = _cells(context, crowd, moments[options.limit :])
+            counted = [Tally(hit(best), count, expected, False) for best, count, expected in cells]
+    shown.sort(key=order, reverse=True)
+    shown = with_written_context(context, shown) if context.contents.listened else shown
+    made = [hit(shown.pop()) for _ in range(len(shown))]  # so that no hit is in memory twice
+
+    found = Hits(made[: options.limit], len(made) + sum(tally.hits for tally in counted))
+    found.left_out = [*(Tally(one, 1, one.score) for one in made[len(found) :]), *counted]
+    found.cut_short = sampled
+    return found
 
 
-def verdict(options: Options, match: Match) -> str:
-    return decide.verdict(_score(options, match), match.literal and match.on_path, _yes_score(options))
+def _in_order(context: SearchContext, crowd: Crowd, recordings: Sequence[str]) -> np.ndarray:
+    """The moments, as `hits` sorts matches."""
+    leaders = crowd.leaders
+    transcript, slot, start_ms = (
+        crowd.rows[name][leaders] for name in ("transcript", "first_slot", "start_ms")
+    )
+    if context.options.sort == "score":
+        return np.lexsort((slot, transcript, -crowd_scores(context.options, crowd)[leaders]))
+    ranks = {name: rank for rank, name in enumerate(recordings)}
+    return np.lexsort(
+        (slot, transcript, start_ms, np.array([ranks[key.recording] for key in crowd.keys])[transcript])
+    )
 
 
-def _score(options: Options, match: Match) -> float:
-    """To six places, in a third of the time that `round(score, 6)` takes."""
-    return max(round((match.score - options.penalty) * 1e6) / 1e6, LEAST_SCORE)
-
-
-def _yes_score(options: Options) -> float:
-    return decide.YES_SCORE if options.threshold is None else options.threshold
+def _cells(context: SearchContext, crowd: Crowd, moments: np.ndarray) -> Iterator[tuple[Match, int, float]]:
+    """Of the moments that count alike: the best without its context, their number and their summed score."""
+    if not len(moments):
+        return
+    leaders, sources = crowd.leaders, sorted({key.source for key in crowd.keys})
+    scores, rows = crowd_scores(context.options, crowd)[leaders[moments]], crowd.rows.take(leaders[moments])
+    bits = np.array([1 << sources.index(key.source) % 63 for key in crowd.keys])[crowd.rows["transcript"]]
+    is_yes = rows["is_yes"] | (scores >= yes_score(context.options))
+    spelling = numbered([text.rstrip(".,?!") for text in crowd.heard])[1][rows["heard"]]
+    alike = np.array(
+        [
+            rows["transcript"],
+            rows["speaker"],
+            spelling,
+            is_yes,
+            np.bitwise_or.reduceat(bits, leaders)[moments],
+        ]
+    )
+    order = np.lexsort((-scores, *alike))
+    starts = np.flatnonzero(np.diff(alike[:, order], prepend=-1).any(axis=0))
+    members, sizes = crowd.rows_of(moments[order[starts]])
+    runs = iter(crowd.outlines(members))
+    counts, expected = np.diff(starts, append=len(order)), np.add.reduceat(scores[order], starts)
+    for size, count, total in zip(sizes.tolist(), counts.tolist(), expected.tolist()):
+        best, *best.others = (next(runs) for _ in range(size))
+        yield best, count, total
 
 
 def _link(url: str, match: Match) -> str:

@@ -35,33 +35,34 @@ static void display(Writer *out, Text text) {
     out->wants_space = !is_glued;
 }
 
-static Text written(const Passage *passage, int at) {
-    return is_empty(spelling(passage, at)) ? word(passage, at) : spelling(passage, at);
+static void display_form(Writer *out, Vocabulary vocabulary, uint32_t form) {
+    Text spelling = item(vocabulary, form, SPELLING);
+    if (form) display(out, is_empty(spelling) ? item(vocabulary, form, WORD) : spelling);
 }
 
-static bool is_on_path(const Passage *passage, int at) {
-    return passage->records[at].flags & OPENS_SLOT && !is_empty(word(passage, at));
+typedef struct {
+    uint32_t before[CONTEXT], after[CONTEXT]; /* forms, with 0 where the words end */
+} Near;
+
+static Near near(const Batch *batch, const Run *run) {
+    const Passage *passage = &run->passage;
+    Near found = {{0}, {0}};
+    int lacking = CONTEXT;
+    for (int at = run->first_slot - 1; at >= 0 && lacking; at--)
+        if (is_path_word(passage->records + at)) found.before[--lacking] = passage->records[at].form;
+    memcpy(found.before, batch->before[passage->number] + CONTEXT - lacking, lacking * sizeof(uint32_t));
+    for (int at = run->end_slot, n = 0; at < passage->size && n < CONTEXT; at++)
+        if (is_path_word(passage->records + at)) found.after[n++] = passage->records[at].form;
+    return found;
 }
 
-/* The item after the last one of the line that starts with this one. */
-static int line_end(const Passage *passage, int n) {
-    while (*item(passage, n).end != '\n') n++;
-    return n + 1;
-}
-
-static void write_before(Writer *out, const Passage *passage, int slot) {
-    int from = slot, lacking = CONTEXT;
-    while (from > 0 && lacking) lacking -= is_on_path(passage, --from);
-    int begin = 3 * passage->size, end = line_end(passage, begin); /* the words before the passage */
-    for (int n = end - lacking > begin ? end - lacking : begin; n < end; n++)
-        if (!is_empty(item(passage, n))) display(out, item(passage, n));
-    for (int at = from; at < slot; at++)
-        if (is_on_path(passage, at)) display(out, written(passage, at));
-}
-
-static void write_after(Writer *out, const Passage *passage, int slot) {
-    for (int at = slot, lacking = CONTEXT; at < passage->size && lacking; at++)
-        if (is_on_path(passage, at)) display(out, written(passage, at)), lacking--;
+/* The words of the best path on each side of each run. */
+int64_t nearby(const Batch *batch, const int64_t *runs, int64_t count, int64_t width, Near *found) {
+    for (int64_t n = 0; n < count; n++) {
+        Run run = run_of(batch, runs + n * width, width);
+        found[n] = near(batch, &run);
+    }
+    return 0;
 }
 
 /* A line for each run: its normalised words. Returns the bytes that this needs. */
@@ -76,21 +77,29 @@ int64_t wordings(const Batch *batch, const int64_t *runs, int64_t count, int64_t
     return out.used;
 }
 
-/* Four lines for each run: what was heard, the words before, the words after, and its passage's turns. */
+static void write_heard(Writer *out, const Batch *batch, const int64_t *row, int64_t width) {
+    for (int at = 0; at < width && row[at] >= 0; at++) display_form(out, batch->vocabulary, batch->records[row[at]].form);
+    write_mark(out, '\n');
+}
+
+/* A line for each run: its words as they were written. */
+int64_t heard(const Batch *batch, const int64_t *runs, int64_t count, int64_t width, uint8_t *buffer, int64_t room) {
+    Writer out = {buffer, room, 0, false};
+    for (int64_t n = 0; n < count; n++) write_heard(&out, batch, runs + n * width, width);
+    return out.used;
+}
+
+/* Three lines for each run: what was heard, the words before, and the words after. */
 int64_t texts(const Batch *batch, const int64_t *runs, int64_t count, int64_t width, uint8_t *buffer,
               int64_t room) {
     Writer out = {buffer, room, 0, false};
     for (int64_t n = 0; n < count; n++) {
         Run run = run_of(batch, runs + n * width, width);
-        const Passage *passage = &run.passage;
-        for (int at = 0; at < run.words; at++) display(&out, written(passage, run_word(&run, at)));
+        Near words = near(batch, &run);
+        write_heard(&out, batch, run.row, width);
+        for (int at = 0; at < CONTEXT; at++) display_form(&out, batch->vocabulary, words.before[at]);
         write_mark(&out, '\n');
-        write_before(&out, passage, run.first_slot);
-        write_mark(&out, '\n');
-        write_after(&out, passage, run.end_slot);
-        write_mark(&out, '\n');
-        int turns = line_end(passage, 3 * passage->size);
-        write_text(&out, (Text){item(passage, turns).at, item(passage, line_end(passage, turns) - 1).end});
+        for (int at = 0; at < CONTEXT; at++) display_form(&out, batch->vocabulary, words.after[at]);
         write_mark(&out, '\n');
     }
     return out.used;
@@ -98,28 +107,28 @@ int64_t texts(const Batch *batch, const int64_t *runs, int64_t count, int64_t wi
 
 typedef struct {
     int64_t passage, first_slot, last_slot, start_ms, end_ms, on_path; /* slots count from 0 in the passage */
+    double posterior;
 } Place;
 
-int64_t places(const Batch *batch, const int64_t *runs, int64_t count, int64_t width, Place *found,
-               double *posteriors) {
+int64_t places(const Batch *batch, const int64_t *runs, int64_t count, int64_t width, Place *found) {
     for (int64_t n = 0; n < count; n++) {
         Run run = run_of(batch, runs + n * width, width);
         const Passage *passage = &run.passage;
-        Place place = {passage->number, 0, -1, passage->records[run_word(&run, 0)].start_ms, 0, true};
+        const int64_t start_ms = passage->records[run_word(&run, 0)].start_ms;
+        Place place = {passage->number, 0, -1, start_ms, 0, true, path_posterior(&run)};
         int path_words = 0;
         for (int at = 0; at < run.end_slot; at++) {
             bool opens = passage->records[at].flags & OPENS_SLOT;
             place.last_slot += opens;
             if (at < run.first_slot) place.first_slot += opens;
-            else path_words += is_on_path(passage, at);
+            else path_words += is_path_word(passage->records + at);
         }
         for (int at = 0; at < run.words; at++) {
             int own = run_word(&run, at);
             if (end_ms(passage, own) > place.end_ms) place.end_ms = end_ms(passage, own);
-            place.on_path &= is_on_path(passage, own) && path_words == run.words;
+            place.on_path &= is_path_word(passage->records + own) && path_words == run.words;
         }
         found[n] = place;
-        posteriors[n] = path_posterior(&run);
     }
     return 0;
 }

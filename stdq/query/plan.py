@@ -1,69 +1,105 @@
-"""What a method makes of a term (a `Plan`), and how the matches that it asks for are fetched."""
+"""What a method makes of a term (a `Plan`), and how the passages that it asks for are fetched."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import ClassVar, Generic, NamedTuple, Self, TypeVar
 
-from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import SPAN, Passage, joined
+from stdq.passages.batch import PassageBatch, joined
+from stdq.passages.encoding import SPAN, Passage
 from stdq.passages.frames import is_page
 from stdq.passages.tokens import language_token
+from stdq.query import fuse
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
-from stdq.store.base import Query
+from stdq.query.phrases import Phrase
+from stdq.store.base import Group, Query
 
-BATCH_PASSAGES = 600  # at a time, so that memory does not grow with the number of candidates
+T = TypeVar("T")
+BATCH_PASSAGES = 1000  # at a time, so that memory does not grow with the number of candidates
 
 
-@dataclass(frozen=True, slots=True)
-class Plan:
-    """Which passages to fetch, how to find matches in them, and how to score the term's matches together.
+class Literal(NamedTuple):
+    """How to find the term's own words. If those are common, they become a `Crowd`."""
 
-    `match` sees the passages a batch at a time and in no fixed order, so it sets only each match's `fit`.
-    `conclude` gets all the matches, sorted by place, and returns a scored one for each stretch of speech.
+    groups: Sequence[Group] = ()
+    phrases: Sequence[Phrase] = ()
+    lenient: bool = False
+
+
+NO_LITERAL = Literal()
+
+
+@dataclass(frozen=True)
+class Plan(Generic[T]):
+    """Which passages to fetch, what to find in them, and how to score all that together.
+
+    `match` sees the passages of `query` and of `literal`, a batch at a time and in no fixed order.
     """
 
     query: Query
-    match: Callable[[PassageBatch], list[Match]]
+    match: Callable[[PassageBatch], list[T]]
     span: int  # the most words that a match can have
-    conclude: Callable[[list[Match]], list[Match]] | None = None  # None: the best of those that overlap
+    literal: Literal = NO_LITERAL
+    # If `query` leaves candidates out: the query for a filter that leaves this share of the archive
+    deeper: Callable[[float], Query] | None = None
+    known: Sequence[T] = ()  # for such a query: what was found in the whole archive, to be judged beside it
+    judges: ClassVar = False  # whether a literal match can score other than its posterior
+
+    @classmethod
+    def conclude(
+        cls, context: SearchContext, plans: Sequence[Self], found: Sequence[list]
+    ) -> list[list[Match]]:
+        """From all that each plan found, a scored match for each stretch of speech.
+
+        Here, `match` has found matches, and the best `fit` of those that overlap is their score.
+        """
+        recognisers = context.recognisers(match.key for own in found for match in own)
+        return [fuse.averaged(sorted(own, key=Match.place), recognisers) for own in found]
 
 
-def gather(context: SearchContext, plans: Sequence[Plan]) -> list[list[Match]]:
-    """Each plan's matches in the context's language, sorted by place."""
-    own = [language_token(context.language.code)] if len(context.contents.languages) > 1 else []
-    queries = [
-        replace(plan.query, within=context.within, having=[*plan.query.having, *own]) for plan in plans
+def concluded(context: SearchContext, plans: Sequence[Plan], found: Sequence[list]) -> list[list[Match]]:
+    """The plans of one kind conclude together."""
+    results: dict[int, list[Match]] = {}
+    for kind in dict.fromkeys(type(plan) for plan in plans):
+        own = [at for at, plan in enumerate(plans) if type(plan) is kind]
+        results.update(zip(own, kind.conclude(context, [plans[at] for at in own], [found[at] for at in own])))
+    return [results[at] for at in range(len(plans))]
+
+
+def gather(context: SearchContext, plans: Sequence[Plan[T]]) -> list[list[T]]:
+    """What each plan finds."""
+    queries = [replace(plan.query, groups=[*plan.literal.groups, *plan.query.groups]) for plan in plans]
+    return [
+        [one for batch in batches(context, plan.span, passages) for one in plan.match(batch)]
+        for plan, passages in zip(plans, fetched(context, queries))
     ]
-    sizes, results = _too_common(context, queries), []
-    for at in sizes:  # with so many literal matches, none that only sounds alike would be shown
-        queries[at] = replace(queries[at], first=context.most_passages, weights={}, best=0, ordered=False)
-    for at, (plan, passages) in enumerate(zip(plans, context.store.find(queries))):
-        found = (match for batch in _batches(context, plan, passages) for match in plan.match(batch))
-        results.append(sorted(found, key=Match.place))
-        for match in results[-1] if at in sizes else ():
-            match.stands_for = sizes[at] / (context.most_passages or 1)
-    if context.contents.most_sources > 1:  # one question now spares one for each term
-        context.entries(match.key.recording for found in results for match in found)
-    return results
 
 
-def _too_common(context: SearchContext, queries: Sequence[Query]) -> dict[int, int]:
-    """For the queries that more passages answer than the context allows: their places, and how many do."""
-    if not (most := context.most_passages):
-        return {}
-    counts = context.counts({token for query in queries for group in query.groups for token in group})
-    at_most = (sum(min(counts[token] for token in group) for group in query.groups) for query in queries)
-    doubtful = [at for at, size in enumerate(at_most) if size > most]
-    sizes = context.store.sizes([queries[at] for at in doubtful])
-    return {at: size for at, size in zip(doubtful, sizes) if size > most}
+def scoped(context: SearchContext, query: Query) -> Query:
+    """Only in the context's language and transcripts."""
+    own = [language_token(context.language.code)] if len(context.contents.languages) > 1 else []
+    return (
+        replace(query, within=context.within, having=[*query.having, *own])
+        if own or context.within is not None
+        else query
+    )
 
 
-def _batches(context: SearchContext, plan: Plan, passages: Iterator[Passage]) -> Iterator[PassageBatch]:
-    if plan.span > SPAN:
+def fetched(context: SearchContext, queries: Sequence[Query]) -> Iterator[Iterator[Passage]]:
+    return context.store.find([scoped(context, query) for query in queries])
+
+
+def batches(
+    context: SearchContext, span: int, passages: Iterable[Passage], but: Collection[Passage] = ()
+) -> Iterator[PassageBatch]:
+    """In which matches of `span` words can be found. `but` are passages of earlier batches."""
+    if span > SPAN:
         # Each further word moves a phrase on by at most one passage.
-        reach = range(-1, plan.span - SPAN + 1)
+        reach = range(-1, span - SPAN + 1)
         wanted = {(p.key, p.number + step) for p in passages for step in reach if p.number + step >= 0}
-        passages = iter(joined([one for one in context.store.fetch(wanted) if not is_page(one)]))
-    while some := list(islice(passages, BATCH_PASSAGES)):
+        passages = joined([one for one in context.store.fetch(wanted) if not is_page(one)])
+    known = {passage[:4] for passage in but}
+    remaining = (passage for passage in passages if passage[:4] not in known) if known else iter(passages)
+    while some := list(islice(remaining, BATCH_PASSAGES)):
         yield PassageBatch(some)

@@ -5,36 +5,56 @@ A store knows nothing of speech. It keeps passages, each filed under a set of to
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from stdq.errors import StdqError, UsageError
 from stdq.model import Key
-from stdq.passages.encoding import Entry, Packed, Passage
+from stdq.passages.encoding import Entry, Passage
+from stdq.passages.vocabulary import Vocabulary
 from stdq.store.catalogue import Selection, Totals
 
-FORMAT_VERSION = 2
+if TYPE_CHECKING:
+    from stdq.passages.packing import Packed
+
+FORMAT_VERSION = 3
+
+Choice = str | tuple[str, ...]  # a token, or any one of some
+Group = Sequence[Choice]  # a passage holds it if it is filed under all of these
+
+
+class SyllableChoice(tuple[str, ...]):
+    """The tokens of all the words that have a syllable. An engine that has filed it asks for that instead."""
+
+    syllable: str
 
 
 @dataclass(frozen=True, slots=True)
 class Query:
-    """Asks for every passage that is filed under all the tokens of one of `groups`,
+    """Asks for every passage that holds one of the `groups`,
     and for the `best` of the others by the sum of their tokens' `weights`.
 
     Weights are whole and above 0. A passage with none of those tokens is never among the best.
     Ties go to the lower key and number.
     """
 
-    groups: Sequence[Sequence[str]] = ()
+    groups: Sequence[Group] = ()
     weights: Mapping[str, int] = field(default_factory=dict)
     best: int = 0
+    unranked: Sequence[Group] = ()  # a passage that holds one of these is never among the best
     # The groups are phrases of WORD tokens, and a store may leave out passages that lack their order.
     ordered: bool = False
     within: Collection[Key] | None = None  # only these transcripts
     having: Sequence[str] = ()  # only passages that are filed under all these tokens too
-    # Only the first so many that hold a group, by key and number. Such a query has no weights and no order.
-    first: int | None = None
+
+    def tokens(self) -> set[str]:
+        choices = (choice for group in (*self.groups, *self.unranked) for choice in group)
+        return {*self.weights, *self.having}.union(*map(tokens_of, choices))
+
+
+def tokens_of(choice: Choice) -> tuple[str, ...]:
+    return (choice,) if isinstance(choice, str) else choice
 
 
 class EngineOptions(NamedTuple):
@@ -68,7 +88,7 @@ class Store(ABC):
 
     @abstractmethod
     def write(
-        self, batch: Sequence[Packed], remove: Collection[Key] = (), update: Sequence[Entry] = ()
+        self, batch: Sequence["Packed"], remove: Collection[Key] = (), update: Sequence[Entry] = ()
     ) -> None:
         """Add or replace transcripts and remove others. Each changes whole or not at all.
 
@@ -86,6 +106,10 @@ class Store(ABC):
     @abstractmethod
     def reading(self) -> AbstractContextManager[None]:
         """Within this, every question below sees each transcript whole. It may be nested."""
+
+    def unconfirmed(self) -> AbstractContextManager[None]:
+        """Within this, `totals` and `vocabulary` may be as they last were. That spares a request."""
+        return nullcontext()
 
     @abstractmethod
     def revision(self) -> object:
@@ -118,7 +142,11 @@ class Store(ABC):
         """The passages with these keys and numbers that exist, in key and number order."""
 
     @abstractmethod
-    def vocabulary(self) -> Mapping[str, int]:
+    def vocabulary(self) -> Vocabulary:
+        """The forms that the passages hold by number, and those that they once held."""
+
+    @abstractmethod
+    def word_counts(self) -> Mapping[str, int]:
         """Every word, with the number of passages that hold it. The same object while nothing changes."""
 
     def words(self) -> Collection[str]:
@@ -126,19 +154,19 @@ class Store(ABC):
 
         It is the same object while nothing changes.
         """
-        return self.vocabulary()
+        return self.word_counts()
 
     def containing(self, text: str) -> Collection[str]:
         """A part of `words` that holds at least those whose `unlauted` form has the text in it."""
         return self.words()
 
     def near(self, texts: Collection[str], edits: int) -> Mapping[str, int]:
-        """A part of the vocabulary that holds at least the words within `edits` of any of the texts."""
-        return self.vocabulary()
+        """A part of `word_counts` that holds at least the words within `edits` of any of the texts."""
+        return self.word_counts()
 
     def inside(self, text: str) -> Mapping[str, int]:
-        """A part of the vocabulary that holds at least the words of two or more letters inside the text."""
-        return self.vocabulary()
+        """A part of `word_counts` that holds at least the words of two or more letters inside the text."""
+        return self.word_counts()
 
     def logging_requests(self) -> AbstractContextManager[list[str]]:
         """Gives a list that, at the end, has each search that was sent meanwhile, as Dev Tools take it."""

@@ -1,5 +1,6 @@
 """How the list of transcripts is summed up and narrowed down, so that no search has to read all of it."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from stdq.passages.encoding import OWN_SLOTS, Entry
 
 LAST = "\U0010ffff"  # sorts after every other character
 _LABEL_LETTERS = 200
+_SMALL = 7000  # passages in 20 hours
 
 
 class Selection(NamedTuple):
@@ -43,6 +45,8 @@ class Totals:
         self.listened = bool(self.counts["pages"])  # some recording has letters
         # How many recognisers' worth of candidates a search takes. Letters count as half of one.
         self.breadth = max(1.0, self.most_sources - self.listened / 2)
+        # How many times the vocabulary of 20 hours it is likely to have, by Heaps' law. At least 1.
+        self.growth = math.sqrt(max(1.0, self.passages / self.most_sources / _SMALL))
         self.described = bool(self.counts["described"])  # some recording has, or once had, metadata
 
     def describing(self, entries: Iterable[Entry]) -> "Totals":

@@ -24,8 +24,16 @@ def function(name: str, *arguments: Any) -> Callable[..., int]:
     return bound
 
 
+def address(array: np.ndarray) -> int:
+    """Of its first item. `array.ctypes` takes four times as long."""
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # type: ignore[arg-type]
+    except (TypeError, ValueError):  # it is read-only or empty
+        return array.ctypes.data
+
+
 def _argument(kind: Any) -> Any:
-    if issubclass(kind, ctypes.Structure):
+    if isinstance(kind, type) and issubclass(kind, ctypes.Structure):
         return ctypes.POINTER(kind)
     return _PLAIN.get(kind) or _Array(kind)
 
@@ -39,7 +47,7 @@ class _Array:
     def from_param(self, array: np.ndarray) -> ctypes.c_void_p:
         if array.dtype != self._dtype or not array.flags.c_contiguous:
             raise TypeError(f"expected an unbroken array of {self._dtype}")
-        return ctypes.c_void_p(array.ctypes.data)
+        return ctypes.c_void_p(address(array))
 
 
 @cache

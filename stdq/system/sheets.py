@@ -62,6 +62,7 @@ def from_text(path: FilePath, text: str, is_header: IsHeader, title_rows: int = 
 
 def _rows(path: FilePath, lines: list[str], above: int, separator: str) -> list[Row]:
     body = (f"{line}\n" for line in lines[above:])
+    csv.field_size_limit(max(csv.field_size_limit(), sum(map(len, lines)) + len(lines)))  # a cell may be long
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         rows = [(above + reader.line_num, list(map(tidy, row))) for row in reader]

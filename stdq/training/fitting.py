@@ -8,9 +8,9 @@ from stdq.query.auto.comparison import Candidates, compared, probability, with_c
 from stdq.query.auto.model import Model, Step
 from stdq.training.optimiser import Adam
 
-HIDDEN, MEMBERS = 24, 3
+HIDDEN, MEMBERS = 24, 4
 BATCH = 512
-UPDATES = 4500
+UPDATES, TUNING_UPDATES = 10_000, 450
 # Without these two, the model learns single terms by heart.
 DECAY = 0.3  # of the hidden layer's weights
 NOISE = 0.15  # that is added to the inputs, which have a spread of about 1
@@ -51,7 +51,7 @@ def _fit_step(features: np.ndarray, right: np.ndarray, weight: np.ndarray, start
     sample = random.random(len(kept)) < kept
     features, right, weight = features[sample], right[sample], (weight / kept)[sample]
     if start:
-        return _descend(start, features, right, weight, UPDATES // 10, PULL / weight.sum(), random)
+        return _descend(start, features, right, weight, TUNING_UPDATES, PULL / weight.sum(), random)
     starts = (rough._replace(hidden=_hidden(len(rough.hidden), random)) for _ in range(MEMBERS))
     members = [_descend(one, features, right, weight, UPDATES, 0.0, random) for one in starts]
     # The mean of several fits is steadier than any one, and is itself a step with a wider hidden layer.

@@ -12,13 +12,13 @@ from stdq.evaluation.report import Report, is_yes
 from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import Term
 from stdq.query import decide
-from stdq.query.auto import finding, method
+from stdq.query.auto import method
 from stdq.query.auto.comparison import Candidates
 from stdq.query.auto.model import Model, shipped
+from stdq.query.auto.sampling import LEAST_PROBABILITY
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
 from stdq.query.options import Options
-from stdq.query.plan import gather
 from stdq.query.term import QueryTerm
 from stdq.training.fitting import fit
 
@@ -48,10 +48,9 @@ def samples(context: SearchContext, terms: Iterable[Term], reference: Reference)
     gathered = []
     for term in terms:
         parsed = QueryTerm.parse(term.text, context.language.code)
-        [found] = gather(context, [finding.plan(context, parsed)]) if parsed.words else [[]]
-        if clusters := finding.shortlist(context, parsed, found):
-            candidates, runs = method.weigh(context, parsed, clusters)
-            places = [detection(method.shown(context, own)) for own in runs]
+        if weighed := parsed.words and method.weighed(context, parsed):
+            candidates = weighed.candidates
+            places = list(map(detection, weighed.shown(context, range(len(weighed.places)))))
             right, said = reference.label(term.text, places), reference.occurrences(term.text)
             gathered.append(Sample(term, candidates, places, right, len(said)))
     return gathered
@@ -104,7 +103,7 @@ def decided(
     detections = {}
     by_term = np.split(probabilities, np.cumsum([len(one.places) for one in gathered]))
     for sample, own in zip(gathered, by_term):
-        kept = [pair for pair in zip(sample.places, own.tolist()) if pair[1] >= method.LEAST_PROBABILITY]
+        kept = [pair for pair in zip(sample.places, own.tolist()) if pair[1] >= LEAST_PROBABILITY]
         threshold = decide.threshold([score for _, score in kept], seconds, Options(), lattices)
         detections[sample.term.id] = [
             place._replace(

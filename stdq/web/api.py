@@ -17,12 +17,16 @@ def routes(reader: Reader) -> Blueprint:
         if "show_query" in request.args:
             with reader.archive() as archive:
                 return jsonify(text=archive.show_query(terms, **options))
-        by_term = reader.search(terms, **options).by_term
-        if by := request.args.get("by"):
-            return jsonify(groups=[group for hits in by_term for group in group_hits(hits, by=by)])
+        by = request.args.get("by")
+        counting = {"limit": 1} if by else {}  # groups count all hits, and need none of them
+        by_term = reader.search(terms, **counting | options).by_term
+        sampled = {term: hits.cut_short for term, hits in zip(terms, by_term) if hits.cut_short}
+        notes = {"cut_short": sampled} if sampled else {}
+        if by:
+            return jsonify(groups=[group for hits in by_term for group in group_hits(hits, by=by)], **notes)
         records = [record(hit, options.get("explain", False)) for hits in by_term for hit in hits]
         total = {"total": sum(hits.total for hits in by_term)} if "limit" in options else {}
-        return jsonify(hits=records, **total)
+        return jsonify(hits=records, **total, **notes)
 
     @api.get("/show")
     def show() -> Response:

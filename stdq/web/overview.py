@@ -7,6 +7,7 @@ from typing import Any
 
 from stdq import Hit, group_hits
 from stdq.language.normalise import words
+from stdq.model import Tally
 
 VALUES = 30  # of one filter
 VALUE_LETTERS = 60  # a longer value is a description
@@ -21,13 +22,13 @@ def listed(by_term: Sequence[Sequence[Hit]], order: str) -> list[Hit]:
     return sorted(hits, key=lambda hit: hit.verdict != "YES")
 
 
-def filters(hits: Sequence[Hit]) -> list[dict[str, Any]]:
+def filters(counted: Sequence[Tally]) -> list[dict[str, Any]]:
     """Each filter's commonest values, with their counts and the URL's parameters that choose them."""
     counts: dict[str, dict[tuple, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
-    for hit in hits:
+    for hit, count, *_ in counted:
         for name, *value in _choices(hit):
-            counts[name][tuple(value)][hit.verdict] += 1
-    shown = []
+            counts[name][tuple(value)][hit.verdict] += count
+    shown, total = [], sum(tally.hits for tally in counted)
     for name, values in counts.items():
         ranked = sorted(values, key=lambda value: (-values[value]["YES"], -values[value]["maybe"], value))
         rows = [
@@ -35,7 +36,7 @@ def filters(hits: Sequence[Hit]) -> list[dict[str, Any]]:
             for label, sets in (sorted(ranked[:VALUES]) if name == "Year" else ranked[:VALUES])
             for own in [values[label, sets]]
         ]
-        if len(rows) > 1 or rows[0]["hits"] + rows[0]["maybe"] < len(hits):  # else it would change nothing
+        if len(rows) > 1 or rows[0]["hits"] + rows[0]["maybe"] < total:  # else it would change nothing
             shown.append({"name": name, "values": rows})
     return shown
 
@@ -59,14 +60,14 @@ def months(by_term: Sequence[Sequence[Hit]]) -> list[list[dict[str, Any]]]:
     return [[{name: one[name] for name in fields} for one in own if len(one["month"]) == 7] for own in groups]
 
 
-def spellings(term: str, hits: Sequence[Hit], marks: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+def spellings(
+    term: str, own: Sequence[Hit], every: Sequence[Hit], marks: Sequence[dict[str, Any]]
+) -> list[dict[str, Any]]:
     """The other things that were heard for a term and are not marked yet, each with its best hit's rank."""
     settled = [words(term), *(words(mark["heard"]) for mark in marks if not mark["at"])]
-    ranks = {(hit.recording, hit.start): rank for rank, hit in enumerate(hits) if hit.term == term}
-    groups = group_hits((hit for hit in hits if hit.term == term), by="spelling")
+    ranks = {(hit.recording, hit.start): rank for rank, hit in enumerate(every) if hit.term == term}
     return [
-        {"term": term, "heard": one["spelling"], "count": one["hits"] + one["maybe"]}
-        | {"rank": ranks[one["recording"], one["start"]]}
-        for one in groups
-        if words(one["spelling"]) not in settled
+        {"term": term, "heard": one["spelling"], "count": one["hits"] + one["maybe"], "rank": ranks[place]}
+        for one in group_hits(own, by="spelling")
+        if words(one["spelling"]) not in settled and (place := (one["recording"], one["start"])) in ranks
     ][:SPELLINGS]

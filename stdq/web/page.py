@@ -1,5 +1,6 @@
 """The routes that the page uses. They may change with it."""
 
+import glob
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -12,8 +13,10 @@ from stdq import Hit
 from stdq.errors import UsageError
 from stdq.ingest.reading import MEDIA_EXTENSIONS
 from stdq.language.normalise import words
+from stdq.model import tallies
 from stdq.output.fields import record
 from stdq.output.paragraphs import preferred
+from stdq.output.table import cut_short
 from stdq.query.combining import operator_hint
 from stdq.query.registry import METHODS
 from stdq.system.links import media_url, moment_url
@@ -23,6 +26,8 @@ from stdq.web.excerpt import excerpt
 from stdq.web.reader import Found, Reader
 
 ROWS = 50  # of a list that are sent at once
+LISTED = 2000  # of a common term's hits. All are counted.
+UNLISTED = "The list has {:,} of them. Choose a year or a recording to see the others, or download all."
 OPERATOR_HINT = "AND, OR, NOT and NEAR are searched for as words. To combine terms, use “Add a term”."
 CHANGED = "The archive has changed. Search again."
 
@@ -31,11 +36,27 @@ def routes(reader: Reader, token: str) -> Blueprint:
     """`token` lets the page write. It is empty if the server is read-only."""
     page = Blueprint("page", __name__)
 
-    def found() -> Found:
-        return reader.search(parameters.terms(), **parameters.options() | {"explain": True})
+    def found(**changes: Any) -> Found:
+        options = {"limit": LISTED} | parameters.options() | {"explain": True} | changes
+        return reader.search(parameters.terms(), **options)
 
-    def listed() -> list[Hit]:
-        return overview.listed(found().by_term, request.args.get("sort", "score"))
+    def listed(**changes: Any) -> list[Hit]:
+        """Beyond its own limit, the page leaves out only the literal matches of a common term."""
+        by_term: Sequence[Sequence[Hit]] = found(**changes).by_term
+        if "limit" not in request.args:
+            by_term = [[one.best for one in tallies(hits) if one.has_context] for hits in by_term]
+        return overview.listed(by_term, request.args.get("sort", "score"))
+
+    def hits_in(recording: str) -> dict[int, Hit]:
+        """By rank. One that the list leaves out gets a rank after all of those."""
+        every = listed()
+        ranked = {rank: hit for rank, hit in enumerate(every) if hit.recording == recording}
+        left_out = (one for hits in found().by_term for one in hits.left_out if not one.has_context)
+        if any(one.best.recording == recording for one in left_out):
+            known = set(ranked.values())
+            others = (hit for hit in listed(recording=glob.escape(recording), limit=None) if hit not in known)
+            ranked.update(enumerate(others, len(every)))
+        return ranked
 
     def named(hits: Sequence[Hit], name: str) -> Hit:
         """The page knows a hit as RANK@START, so that it is never given another in its place."""
@@ -57,13 +78,24 @@ def routes(reader: Reader, token: str) -> Blueprint:
         with reader.archive() as archive:
             every = archive.marks()
         marks = {term: [mark for mark in every if words(mark["term"]) == words(term)] for term in terms}
-        spellings = [one for term in terms for one in overview.spellings(term, hits, marks[term])]
+        spellings = [
+            one
+            for term, own in zip(terms, by_term)
+            for one in overview.spellings(term, own, hits, marks[term])
+        ]
+        counted = [tally for own in by_term for tally in tallies(own)]
+        sure, total = [one for one in counted if one.best.verdict == "YES"], sum(own.total for own in by_term)
+        notes = [OPERATOR_HINT if note == operator_hint(terms) else note for note in dict.fromkeys(notes)]
+        notes += [UNLISTED.format(len(hits))] * (len(hits) < total) + list(
+            filter(None, map(cut_short, by_term))
+        )
         return jsonify(
-            yes=sum(hit.verdict == "YES" for hit in hits),
-            maybe=sum(hit.verdict != "YES" for hit in hits),
-            expected=sum(hit.score for hit in hits if hit.verdict == "YES"),
-            notes=[OPERATOR_HINT if note == operator_hint(terms) else note for note in dict.fromkeys(notes)],
-            filters=overview.filters(hits),
+            yes=sum(one.hits for one in sure),
+            maybe=total - sum(one.hits for one in sure),
+            listed=[sum(hit.verdict == "YES" for hit in hits), len(hits)],
+            expected=sum(one.expected for one in sure),
+            notes=notes,
+            filters=overview.filters(counted),
             months=overview.months(by_term),
             spellings=[one | {"hit": _row(one["rank"], hits[one["rank"]])} for one in spellings],
             marks=[mark for own in marks.values() for mark in own],
@@ -93,8 +125,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
         shown = preferred(
             [one for one in every if one.source == source and not one.letters] or every, language
         )
-        hits = dict(enumerate(listed())) if "q" in request.args else {}
-        hits = {rank: hit for rank, hit in hits.items() if hit.recording == recording}
+        hits = hits_in(recording) if "q" in request.args else {}
         first, at = request.args.get("first", type=int), request.args.get("t", 0.0, float)
         return jsonify(
             **transcript.part(shown, hits, first and max(first, 0), at),
@@ -122,6 +153,12 @@ def routes(reader: Reader, token: str) -> Blueprint:
     def take_away() -> Response:
         hits = listed()
         chosen = [named(hits, name) for name in request.args.getlist("hit")]
+        if (
+            not chosen
+            and "limit" not in request.args
+            and len(hits) < sum(own.total for own in found().by_term)
+        ):
+            hits = listed(limit=None, explain=False)
         sure = [hit for hit in hits if hit.verdict == "YES"]
         with reader.archive() as archive:
             return download(archive, chosen or sure or hits, request.args.get("format", "csv"))

@@ -218,12 +218,22 @@ def test_a_filter_leaves_each_score_as_it_is(location):
 
 
 def test_a_filter_digs_deeper_than_the_limit_on_candidates(archive):
-    archive.add(transcript("wir nutzen die adjazenzlist heute", f"a{number}") for number in range(400))
-    archive.add(transcript("wir nutzen die atjatzenslisde heute", "z"))
+    heard = (f"adjazenz{a}{b} liste" for a in "bdfgklmnpt" for b in "aeiou")
+    archive.add(transcript(f"wir nutzen die {text} heute", f"{text} {n}") for text in heard for n in range(3))
+    archive.add(transcript("wir nutzen die atja zens lisde heute", "z"))
     assert "z" not in {hit.recording for hit in archive.search("Adjazenzliste", all=True)}
     assert [hit.heard for hit in archive.search("Adjazenzliste", all=True, recording="z")] == [
-        "atjatzenslisde"
+        "atja zens lisde"
     ]
+
+
+def test_a_value_can_be_far_longer_than_show_notes(archive, folder, tmp_path):
+    notes = " ".join(["Links and thanks."] * 20_000)
+    (tmp_path / "sheet.csv").write_text(f'recording,description\nep_1,"{notes}"\n')
+    archive.index(folder, metadata=tmp_path / "sheet.csv")
+    assert archive.contents("ep_1")[0]["metadata"] == {"description": notes}
+    with pytest.raises(stdq.StdqError, match="too long"):
+        archive.add(transcript("hello", metadata={"description": notes * 3}))
 
 
 def test_each_transcript_is_searched_in_its_own_language(location, tmp_path):

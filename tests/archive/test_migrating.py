@@ -1,4 +1,4 @@
-"""Archives that the first release really wrote. Its code is taken from this repository's history."""
+"""Archives that earlier releases really wrote. Their code is taken from this repository's history."""
 
 import json
 import os
@@ -12,7 +12,8 @@ from contextlib import closing
 import pytest
 
 import stdq
-from benchmarks.tasks import first_release
+from benchmarks import tasks
+from stdq.store.base import FORMAT_VERSION
 from tests.store.engine.fixtures import client
 from tests.support import ROOT, lacking, on_small_disk, run, subtitles, transcript
 
@@ -26,14 +27,23 @@ app.main()"""
 pytestmark = pytest.mark.filterwarnings("ignore:Upgrading")
 
 
-@pytest.fixture(scope="module")
-def release():
-    """Runs a command of the first release."""
+def commands_of(number):
+    """Runs a command of that release."""
     try:
-        folder = first_release()
+        folder = tasks.release(number)
     except (OSError, subprocess.CalledProcessError):
-        lacking("the first release in git's history")
+        lacking(f"release {number} in git's history")
     return lambda *arguments: run(*arguments, cwd=folder)
+
+
+@pytest.fixture(scope="module", params=tasks.RELEASES)
+def version(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def release(version):
+    return commands_of(version)
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +68,7 @@ def old(release, first, location):
 
 def assert_whole(archive, recordings=4):
     info = archive.info()
-    assert (info["recordings"], info["tuned"], info["format"]) == (recordings, True, 2)
+    assert (info["recordings"], info["tuned"], info["format"]) == (recordings, True, FORMAT_VERSION)
     weddell, athens = archive.search_all(["Weddell Sea", "ΑΘΗΝΑ"])
     assert (weddell[0].heard, weddell[0].verdict, athens[0].heard) == ("Weddle Sea", "YES", "Αθήνα")
     assert archive.contents("stars")[0]["media"].endswith("stars.opus")
@@ -87,18 +97,18 @@ def test_its_copy_in_json_lines_is_restored_and_a_backup_leaves_it_as_it_is(rele
     assert first.read_bytes() == before
 
 
-def test_a_migration_that_is_killed_leaves_it_whole(release, old):
+def test_a_migration_that_is_killed_leaves_it_whole(release, version, old):
     assert (
         subprocess.run([sys.executable, "-c", KILLED, "info", old], capture_output=True).returncode
         == -signal.SIGKILL
     )
     if "://" not in old:
-        assert json.loads(release("info", old, "--json").stdout)["format"] == 1
+        assert json.loads(release("info", old, "--json").stdout)["format"] == version
     with stdq.open(old) as archive:
         assert_whole(archive)
 
 
-def test_on_a_full_disk_it_is_still_searched_and_stays_whole(first, tmp_path):
+def test_on_a_full_disk_it_is_still_searched_and_stays_whole(first, version, tmp_path):
     shutil.copy(first, tmp_path)
     done = on_small_disk(tmp_path, ["a.stdq"], 70_000, "search", "a.stdq", "Weddell Sea")
     assert "space" in done.stderr and "Traceback" not in done.stderr
@@ -106,7 +116,7 @@ def test_on_a_full_disk_it_is_still_searched_and_stays_whole(first, tmp_path):
         "[Weddle Sea]" in done.stdout or "I/O error" in done.stderr
     )  # where all files are limited, so is the copy
     with closing(sqlite3.connect(tmp_path / "a.stdq")) as db:
-        assert db.execute("PRAGMA user_version").fetchone() == (1,)
+        assert db.execute("PRAGMA user_version").fetchone() == (version,)
     with stdq.open(tmp_path / "a.stdq") as archive:
         assert_whole(archive)
 
@@ -128,3 +138,32 @@ def test_one_that_cannot_be_written_to_is_searched_all_the_same(release, old, mo
         protect(False)
         run("index", old, subtitles(tmp_path / "later.srt", "Good evening."))
         assert_whole(archive, 5)
+
+
+def test_marks_metadata_and_what_a_watch_has_seen_are_kept(location, tmp_path):
+    second, files = commands_of(2), tmp_path / "files"
+    for name in "seen", "corrected":
+        subtitles(files / f"{name}.srt", "We sailed on the Weddell Sea with Worsly.")
+    (sheet := tmp_path / "sheet.csv").write_text("recording,title,season\nseen,South,2\n")
+    second("index", location, files, "--metadata", sheet)
+    second("mark", location, "Shackleton", "--heard", "Worsly", "--right")
+    second("watch", location, "Weddell Sea", "--state", tmp_path / "first.state")
+    subtitles(files / "corrected.srt", "We sailed on the Weddell Sea with Worsly again.")
+    second("index", location, files, subtitles(files / "new.srt", "Ice closed the Weddell Sea."))
+    stdq.copy(location, copy := tmp_path / "copy.stdq")
+
+    def news(archive):
+        state = shutil.copy(tmp_path / "first.state", tmp_path / "now.state")
+        with archive.watch(["Weddell Sea"], state) as [first]:
+            pass
+        with archive.watch(["Weddell Sea"], state) as [again]:
+            return sorted(hit.recording for hit in first), again
+
+    for place in location, copy:
+        with stdq.open(place) as archive:
+            [hit] = archive.search("Shackleton", where={"season": "2"})
+            assert (hit.heard, hit.verdict, hit.title) == ("Worsly.", "YES", "South")
+            assert news(archive) == (["corrected", "new"], [])
+            os.utime(files / "seen.srt", (0, 0))
+            assert archive.index(files).indexed == 0
+            assert news(archive) == (["corrected", "new"], [])

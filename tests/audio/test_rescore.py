@@ -61,9 +61,9 @@ def test_a_named_method_gets_the_papers_update(tmp_path, measure):
 def test_another_language_is_rescored_without_the_english_phones(tmp_path):
     with stdq.open(tmp_path / "a.stdq", language="de") as archive:
         archive.add(misled(filler=6))
-        assert np.ptp(scores(archive.search("Shackleton", all=True))) < 0.001
+        by_text = np.ptp(scores(archive.search("Shackleton", all=True)))
         hits = archive.search("Shackleton", rescore="dtw", all=True, explain=True)
-    assert min(scores(hits)[:2]) > max(scores(hits)[2:])
+    assert min(scores(hits)[:2]) - max(scores(hits)[2:]) > by_text
     assert "phone_fit" not in hits[0].explanation
 
 

@@ -12,6 +12,7 @@ def test_frequencies_are_wordfreqs_before_and_after_the_table_is_built():
     words = ["the", "don't", "caterpillar", "aecom", "café", "zzzqqq", "rvin", "inen"]
     known = Frequencies(word_list("en"))
     scanned = [known.zipf(word) for word in words]
+    assert scanned == known.zipfs(words)
     assert scanned == [known.table().get(word, 0) for word in words]
     assert scanned == [wordfreq.zipf_frequency(word, "en") for word in words]
 

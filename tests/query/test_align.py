@@ -54,7 +54,7 @@ def test_the_best_run_is_that_of_trying_every_path(seed):
         for path in product(*slots[first:stop])
         if path[0] and path[-1]
     )
-    _, costs = align(PassageBatch(pack(spoken, PLAIN).passages), "".join(sounds), 5)
+    _, costs = align(PassageBatch(pack(spoken, PLAIN).passages()), "".join(sounds), 5)
     assert best < allowed_cost(len(sounds))
     assert costs.min() == pytest.approx(best, abs=0.02)
 

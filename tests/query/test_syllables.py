@@ -44,7 +44,9 @@ def test_index_misses_nothing_that_a_scan_finds(tmp_path, monkeypatch):
         archive.add(transcript(" ".join(slots)))
         monkeypatch.setattr(syllables, "MOST_HYPOTHESES", 0)
         indexed = list(archive.search_all(terms, method="syllables", all=True))
-        monkeypatch.setattr(syllables, "query", lambda _: syllables.Query([[syllables.language_token("fi")]]))
+        monkeypatch.setattr(
+            syllables, "query", lambda *_: syllables.Query([[syllables.language_token("fi")]])
+        )
         assert indexed == list(archive.search_all(terms, method="syllables", all=True))
     assert sum(map(len, indexed)) > 20
 

@@ -1,7 +1,7 @@
 """Both stores answer each question as a slow scan of the same passages does."""
 
 import random
-from collections import Counter
+from collections import Counter, namedtuple
 from dataclasses import replace
 
 import pytest
@@ -12,7 +12,7 @@ from stdq.model import Key
 from stdq.passages.batch import PassageBatch
 from stdq.passages.packing import pack
 from stdq.passages.tokens import WORD, speaker_token, unlauted
-from stdq.store.base import EngineOptions, Query
+from stdq.store.base import EngineOptions, Query, tokens_of
 from stdq.store.catalogue import Selection, Totals
 from stdq.store.engine.store import EngineStore
 from stdq.store.sqlite.store import SqliteStore
@@ -34,34 +34,51 @@ def random_transcript(rng, recording, slots=150, **fields):
     return pack(transcript(text, recording, rng.choice(["", "ann", "bo"]), **fields), GERMAN)
 
 
+def plain(passage):
+    """What a passage says, whatever numbers its vocabulary gives the words."""
+    batch = PassageBatch([passage])
+    before = tuple(passage.vocabulary.texts(0, batch.before[0]))
+    numbers = tuple(record[1:] for record in batch.records.tolist())
+    return Plain(*passage[:3], before, tuple(batch.words), tuple(batch.position.tolist()), numbers)
+
+
+Plain = namedtuple("Plain", "key number notes before words position numbers")
+
+
 class Scan:
     """The obvious store: each passage with the set of its tokens."""
 
     def __init__(self, batch):
         self.entries = {packed.entry.key: packed.entry for packed in sorted(batch, key=lambda p: p.entry.key)}
-        self.filed = {passage: set() for packed in batch for passage in packed.passages}
+        self.filed = {}
         for packed in batch:
-            for token, number in zip(packed.token_ids, packed.passage_ids):
-                self.filed[packed.passages[number]].add(packed.tokens[token])
+            own, filed = [set() for _ in range(packed.entry.passages)], packed.postings()
+            for token, number in zip(filed.token_ids, filed.passage_ids):
+                own[number].add(filed.tokens[token])
+            self.filed.update(zip(map(plain, packed.passages()), own))
         self.counts = Counter(token for tokens in self.filed.values() for token in tokens)
         self.vocabulary = {token[1:]: count for token, count in self.counts.items() if token[0] == WORD}
 
     def find(self, query):
+        def holds(tokens, groups):
+            return any(all(not tokens.isdisjoint(tokens_of(one)) for one in group) for group in groups)
+
         holding, others = [], []
         for passage, tokens in self.filed.items():
             if query.within is not None and passage.key not in query.within:
                 continue
             if not tokens.issuperset(query.having):
                 continue
-            if any(tokens.issuperset(group) for group in query.groups):
+            total = sum(weight for token, weight in query.weights.items() if token in tokens)
+            if holds(tokens, query.groups):
                 holding.append(passage)
-            elif total := sum(weight for token, weight in query.weights.items() if token in tokens):
+            elif total and not holds(tokens, query.unranked):
                 others.append((-total, passage))
         return sorted(holding + [passage for _, passage in sorted(others)[: query.best]])
 
 
 def found(store, *queries):
-    return [sorted(answer) for answer in store.find(queries)]
+    return [sorted(map(plain, answer)) for answer in store.find(queries)]
 
 
 def stores(request, tmp_path_factory):
@@ -109,8 +126,17 @@ def filled(open_shared):
 def random_query(rng, scan):
     tokens = [*sorted(scan.counts), "wnever"]
     words = [WORD + word for word in COMMON + RARE]
+
+    def choice(among):
+        return rng.choice([rng.choice(among), tuple(rng.sample(among, rng.randint(0, 4)))])
+
+    def groups():
+        each = (rng.choice([tokens, words]) for _ in range(rng.randint(0, 3)))
+        return [[choice(among) for _ in range(rng.randint(1, 3))] for among in each]
+
     return Query(
-        groups=[rng.sample(rng.choice([tokens, words]), rng.randint(1, 3)) for _ in range(rng.randint(0, 3))],
+        groups=groups(),
+        unranked=groups(),
         weights={token: rng.randint(1, 3) for token in rng.sample(tokens, rng.choice([0, 2, 40]))},
         best=rng.choice([0, 1, 7, 500]),
         within=rng.choice([None, None, [], rng.sample(list(scan.entries), 6)]),
@@ -164,14 +190,13 @@ def test_find_equals_a_scan(filled):
     assert found(store) == []
 
 
-def test_sizes_and_the_first_passages_equal_a_scan(filled):
+def test_sizes_equal_a_scan(filled):
     store, scan = filled
     rng = random.Random(7)
     queries = [replace(random_query(rng, scan), weights={}) for _ in range(60)]
     queries = [query for query in queries if query.groups]
     expected = list(map(scan.find, queries))
     assert store.sizes(queries) == list(map(len, expected))
-    assert found(store, *(replace(query, first=5) for query in queries)) == [own[:5] for own in expected]
 
 
 def test_containing_misses_no_word(filled):
@@ -187,9 +212,9 @@ def test_answers_of_many_pages_come_whole(filled, open_shared, monkeypatch):
     store, scan = open_shared(), filled[1]
     queries = [Query([["wder"], ["wdie", "wab"]]), Query([["wwald"]], {"wder": 2, "wdie": 1}, best=20)]
     assert found(store, *queries) == list(map(scan.find, queries))
-    assert store.vocabulary() == scan.vocabulary
+    assert store.word_counts() == scan.vocabulary
     assert store.entries() == scan.entries
-    assert store.fetch([passage[:2] for passage in scan.filed]) == sorted(scan.filed)
+    assert list(map(plain, store.fetch([passage[:2] for passage in scan.filed]))) == sorted(scan.filed)
 
 
 def test_queries_beyond_the_engines_limits_are_answered_all_the_same(filled):
@@ -206,6 +231,8 @@ def test_queries_beyond_the_engines_limits_are_answered_all_the_same(filled):
         Query([["wder"]], within=strangers),
         Query([["wder", "wdie"] * 600]),
         Query([["wx"]], {token: rng.randint(1, 9) for token in tokens[:100] + unknown[:1000]}, best=9),
+        Query([[("wx", "wab"), "wder"]], {"wder": 1 << 26, "wdie": 1}, best=9, unranked=[[("wba", "wbank")]]),
+        Query([], {"wdie": 1, "wbank": 2}, best=9, unranked=pairs),
         Query([], {"wder": 1 << 26, "wdie": 1}, best=9),
     ]
     expected = list(map(scan.find, queries))
@@ -217,10 +244,10 @@ def test_an_ordered_group_finds_at_least_the_passages_with_that_order(filled):
     store, scan = filled
 
     def in_order(passage, phrase):
-        batch, slot = PassageBatch([passage]), -1
+        slot = -1
         for token in phrase:
             later = (
-                at for word, at in zip(batch.words, batch.position) if WORD + word == token and at > slot
+                at for word, at in zip(passage.words, passage.position) if WORD + word == token and at > slot
             )
             if (slot := next(later, None)) is None:
                 return False
@@ -238,14 +265,14 @@ def test_fetch_gives_those_that_exist_in_order(filled):
     store, scan = filled
     some = random.Random(5).sample(sorted(scan.filed), 20)
     absent = [(Key("gone", "1", "default"), 0), (some[0].key, 999), (some[0].key, -1)]
-    assert store.fetch([*(passage[:2] for passage in some), *absent]) == sorted(some)
+    assert list(map(plain, store.fetch([*(passage[:2] for passage in some), *absent]))) == sorted(some)
     assert store.fetch([]) == []
 
 
 def test_the_vocabulary_holds_the_live_words_with_their_counts(filled):
     store, scan = filled
-    assert store.vocabulary() == scan.vocabulary
-    assert store.vocabulary() is store.vocabulary()
+    assert store.word_counts() == scan.vocabulary
+    assert store.word_counts() is store.word_counts()
 
 
 @pytest.mark.parametrize("edits", [0, 1, 2, 3])
@@ -274,7 +301,7 @@ def test_settings_are_made_once_and_can_be_changed(open_store):
     open_store().create({"language": "en"})
     store.configure({"weights": None})
     assert open_store().settings() == settings | {"weights": None}
-    assert (store.entries(), store.vocabulary(), found(store, Query([["wa"]]))) == ({}, {}, [[]])
+    assert (store.entries(), store.word_counts(), found(store, Query([["wa"]]))) == ({}, {}, [[]])
 
 
 def test_a_slot_with_hundreds_of_rivals_keeps_them_all(open_store):
@@ -283,7 +310,7 @@ def test_a_slot_with_hundreds_of_rivals_keeps_them_all(open_store):
     packed = pack(transcript("der " + "|".join(f"{word}:0.001" for word in RARE) + " " + "𠀀" * 60), GERMAN)
     store.write([packed])
     queries = [Query([["wder", WORD + word, "w𠀀"]], ordered=True) for word in RARE]
-    assert all(packed.passages[0] in answer for answer in found(store, *queries))
+    assert all(plain(packed.passages()[0]) in answer for answer in found(store, *queries))
 
 
 def test_a_reader_follows_another_writer_and_each_reading_sees_one_state(open_store):
@@ -303,4 +330,19 @@ def test_a_reader_follows_another_writer_and_each_reading_sees_one_state(open_st
         after = Scan(held.values())
         assert reader.counts(["wder"]) == {"wder": after.counts["wder"]}
         assert list(reader.entries().items()) == list(after.entries.items())
-        assert reader.vocabulary() == after.vocabulary
+        assert reader.word_counts() == after.vocabulary
+
+
+def test_writers_that_take_turns_share_one_vocabulary(open_store, monkeypatch):
+    """Neither looks for the other's pages first, as if both wrote at the same moment."""
+    monkeypatch.setattr("stdq.passages.vocabulary.PAGE_FORMS", 7)
+    rng, writers = random.Random(8), [open_store(), open_store()]
+    writers[0].create({})
+    batch = [random_transcript(rng, name, 30) for name in "abcd"]
+    with monkeypatch.context() as patched:
+        patched.setattr("stdq.store.engine.forms.catch_up", lambda *_: None)
+        for at, packed in enumerate(batch):
+            writers[at % 2].write([packed])
+    monkeypatch.setattr("stdq.store.engine.forms.PAGES", 3)
+    everything = Query([[WORD + word] for word in COMMON + RARE])
+    assert found(open_store(), everything) == [Scan(batch).find(everything)]

@@ -7,6 +7,7 @@ import stdq
 from stdq.language.language import Language
 from stdq.passages.batch import PassageBatch
 from stdq.passages.packing import pack
+from stdq.passages.vocabulary import Vocabulary
 from stdq.system import compiled, compiling
 from tests.support import transcript
 
@@ -19,10 +20,17 @@ def test_an_array_of_another_type_or_with_holes_never_reaches_the_loops():
             sweep(wrong, nodes, values, 2, 0, values)
 
 
-def test_a_passage_that_lacks_words_is_an_error_and_no_crash():
-    [passage] = pack(transcript("one two three"), Language("en")).passages
+@pytest.mark.parametrize("cut", [slice(0), slice(-1), slice(30), slice(4, None)])
+def test_a_passage_that_lacks_words_is_an_error_and_no_crash(cut):
+    [passage] = pack(transcript("one two three"), Language("en")).passages()
     with pytest.raises(stdq.StdqError, match="damaged"):
-        assert PassageBatch([passage._replace(text="one\ntwo")]).layout
+        PassageBatch([passage._replace(numbers=passage.numbers[cut])])
+
+
+def test_so_is_one_with_a_word_that_the_vocabulary_lacks():
+    [passage] = pack(transcript("one two three"), Language("en")).passages()
+    with pytest.raises(stdq.StdqError, match="damaged"):
+        PassageBatch([passage._replace(vocabulary=Vocabulary.of(["one wun "]))])
 
 
 @pytest.mark.parametrize("compiler", ["false", "no-such-compiler"])

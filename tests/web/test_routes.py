@@ -177,3 +177,23 @@ def test_a_quick_search_ends_while_a_slow_one_is_still_running(archive, monkeypa
         assert len(app.test_client().get("/api/search?q=wiese").json["hits"]) == 1
         overtaken.set()
         assert len(slow.result().json["hits"]) == 1
+
+
+def test_the_page_counts_every_hit_of_a_common_term_and_lists_the_first(archive, monkeypatch):
+    monkeypatch.setattr("stdq.query.common.COMMON", 3)
+    monkeypatch.setattr("stdq.query.common.SAMPLE", 20)
+    monkeypatch.setattr("stdq.web.page.LISTED", 10)
+    for name, date in ("a", "2023-01-05"), ("b[1]", "2024-02-05"):
+        archive.add(transcript("die bibliothek ist zu " * 60 + "biblioteck", name, metadata={"date": date}))
+    client = app_of(archive).test_client()
+    found = client.get("/page/search?q=Bibliothek&all=1").json
+    assert (
+        found["yes"] + found["maybe"] == 122
+        and found["listed"][1] == 12
+        and "12 of them" in found["notes"][0]
+    )
+    assert [month["hits"] + month["maybe"] for month in found["months"][0]] == [61, 61]
+    assert [row["hits"] + row["maybe"] for row in found["filters"][0]["values"]] == [61, 61]
+    assert [(one["heard"], one["count"]) for one in found["spellings"]] == [("biblioteck", 2)]
+    assert len(client.get("/page/transcript?q=Bibliothek&all=1&open=b[1]").json["hits"]) == 61
+    assert client.get("/page/download?q=Bibliothek&method=exact").text.count("\n") == 1 + 120

@@ -7,7 +7,7 @@ from stdq.errors import StdqError
 from stdq.system.dates import BadDate, iso_date
 from stdq.system.sheets import tidy
 
-MAX_KEY, MAX_VALUE = 100, 10_000  # letters
+MAX_KEY, MAX_VALUE = 100, 1_000_000  # letters. Long show notes have some ten thousand.
 
 
 class Row(NamedTuple):

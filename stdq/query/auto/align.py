@@ -5,10 +5,12 @@ and end inside the last, at a price. Here are the costs; the loop is in align.c,
 works through the idea.
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
+from stdq.language import edits
 from stdq.language.phones import PHONES, VOWELS, phone_cost
 from stdq.passages.batch import Layout, PassageBatch
 from stdq.system import compiled
@@ -42,11 +44,28 @@ def align(batch: PassageBatch, sounds: str, width: int) -> tuple[np.ndarray, np.
     return runs[:found], costs[:found] / _EDIT
 
 
+def word_fits(sounds: str, heard: Sequence[str]) -> np.ndarray:
+    """The fit that each of some whole words would have as a run."""
+    return 1 - edits.distances([(sounds, one) for one in heard], _word_costs()) / (len(sounds) + 1)
+
+
 def peaks(batch: PassageBatch, runs: np.ndarray, fits: np.ndarray) -> np.ndarray:
     """Which runs are no worse than any that they overlap."""
     is_peak = np.empty(len(runs), bool)
     _peaks(batch.layout, runs, *runs.shape, fits, np.empty(batch.size), is_peak)
     return is_peak
+
+
+@cache
+def _word_costs() -> np.ndarray:
+    """The same costs, as `edits` takes them."""
+    table, codes = (
+        _costs()[: (_OTHER + 2) * (_OTHER + 1)].reshape(-1, _OTHER + 1),
+        [min(ord(one), _OTHER) for one in edits.SYMBOLS],
+    )
+    costs = table[np.ix_([*codes, _OTHER, _OTHER + 1], [*codes, _OTHER, _OTHER])] / _EDIT
+    costs[:, edits.NOTHING] = costs[edits.NOTHING]
+    return costs
 
 
 @cache
@@ -57,5 +76,5 @@ def _costs() -> np.ndarray:
     substitute[np.ix_(phones, phones)] = [[phone_cost(a, b) for b in PHONES] for a in PHONES]
     gap = np.full(_OTHER + 1, 0.8)
     gap[list(map(ord, VOWELS + "hjwr"))] = 0.6
-    edits = np.concatenate([substitute.ravel(), gap, [INSIDE_COST, OUTSIDE_COST, DOUBT_COST, MOST_DOUBT]])
-    return np.rint(_EDIT * edits).astype(np.int32)
+    costs = np.concatenate([substitute.ravel(), gap, [INSIDE_COST, OUTSIDE_COST, DOUBT_COST, MOST_DOUBT]])
+    return np.rint(_EDIT * costs).astype(np.int32)

@@ -1,34 +1,56 @@
-"""Which passages `auto` looks at: all that hold the term, and those that share most sounds with it."""
+"""Which passages `auto` looks at: those of the term, those of the spellings near it, and a few more.
+
+A common spelling is asked for by a sample of its passages. The few more share most sounds with the term, and
+hold what no single word gives: a word heard as two, a phrase, a path through a lattice's rivals.
+"""
 
 import math
-from functools import cache, lru_cache
-from itertools import product
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
-from stdq.language.language import Language
-from stdq.language.phones import PHONES, VOWELS, phone_cost
-from stdq.passages.tokens import GRAM, WORD, outline_tokens, trigram_tokens
-from stdq.query.context import SearchContext
-from stdq.query.methods.clitics import clitic_groups
-from stdq.query.methods.exact import groups, phrase, spellings
-from stdq.query.term import QueryTerm, Words
-from stdq.store.base import Query
+import numpy as np
 
-PASSAGE_PHONES, FEWEST_PASSAGES, MOST_PASSAGES = 2200, 112, 320
-SHORT_PHONES = 10  # a term up to this length is also looked up by trigrams that are near its own
-NEAR_COST = 0.3  # of two phones that differ in one feature, such as voice
+from stdq.language.language import Language
+from stdq.language.phones import PHONES, phone_cost
+from stdq.passages.encoding import SPAN
+from stdq.passages.tokens import WORD, halvings, language_token, lot_token, trigram_tokens
+from stdq.query.auto import spellings
+from stdq.query.auto.align import word_fits
+from stdq.query.auto.others import MIN_PART, is_another_thing
+from stdq.query.auto.rarity import many_zipfs
+from stdq.query.context import SearchContext
+from stdq.query.methods import exact
+from stdq.query.methods.clitics import carriers
+from stdq.query.phrases import Phrase, group
+from stdq.query.term import QueryTerm, Words
+from stdq.store.base import Group, Query
+
+# For an archive of up to 20 hours, and one recogniser. A larger vocabulary has more words as near as any.
+NEAR_WORDS = 24
+# A short term gets more ranked passages: it has few tokens to be found by, and is quick to align.
+RANKED_PHONES, FEWEST_RANKED, MOST_RANKED = 720, 48, 112
+# After the first few, a word is asked for only if it is near for how common it is in the language.
+FIRST_WORDS, PROMISING_FIT, FIT_FOR_ZIPF = 3, 0.6, 0.04
+SAMPLE = 12  # passages of a spelling, at the most
+SOUNDALIKE_FIT, SOUNDALIKE_SHARE = 0.85, 0.01  # a word that fits so well is sampled only if it is in more
+EVERYDAY = 10_000  # passages, for each recogniser
 MAX_PRONUNCIATIONS = 3
-MIN_PART, MAX_REGROUPED = 3, 4  # letters in a part of a word; words in a term
-MAX_TOKENS = 400  # an engine takes 1,024 clauses
+SHORT_PHONES, NEAR_WORTH = 10, 0.5  # a term up to this length is also looked up by trigrams near its own
+NEAR_COST = 0.3  # of two phones that differ in one feature, such as voice
+MAX_REGROUPED = 4  # words in a term
+MAX_TRIGRAMS, MAX_HINTS = 400, 300  # an engine takes 1,024 clauses
+MOST_RARITY = 9  # of a near word, in nats: being rarer still makes it no likelier to be the term's
 
 
 class Ways(NamedTuple):
     """All that follows from a term alone."""
 
     readings: list[Words]  # how it may be written: its own way, then those such as `q three` for `Q3`
-    pronunciations: dict[str, Words]  # how it may sound, each with a reading that gives it
-    hints: dict[str, int]  # the tokens that a mishearing may share with it, and how much each counts
-    tokens: list[str]  # all whose counts it needs, so that one question to the store gets them
+    pronunciations: tuple[str, ...]  # how it may sound
+    trigrams: dict[str, float]  # as tokens, each with how much it counts
+    tokens: list[str]  # those, and the words of its readings and regroupings
 
 
 def ways(language: Language, term: QueryTerm) -> Ways:
@@ -37,19 +59,26 @@ def ways(language: Language, term: QueryTerm) -> Ways:
 
 def _ways(language: Language, term: QueryTerm) -> Ways:
     others = language.readings(term.words)
-    readings = list(dict.fromkeys([*spellings(term), *others]))
-    by_sounds: dict[str, Words] = {}
-    for words in term.words, *others:
-        for sounds in language.pronunciations(words):
-            by_sounds.setdefault(sounds, words)
-    pronunciations = dict(list(by_sounds.items())[:MAX_PRONUNCIATIONS])
-    hints = _hints(language, term, pronunciations)
+    sounds = dict.fromkeys(way for words in (term.words, *others) for way in language.pronunciations(words))
+    pronunciations = tuple(sounds)[:MAX_PRONUNCIATIONS]
+    own = [token for way in pronunciations for token in trigram_tokens(way)][: MAX_TRIGRAMS // 2]
+    short = trigram_tokens(pronunciations[0]) if len(pronunciations[0]) <= SHORT_PHONES else []
+    near = [token for trigram in short for token in _near_trigrams(trigram)][: MAX_TRIGRAMS // 2]
+    trigrams = dict.fromkeys(near, NEAR_WORTH) | dict.fromkeys(own, 1.0)
+    readings = list(dict.fromkeys([*exact.spellings(term), *others]))
     written = (WORD + word for words in (*readings, *regroupings(term)) for word in words)
-    return Ways(readings, pronunciations, hints, list(dict.fromkeys([*hints, *written])))
+    return Ways(readings, pronunciations, trigrams, [*trigrams, *written])
 
 
-def counted(context: SearchContext, term: QueryTerm) -> list[str]:
-    return ways(context.language, term).tokens
+@lru_cache(maxsize=1 << 12)
+def _near_trigrams(token: str) -> list[str]:
+    """With one phone changed for a like one."""
+    return [token[:at] + other + token[at + 1 :] for at in (1, 2, 3) for other in _alike(token[at])]
+
+
+@cache
+def _alike(phone: str) -> list[str]:
+    return [other for other in PHONES if 0 < phone_cost(phone, other) <= NEAR_COST]
 
 
 @lru_cache(1 << 7)
@@ -68,66 +97,130 @@ def regroupings(term: QueryTerm) -> list[Words]:
     ]
 
 
-def written_regroupings(context: SearchContext, term: QueryTerm) -> list[Words]:
-    """Those whose words are all in the archive."""
-    counts = context.counts(counted(context, term))
-    return [words for words in regroupings(term) if all(counts[WORD + word] for word in words)]
+def counted(context: SearchContext, term: QueryTerm) -> list[str]:
+    """The tokens whose counts the term needs, so that one question to the store gets them."""
+    near = (WORD + word for scan in _scans(context, term) for word, _ in spellings.listed(context, *scan))
+    return [*ways(context.language, term).tokens, *near]
 
 
-def _hints(language: Language, term: QueryTerm, pronunciations: dict[str, Words]) -> dict[str, int]:
-    tokens = [WORD + word for word in term.words]
-    for sounds, words in pronunciations.items():
-        tokens += [
-            *outline_tokens("".join(words), sounds),
-            *(token for word in words for token in outline_tokens(word, language.sounds(word))),
-            *trigram_tokens(sounds),
-        ]
-    sounds = language.pronounce(term.words)
-    own = trigram_tokens(sounds) if len(sounds) <= SHORT_PHONES else []
-    near = [token for trigram in own for token in _near_trigrams(trigram.removeprefix(GRAM))]
-    return dict.fromkeys(near[: MAX_TOKENS // 2], 2) | dict.fromkeys(tokens[:MAX_TOKENS], 4)
+def _scans(context: SearchContext, term: QueryTerm) -> Iterator[tuple[str, tuple[str, ...], int]]:
+    """What to look up in the vocabulary: the term as one word, and then each word of a phrase."""
+    language, count = (
+        context.language,
+        round(NEAR_WORDS * context.contents.growth * context.contents.breadth**0.5),
+    )
+    yield "".join(term.words), ways(language, term).pronunciations, count + 1  # one may be the term itself
+    words = term.words[:SPAN] if len(term.words) > 1 else ()
+    yield from ((word, (language.sounds(word),), min(count // 2, MAX_HINTS // len(words))) for word in words)
 
 
-@lru_cache(maxsize=1 << 12)
-def _near_trigrams(trigram: str) -> list[str]:
-    """With one phone changed for a like one, or two consonants: `eks` for `egz`."""
-    near = []
-    for phones in product(*map(_alike, trigram)):
-        changed = [new for new, old in zip(phones, trigram) if new != old]
-        if len(changed) == 1 or (len(changed) == 2 and set(changed).isdisjoint(VOWELS)):
-            near.append(GRAM + "".join(phones))
-    return near
-
-
-@cache
-def _alike(phone: str) -> list[str]:
-    return [other for other in PHONES if phone_cost(phone, other) <= NEAR_COST] or [phone]
-
-
-def passage_limit(phones: int) -> int:
-    """How many passages that only sound like the term are fetched, for each recogniser of a recording.
-
-    A short term gets more: it has few tokens to be found by, and is quick to align.
-    """
-    return min(max(PASSAGE_PHONES // max(1, phones), FEWEST_PASSAGES), MOST_PASSAGES)
-
-
-def query(context: SearchContext, term: QueryTerm) -> Query:
-    readings, _, hints, tokens = ways(context.language, term)
-    counts, passages = context.counts(tokens), context.contents.passages
-    # Rare tokens count more. The weights are whole, so that both stores add them up alike.
-    weights = {
-        token: 1 + int(worth * math.log(passages / count)) if count < passages else 1
-        for token, worth in hints.items()
-        if (count := counts[token])
+def _promising(
+    language: Language, pronunciations: Sequence[str], nearness: dict[str, float]
+) -> dict[str, float]:
+    """The first few words, and those that are near for how common they are, each with its fit."""
+    words = tuple(nearness)
+    sounds = list(map(language.sounds, words))
+    fits = reduce(np.maximum, [word_fits(way, sounds) for way in pronunciations]).tolist()
+    return {
+        word: fit
+        for rank, (word, fit, zipf) in enumerate(zip(words, fits, many_zipfs(language, words)))
+        if rank < FIRST_WORDS or max(nearness[word], fit) >= PROMISING_FIT + FIT_FOR_ZIPF * zipf
     }
-    # Shorter parts are such common words that all their passages would be too many.
-    regrouped = [
-        words
-        for words in written_regroupings(context, term)
-        if all(len(word) >= MIN_PART or word in term.words for word in words)
-    ]
-    literal = [group for words in (*readings, *regrouped) for group in groups(phrase(words))]
-    literal += [group for words in readings for group in clitic_groups(context.language, words)]
-    best = passage_limit(len(context.language.pronounce(term.words)))
-    return Query(groups=literal, weights=weights, best=round(best * context.contents.breadth))
+
+
+class Asking:
+    """What one term asks of the store.
+
+    Attributes:
+        written: The readings and regroupings whose words the archive has.
+        hosts: The archive's words that are one of the term's with a clitic, each with that host.
+        near: The words that may be the term misheard.
+        soundalikes: Those of them that sound almost like it.
+        sampled: Those of them of which it asks only for a sample, each with the number of its passages.
+        whole: The spellings of which it asks for every passage.
+        ranked: How many further passages it asks for.
+        is_everyday: Whether the term is written so often that its long shots are not worth looking for.
+    """
+
+    def __init__(self, context: SearchContext, term: QueryTerm) -> None:
+        self._context, self.term, language = context, term, context.language
+        readings, pronunciations, trigrams, tokens = ways(language, term)
+        self._counts = counts = context.counts(tokens)
+        self.hosts = carriers(context, {word for words in readings for word in words})
+        held = {*self.hosts.values()}
+        self.written = [
+            words
+            for words in dict.fromkeys([*readings, *regroupings(term)])
+            if all(counts[WORD + word] or word in held for word in words)
+        ]
+        # Shorter parts are such common words that all their passages would be too many.
+        self._asked = [
+            words
+            for words in self.written
+            if words in readings or all(len(word) >= MIN_PART or word in term.words for word in words)
+        ]
+        self.own = [words for words in exact.spellings(term) if words in self.written]
+
+        contents, written = context.contents, min(counts[WORD + word] for word in term.words)
+        self.is_everyday = len(term.words) == 1 and written > EVERYDAY * contents.breadth
+        growth = 1 if self.is_everyday else contents.growth
+        ranked = min(max(RANKED_PHONES // max(1, len(pronunciations[0])), FEWEST_RANKED), MOST_RANKED)
+        self.ranked = round(ranked * contents.breadth * growth**0.5)
+
+        as_one, *of_words = (spellings.nearest(context, *scan) for scan in _scans(context, term))
+        others = [word for word in as_one if (word,) not in self._asked and word not in self.hosts]
+        others = others[:NEAR_WORDS] if self.is_everyday else others
+        fits = _promising(language, pronunciations, {word: as_one[word] for word in others})
+        self.near = [word for word in fits if not is_another_thing(language, (word,), term.words)]
+        self.soundalikes = {
+            word for word in self.near if fits[word] >= SOUNDALIKE_FIT and not self.is_everyday
+        }
+        self.sampled = {
+            word: count for word in self.near if (count := counts[WORD + word]) > self._most_unsampled(word)
+        }
+        self.whole = {*self._asked, *((word,) for word in self.near if word not in self.sampled)}
+        self._weights = self._weighed(trigrams, of_words)
+
+    def query(self, share: float = 1.0) -> Query:
+        """For all but the term's `own` spellings. `share` is that of the archive which a filter leaves."""
+        if self._context.contents.passages <= self.ranked:  # so few need no choosing
+            return Query([[language_token(self._context.language.code)]])
+        by_lot = defaultdict(list)
+        for word in self.near:
+            by_lot[halvings(round(share * self.sampled.get(word, 0)), SAMPLE)].append(WORD + word)
+        samples: list[Group] = [(tuple(words), *lot_token(lot)) for lot, words in by_lot.items()]
+        return Query(
+            groups=[*self.groups(words for words in self._asked if words not in self.own), *samples],
+            weights=self._weights,
+            best=self.ranked,
+        )
+
+    def groups(self, spelt: Iterable[Words]) -> list[Group]:
+        """Every passage in which one of the spellings starts holds one of these."""
+        return [group(self.phrase(words)) for words in spelt]
+
+    def phrase(self, words: Words) -> Phrase:
+        return [dict.fromkeys(self._variants(word), 1.0) for word in words]
+
+    def _most_unsampled(self, word: str) -> float:
+        """The most passages of a near word that are all asked for at once."""
+        passages = self._context.contents.passages
+        if passages <= self.ranked:
+            return passages
+        return max(SAMPLE, SOUNDALIKE_SHARE * passages * (word in self.soundalikes))
+
+    def _variants(self, word: str) -> list[str]:
+        return [word, *(carrier for carrier, host in self.hosts.items() if host == word)]
+
+    def _weighed(self, trigrams: dict[str, float], of_words: list[dict[str, float]]) -> dict[str, int]:
+        """Rare tokens count more. The weights are whole, so that both stores add them up alike."""
+        counts, passages = self._counts, self._context.contents.passages
+        weights = {
+            token: worth * math.log(passages / counts[token])
+            for token, worth in trigrams.items()
+            if counts[token]
+        }
+        for word, nearness in (pair for near in of_words for pair in near.items()):
+            rarity = min(math.log(passages / counts[WORD + word]), MOST_RARITY)
+            weights[WORD + word] = max(weights.get(WORD + word, 0), rarity * (2 * nearness - 1))
+        return {token: 1 + int(4 * max(weight, 0)) for token, weight in weights.items()}

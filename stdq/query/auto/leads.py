@@ -1,51 +1,68 @@
-"""A term's candidates as columns, so that the evidence for all of them is computed at once."""
+"""Some terms' candidates as columns, so that the evidence for all of them is computed at once."""
 
-from collections.abc import Sequence
-from itertools import chain
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from stdq.passages.batch import numbered
-from stdq.query.match import Match
-from stdq.query.term import Words
+from stdq.passages.batch import PassageBatch
+from stdq.query.term import QueryTerm, Words
 
-_NUMBERS = attrgetter("posterior", "fit", "on_path", "literal")
+RIVAL_FITS = 100
 
 
 class Leads(NamedTuple):
-    """The runs that each lead a cluster of overlapping ones. Every array has a value for each."""
+    """The runs that each lead a cluster of overlapping ones. From `runs` on, each has a row."""
 
-    runs: Sequence[Match]
-    spellings: list[Words]  # the different things heard
-    spelling: np.ndarray  # these three are ids, which count from 0
+    terms: list[QueryTerm]
+    rival_fits: np.ndarray  # for each term, those of its best wordings in order, judged or not. Then zeros.
+    spellings: list[Words]  # the different things heard for each term
+    texts: list[
+        tuple[str, int]
+    ]  # the different ways in which those were written, each with its spelling's id
+    batch: PassageBatch
+    runs: np.ndarray
+    term: np.ndarray  # these five are ids, which count from 0 and differ between terms
+    spelling: np.ndarray
+    text: np.ndarray
     transcript: np.ndarray
     source: np.ndarray
     posterior: np.ndarray
     fit: np.ndarray
     on_path: np.ndarray
     literal: np.ndarray
+    literal_posterior: np.ndarray  # of all the cluster's literal runs
+    stands_for: np.ndarray  # how many places of the archive, if only a sample of its spelling's was fetched
     network: np.ndarray  # a row of `NetworkFeatures`
 
-    @classmethod
-    def of(cls, runs: Sequence[Match]) -> "Leads":
-        keys, transcript = numbered([run.key for run in runs])
-        source = numbered([key.source for key in keys])[1][transcript]
-        network = matrix([run.network_features for run in runs])
-        posterior, fit, on_path, literal = matrix(list(map(_NUMBERS, runs))).T
-        spellings, spelling = numbered([run.words for run in runs])
-        return cls(runs, spellings, spelling, transcript, source, posterior, fit, on_path, literal, network)
+    @property
+    def term_of_text(self) -> np.ndarray:
+        return any_of(self.text, self.term)
 
-
-def matrix(rows: Sequence[Sequence[float]]) -> np.ndarray:
-    """`np.array(rows)`, in half the time."""
-    return np.fromiter(chain.from_iterable(rows), float, len(rows) * len(rows[0])).reshape(len(rows), -1)
+    def counting_as_literal(self, which: np.ndarray) -> "Leads":
+        """The term in another script, or its number written otherwise, is no mishearing."""
+        new = which & ~self.literal
+        return self._replace(
+            literal=self.literal | new,
+            fit=np.where(new & (self.on_path > 0), 1.0, self.fit),
+            literal_posterior=self.literal_posterior + self.posterior * new,
+        )
 
 
 def paired(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """An id for each different pair of values, counting from 0."""
-    return numbered(list(zip(one.tolist(), other.tolist())))[1]
+    """An id for each different pair of ids. It is less than their number, and some may be left out."""
+    return ranked(one.astype(np.int64) << 32 | other)
+
+
+def ranked(values: np.ndarray) -> np.ndarray:
+    """For each value, how many are lower."""
+    return np.sort(values).searchsorted(values)
+
+
+def any_of(group: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each group, the value that all its members have."""
+    found = np.zeros(group.max() + 1, values.dtype)
+    found[group] = values
+    return found
 
 
 def total(group: np.ndarray, values: np.ndarray | None = None) -> np.ndarray:

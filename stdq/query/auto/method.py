@@ -1,115 +1,107 @@
-"""The default method: how probable is each of the runs that sound like the term?"""
+"""The default method: how probable is each of the runs that sound like the term?
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+A spelling is judged on a sample of its places first. If that makes it worth it, the rest of its places are
+fetched, and all the term's places are judged again.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from stdq.passages.batch import numbered
-from stdq.query import fuse
-from stdq.query.auto import candidates, finding
-from stdq.query.auto.comparison import Candidates
+from stdq.query.auto.candidates import Asking
 from stdq.query.auto.explain import explanation
-from stdq.query.auto.habits import habit_features
-from stdq.query.auto.leads import Leads, matrix
+from stdq.query.auto.finding import Finder, Found
 from stdq.query.auto.model import Model, shipped
-from stdq.query.auto.similarity import Similarities, whole_words
-from stdq.query.auto.surroundings import context_features
+from stdq.query.auto.sampling import LEAST_PROBABILITY, Case
+from stdq.query.auto.weighing import Weighed, weigh
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
-from stdq.query.methods import exact
-from stdq.query.plan import Plan, gather
+from stdq.query.plan import Literal, Plan, fetched, gather
 from stdq.query.term import QueryTerm
-from stdq.store.base import Query
-
-LEAST_PROBABILITY = 0.001  # of a hit that is not literal
-# A mishearing found this often may have been cut off by the limit on passages, so all of it is fetched.
-FREQUENT_COUNT, FREQUENT_PROBABILITY = 20, 0.1
 
 
-def auto(context: SearchContext, term: QueryTerm) -> Plan:
+def auto(context: SearchContext, term: QueryTerm) -> "AutoPlan":
+    asking = Asking(context, term)
+    finder = Finder(context, asking)
+    literal = Literal(asking.groups(asking.own), list(map(asking.phrase, asking.own)), lenient=True)
+    return AutoPlan(asking.query(), finder, finder.span, literal, asking.query)
+
+
+@dataclass(frozen=True)
+class AutoPlan(Plan[Found]):
+    match: Finder
+    judges = True
+
+    @classmethod
+    def conclude(
+        cls, context: SearchContext, plans: Sequence[Self], found: Sequence[list[Found]]
+    ) -> list[list[Match]]:
+        """One match for each place, scored by its probability."""
+        cases = [Case(context, plan.match, own, plan.known) for plan, own in zip(plans, found)]
+        shown: dict[Case, list[Match]] = {}
+        for judged, settled in _rounds(context, cases):
+            shown |= _shown(context, judged, settled)
+        return [shown.get(case, []) for case in cases]
+
+
+def weighed(context: SearchContext, term: QueryTerm) -> Weighed | None:
+    """For fitting: the evidence for the places that a search judges, and for every literal match."""
+    plan = auto(context, term)
+    rounds = list(_rounds(context, [Case(context, plan.match, gather(context, [plan])[0])]))
+    return rounds[-1][0].weighed if rounds else None
+
+
+class Judged(NamedTuple):
+    weighed: Weighed
+    probabilities: np.ndarray  # from here on, a value or a row for each place
+    best: np.ndarray  # its best candidate
+    evidence: np.ndarray
+
+
+def _rounds(context: SearchContext, cases: Sequence[Case]) -> Iterator[tuple[Judged, dict[Case, range]]]:
+    """Each round's result, and the terms for which it is the last, with their places in it."""
     model = context.memo(Model.load, context.model) if context.model else shipped()
-    plan = finding.plan(context, term)
-
-    def conclude(found: list[Match]) -> list[Match]:
-        judged = judge(context, term, found, model)
-        likely = Counter(one.words for one in judged if one.score >= FREQUENT_PROBABILITY and not one.literal)
-        least = FREQUENT_COUNT * context.contents.most_sources
-        if frequent_confusions := [words for words, count in likely.items() if count >= least]:
-            asked = [group for words in frequent_confusions for group in exact.groups(exact.phrase(words))]
-            [more] = gather(context, [replace(plan, query=Query(groups=asked))])
-            everything = {one.place(): one for one in (*more, *found)}
-            judged = judge(context, term, sorted(everything.values(), key=Match.place), model)
-        if context.contents.listened:
-            from stdq.query.auto import letters
-
-            letters.rescore(context, term, judged)
-        return judged
-
-    return replace(plan, conclude=conclude)
+    while shortlists := {case: own for case in cases if (own := case.shortlist())}:
+        every = weigh(context, list(shortlists.values()))
+        judged = Judged(every, *model.judge(every.candidates))
+        edges = every.candidates.term.searchsorted(np.arange(len(shortlists) + 1)).tolist()
+        places = {case: range(*pair) for case, pair in zip(shortlists, pairwise(edges))}
+        probabilities = judged.probabilities.tolist()
+        for case, its in places.items():
+            case.note((every.words[row], probabilities[at]) for at in its for row in every.places[at])
+        cases = _with_more(context, list(places))
+        yield judged, {case: its for case, its in places.items() if case not in cases}
 
 
-def weigh(
-    context: SearchContext, term: QueryTerm, clusters: list[list[Match]]
-) -> tuple[Candidates, list[list[Match]]]:
-    """The evidence for each candidate, and each place's runs."""
-    by_lead = {id(cluster[0]): cluster for cluster in clusters}
-    places = list(fuse.across_sources([cluster[0] for cluster in clusters], fuse.by_fit))
-    recognisers = context.recognisers(place[0].key for place in places)
-    leads = [lead for place in places for lead in place]
-    heard, pair = numbered([whole_words(lead.heard, lead.words, context.language.code) for lead in leads])
-    readings = candidates.ways(context.language, term).readings
-    similarity, pairs = zip(*map(Similarities(context, readings), heard))
-    seen = [
-        [_as_literal(lead) if similarity[at].same_words else lead, *by_lead[id(lead)][1:]]
-        for lead, at in zip(leads, pair.tolist())
+def _with_more(context: SearchContext, cases: Sequence[Case]) -> list[Case]:
+    """Those that have further runs, after the spellings were fetched that are worth it."""
+    context.counts({token for case in cases for token in case.counted()})  # in one question
+    queries = {case: query for case in cases if (query := case.next_query())}
+    answers = fetched(context, list(queries.values()))
+    return [case for case in cases if case.add(next(answers) if case in queries else None)]
+
+
+def _shown(context: SearchContext, judged: Judged, settled: dict[Case, range]) -> dict[Case, list[Match]]:
+    every, probabilities = judged.weighed, judged.probabilities.tolist()
+    chosen = [
+        (case, at)
+        for case, places in settled.items()
+        for at in places
+        if probabilities[at] >= LEAST_PROBABILITY or any(map(every.literal.__getitem__, every.places[at]))
     ]
-    table = Leads.of([cluster[0] for cluster in seen])
-    around, habits = context_features(context, term, seen, table), habit_features(context, table)
-    weighed = Candidates(
-        features=np.concatenate(
-            [matrix(similarity)[pair], table.network, around, habits], 1, dtype=np.float32
-        ),
-        pairs=pairs,
-        pair=pair,
-        place=np.repeat(np.arange(len(places)), list(map(len, places))),
-        term=np.zeros(len(places), int),
-        recording=numbered([place[0].key.recording for place in places])[1],
-        recognisers=np.array([recognisers[place[0].key[:2]] for place in places]),
-    )
-    return weighed, [[run for lead in place for run in by_lead[id(lead)]] for place in places]
+    shown: dict[Case, list[Match]] = {case: [] for case in settled}
+    for (case, at), match in zip(chosen, every.shown(context, [at for _, at in chosen])):
+        match.score, match.sample = probabilities[at], case.sample(match.words)
+        if context.options.explain:
+            cores = every.candidates.pairs[every.candidates.pair[judged.best[at]]]
+            match.explanation = explanation(judged.evidence[at], cores, [match, *match.others])
+        shown[case].append(match)
+    if context.contents.listened:
+        from stdq.query.auto import letters
 
-
-def _as_literal(run: Match) -> Match:
-    """The term in another script or as another way to write a number is no mishearing, however it sounds."""
-    return run if run.literal else replace(run, literal=True, fit=1.0 if run.on_path else run.fit)
-
-
-def judge(context: SearchContext, term: QueryTerm, found: list[Match], model: Model) -> list[Match]:
-    """One match for each place, scored by its probability."""
-    if not (clusters := finding.shortlist(context, term, found)):
-        return []
-    weighed, places = weigh(context, term, clusters)
-    probabilities, best, features = model.judge(weighed)
-    judged = []
-    for place, (runs, probability) in enumerate(zip(places, probabilities.tolist())):
-        if probability >= LEAST_PROBABILITY or runs[0].literal or any(run.literal for run in runs[1:]):
-            judged.append(match := shown(context, runs))
-            match.score = probability
-            if context.options.explain:
-                match.explanation = explanation(
-                    features[place], weighed.pairs[weighed.pair[best[place]]], runs
-                )
-    return judged
-
-
-def shown(context: SearchContext, runs: Sequence[Match]) -> Match:
-    """The run that stands for a place: of words before letters, and a literal one before others."""
-    if len(runs) > 1:
-        runs = sorted(runs, key=lambda run: (context.is_letters(run.key), not (run.literal and run.on_path)))
-    match = runs[0].copy()
-    match.others = runs[1:]
-    # Letters spell many a word by chance, so they are a YES only by their score.
-    match.literal = match.literal and not context.is_letters(match.key)
-    return match
+        for case, own in shown.items():
+            letters.rescore(context, case.term, own)
+    return shown

@@ -64,7 +64,8 @@ class Step(NamedTuple):
     def logits(self, features: np.ndarray) -> np.ndarray:
         if len(features) > _ROWS:
             return np.concatenate(list(map(self.logits, np.split(features, range(0, len(features), _ROWS)))))
-        inputs = (features - self.mean) / self.scale
+        inputs = features - self.mean
+        inputs /= self.scale
         units = np.tanh(inputs @ self.hidden + self.bias, dtype=np.float32)  # several times as fast
         return inputs @ self.direct + units @ self.output + self.intercept
 

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdq.language.phones import classes
+from stdq.language.phones import CLASS_BYTES
 from stdq.passages.batch import Layout, PassageBatch
 from stdq.system import compiled
 
-_CLASSES = classes("".join(map(chr, range(128)))).encode()
 _measure = compiled.function("network_features", Layout, np.int64, int, int, bytes, int, bytes, np.float64)
 
 
@@ -30,5 +29,5 @@ COLUMN = {name: at for at, name in enumerate(NetworkFeatures._fields)}  # where 
 def network_features(batch: PassageBatch, runs: np.ndarray, sounds: str) -> np.ndarray:
     """A row of `NetworkFeatures` for each run."""
     rows = np.empty((len(runs), len(COLUMN)))
-    _measure(batch.layout, runs, *runs.shape, sounds.encode("utf-32-le"), len(sounds), _CLASSES, rows)
+    _measure(batch.layout, runs, *runs.shape, sounds.encode("utf-32-le"), len(sounds), CLASS_BYTES, rows)
     return rows

@@ -3,9 +3,10 @@
 from stdq.language import numbers, unspaced
 from stdq.language.language import Language
 from stdq.language.spelling import facts
-from stdq.query.auto.candidates import MIN_PART
 from stdq.query.auto.rarity import is_word
 from stdq.query.term import Words
+
+MIN_PART = 3  # letters in a part of a word
 
 
 def is_another_thing(language: Language, heard: Words, term: Words) -> bool:

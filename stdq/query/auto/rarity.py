@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from stdq.language.language import Language
+from stdq.language.numbers import has_figures
 from stdq.model import Seconds
 from stdq.query.term import Words
 
 WORDS_A_SECOND = 2.5
+NUMBER_ZIPF = 4.6
 RAREST = 1.0  # of the words in a long frequency list
 _BILLION = 9  # the Zipf scale counts uses in a billion words
 _FEW = 0.3  # is added to counts, so that none is 0
@@ -19,6 +21,14 @@ def zipfs(language: Language, words: Words) -> list[float]:
         return [max(2.5, 6.5 - 0.4 * len(word)) for word in words]  # short words are the common ones
     unlisted = RAREST * language.lists_only_common_words  # which is then no sign of a mishearing
     return [language.zipf(word) or unlisted for word in words]
+
+
+def many_zipfs(language: Language, words: Sequence[str]) -> list[float]:
+    """The same, but quicker for dozens of words. Saying a number takes long, so all count alike."""
+    return [
+        listed or (NUMBER_ZIPF if has_figures(word) else zipfs(language, (word,))[0])
+        for word, listed in zip(words, language.listed_zipfs(words))
+    ]
 
 
 def rarity(frequencies: Sequence[float]) -> float:

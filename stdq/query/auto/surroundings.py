@@ -1,27 +1,22 @@
 """How the recogniser wrote each candidate, and what it wrote round it."""
 
-import struct
-from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from stdq.language.comparing import context_gain
 from stdq.language.language import Language
-from stdq.language.normalise import words
 from stdq.language.unspaced import is_unspaced
+from stdq.passages.encoding import CONTEXT
+from stdq.passages.vocabulary import SPELLING, WORD, Vocabulary
 from stdq.query.auto.leads import Leads, paired, total
 from stdq.query.auto.network import COLUMN
-from stdq.query.auto.rarity import zipfs
+from stdq.query.auto.rarity import many_zipfs
 from stdq.query.context import SearchContext
-from stdq.query.match import Match
-from stdq.query.term import QueryTerm
+from stdq.query.match import matches, nearby
 
 COMMON_ZIPF, TYPICAL_ZIPF = 5.2, 5.5
-_KEPT_WORDS = 1 << 15
-_WORD = np.dtype([("capitalised", float), ("zipf", float), ("id", np.int64)])
 
 
 class ContextFeatures(NamedTuple):
@@ -48,29 +43,48 @@ class ContextFeatures(NamedTuple):
     source_sureness: np.ndarray
 
 
-def context_features(
-    context: SearchContext, term: QueryTerm, clusters: Sequence[Sequence[Match]], leads: Leads
-) -> np.ndarray:
-    """A row of `ContextFeatures` for each cluster of overlapping runs."""
-    language, runs = context.language, leads.runs
-    # The words near all the runs, end to end. Where a side has none, the empty word stands for them.
-    sides = [text for run in runs for text in (run.before, run.after)]
-    sizes = np.array([text.count(" ") for text in sides]) + 1
-    written = chain.from_iterable(map(str.split, sides, repeat(" ")))
-    near = np.fromiter(map(language.cached(_word, _KEPT_WORDS), written), f"S{_WORD.itemsize}").view(_WORD)
-    owner, middle = np.arange(len(sides)).repeat(sizes) // 2, sizes.cumsum()[::2]
-    before, after = near[middle - 1], near[middle]
+class _Facts:
+    """What the evidence needs of each form. It is worked out once, when the form is first met."""
+
+    def __init__(self, _text: bytes, vocabulary: Vocabulary, language: Language) -> None:
+        self._vocabulary, self._language, self._ids = vocabulary, language, {"": 0}
+        self.words = [""]  # by id
+        self.id = np.full(len(vocabulary), -1)  # the same for all forms of a word
+        self.zipf, self.capitalised, self.in_capitals = np.zeros((3, len(vocabulary)))
+        self.id[0], self.zipf[0] = 0, TYPICAL_ZIPF
+
+    def learn(self, forms: np.ndarray) -> None:
+        if not len(new := forms[self.id[forms] < 0]):
+            return
+        new = np.array(sorted(set(new.tolist())))
+        words, spellings = (self._vocabulary.texts(which, new) for which in (WORD, SPELLING))
+        for word in words:
+            if self._ids.setdefault(word, len(self.words)) == len(self.words):
+                self.words.append(word)
+        self.id[new], self.zipf[new] = (
+            list(map(self._ids.__getitem__, words)),
+            many_zipfs(self._language, words),
+        )
+        self.capitalised[new] = [one[:1].isupper() and not one.isupper() for one in spellings]
+        self.in_capitals[new] = list(map(str.isupper, spellings))
+
+
+def context_features(context: SearchContext, leads: Leads) -> np.ndarray:
+    """A row of `ContextFeatures` for each."""
+    language, vocabulary, near = context.language, leads.batch.vocabulary, nearby(leads.batch, leads.runs)
+    facts = context.memo(_Facts, vocabulary.text, vocabulary, language)
+    facts.learn(near)
+    ids, frequencies, capitals = facts.id[near], facts.zipf[near], facts.capitalised[near]
+    sides = CONTEXT - 1, CONTEXT  # the columns of the two words next to the run
 
     own = leads.literal * leads.on_path
-    company = neighbours = np.zeros(len(runs))
-    if own.any():
-        company = _company(near, owner, own)
-        neighbours = np.add(
-            *((8 - side["zipf"]) * (_uses(side["id"], own) > own) for side in (before, after))
-        )
-    fixed = [(total(paired(leads.spelling, side["id"])) - 1) * (8 - side["zipf"]) for side in (before, after)]
-    literal = [sum([run.posterior for run in cluster if run.literal]) for cluster in clusters]
-    capitals = np.bincount(owner, near["capitalised"])
+    company = _company(leads.term, ids, frequencies, own)
+    neighbours = sum(
+        (8 - frequencies[:, at]) * (total(paired(leads.term, ids[:, at]), own) > own) for at in sides
+    )
+    fixed = [(total(paired(leads.spelling, ids[:, at])) - 1) * (8 - frequencies[:, at]) for at in sides]
+    capitals_near = capitals.sum(axis=1)
+    is_acronym = np.array([text.isupper() and len(text) > 1 for text, _ in leads.texts])[leads.text]
     # With few candidates, the recogniser is taken to be a good one.
     of_source = total(leads.source) + 3
     doubt = 1 - leads.network[:, COLUMN["neighbours_posterior"]]
@@ -78,67 +92,52 @@ def context_features(
         posterior=leads.posterior,
         log_posterior=np.log(np.maximum(leads.posterior, 1e-5)),
         on_best_path=leads.on_path,
-        literal_posterior=np.log1p(1e4 * np.minimum(literal, 1)),
+        literal_posterior=np.log1p(1e4 * np.minimum(leads.literal_posterior, 1)),
         fit=leads.fit,
-        capitalised=np.array([capitalised(run.heard) for run in runs]),
-        capitalised_neighbours=before["capitalised"] + after["capitalised"],
-        acronym=np.array(
-            [run.heard.isupper() and len(run.heard) > 1 and not run.after.isupper() for run in runs]
-        ),
-        frequency_before=before["zipf"],
-        frequency_after=after["zipf"],
-        joins_neighbour=_joins(language, runs),
-        context_gain=_gains(language, term, runs),
-        capitals_near=np.minimum(capitals, 6),
+        capitalised=np.array([capitalised(text) for text, _ in leads.texts])[leads.text],
+        capitalised_neighbours=capitals[:, sides[0]] + capitals[:, sides[1]],
+        acronym=is_acronym & (facts.in_capitals[near].sum(axis=1) < CONTEXT),  # else all the text is so
+        frequency_before=frequencies[:, sides[0]],
+        frequency_after=frequencies[:, sides[1]],
+        joins_neighbour=_joins(language, leads, facts.words, ids[:, sides[0] : sides[1] + 1]),
+        context_gain=_gains(language, leads),
+        capitals_near=np.minimum(capitals_near, 6),
         company_of_term=np.log1p(company),
         neighbours_of_term=np.log1p(neighbours),
         fixed_neighbour=np.maximum(*fixed) / total(leads.spelling),
-        source_capitals=np.minimum(total(leads.source, capitals) / of_source, 2),
+        source_capitals=np.minimum(total(leads.source, capitals_near) / of_source, 2),
         source_sureness=1 - total(leads.source, doubt) / of_source,
     )
     return np.array(columns).T
 
 
-def _uses(ids: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """For each of these words, the sum of the weights of all its uses."""
-    return total(np.sort(ids).searchsorted(ids), weights)
-
-
-def _company(near: np.ndarray, owner: np.ndarray, own: np.ndarray) -> np.ndarray:
+def _company(term: np.ndarray, ids: np.ndarray, frequencies: np.ndarray, own: np.ndarray) -> np.ndarray:
     """How rare the words are that each run shares with another run's literal match."""
-    rare = np.flatnonzero(near["zipf"] < COMMON_ZIPF)
-    rare = rare[np.sort(np.unique(near["id"][rare] + owner[rare], return_index=True)[1])]  # once for a run
-    near, owner = near[rare], owner[rare]
-    shared = _uses(near["id"], own[owner]) > own[owner]
-    return np.bincount(owner, (COMMON_ZIPF - near["zipf"]) * shared, len(own))
+    owner, column = ((frequencies < COMMON_ZIPF) & (total(term, own) > 0)[:, None]).nonzero()
+    once = np.unique(owner << 32 | ids[owner, column], return_index=True)[1]
+    owner, column = owner[once], column[once]
+    shared = total(paired(term[owner], ids[owner, column]), own[owner]) > own[owner]
+    return np.bincount(owner, (COMMON_ZIPF - frequencies[owner, column]) * shared, len(own))
 
 
-def _joins(language: Language, runs: Sequence[Match]) -> np.ndarray:
+def _joins(language: Language, leads: Leads, words: list[str], neighbours: np.ndarray) -> np.ndarray:
     """How common a word each run makes with a neighbour. Then the recogniser may have split that word."""
-    normalised = language.cached(_normalised, _KEPT_WORDS)
     joined: list[str] = []
-    for run in runs:
-        before, after = normalised(run.before.rpartition(" ")[2]), normalised(run.after.partition(" ")[0])
-        joined += before and before + run.words[0], after and run.words[-1] + after
+    for spelling, (before, after) in zip(leads.spelling.tolist(), neighbours.tolist()):
+        heard = leads.spellings[spelling]
+        joined += words[before] + heard[0] if before else "", heard[-1] + words[after] if after else ""
     frequencies: np.ndarray = np.array(language.listed_zipfs(joined))
     return np.maximum(frequencies[::2], frequencies[1::2])
 
 
-def _gains(language: Language, term: QueryTerm, runs: Sequence[Match]) -> np.ndarray:
-    if not all(map(is_unspaced, term.words)):
-        return np.zeros(len(runs))
-    return np.array([context_gain(language, term.words, run.words, run.before, run.after) for run in runs])
-
-
-def _word(language: Language, written: str) -> bytes:
-    """A `_WORD`. Its id is the same for all spellings of a word."""
-    normalised = tuple(words(written, language.code))
-    zipf = min(zipfs(language, normalised), default=TYPICAL_ZIPF)
-    return struct.pack("ddq", capitalised(written), zipf, hash("".join(normalised)))
-
-
-def _normalised(language: Language, written: str) -> str:
-    return "".join(words(written, language.code))
+def _gains(language: Language, leads: Leads) -> np.ndarray:
+    gains = np.zeros(len(leads.runs))
+    rows = np.array([all(map(is_unspaced, term.words)) for term in leads.terms])[leads.term].nonzero()[0]
+    for row, run in zip(rows, matches(leads.batch, leads.runs[rows])):
+        gains[row] = context_gain(
+            language, leads.terms[leads.term[row]].words, run.words, run.before, run.after
+        )
+    return gains
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,17 +1,16 @@
-"""The passages in which a term's words may carry clitics, as `eau` does in `l'eau`."""
+"""The archive's words that are a term's word with a clitic, as `l'eau` is for `eau`."""
 
-from itertools import product
+from collections.abc import Collection
 
-from stdq.language.clitics import has_clitics
-from stdq.language.language import Language
-from stdq.passages.tokens import HOST, WORD
-from stdq.query.term import Words
-
-MAX_WORDS = 3  # of a phrase, that a store is asked for
+from stdq.language import clitics
+from stdq.query.context import SearchContext
 
 
-def clitic_groups(language: Language, words: Words) -> list[Words]:
-    """Groups of tokens. Every passage where the phrase starts with some clitic in it has one of them."""
-    if not has_clitics(language.code):
-        return []
-    return list(product(*((WORD + word, HOST + word) for word in words[:MAX_WORDS])))
+def carriers(context: SearchContext, hosts: Collection[str]) -> dict[str, str]:
+    """Each with its host."""
+    language = context.language
+    if not clitics.has_clitics(language.code):
+        return {}
+    stems = {clitics.stem(language.code, host) for host in hosts}
+    likely = sorted({word for stem in stems for word in context.vocabulary.words if stem in word})
+    return {word: host for word, host in zip(likely, language.without_clitics(likely, hosts)) if word != host}

@@ -15,7 +15,8 @@ from itertools import islice
 from stdq.errors import file_error
 from stdq.language import normalise
 from stdq.query.context import SearchContext
-from stdq.query.methods.exact import phrase, phrase_plan
+from stdq.query.methods.exact import phrase_plan
+from stdq.query.phrases import phrase
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm, Words
 from stdq.system.files import read_text

@@ -6,7 +6,8 @@ from itertools import islice, product
 
 from stdq.language.language import Language
 from stdq.query.context import SearchContext
-from stdq.query.methods.exact import Phrase, phrase_plan
+from stdq.query.methods.exact import phrase_plan
+from stdq.query.phrases import Phrase
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm
 

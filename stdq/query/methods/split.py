@@ -11,8 +11,9 @@ from stdq.language.normalise import MAX_LETTERS
 from stdq.language.spelling import interfixes
 from stdq.passages.tokens import WORD
 from stdq.query.context import SearchContext
-from stdq.query.methods.exact import Phrase, phrase, phrase_plan, spellings
+from stdq.query.methods.exact import phrase_plan, spellings
 from stdq.query.methods.expand import Edits, Phones, edit_similarity, expansion
+from stdq.query.phrases import Phrase, phrase
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm, Words
 

@@ -5,22 +5,24 @@ follow one another are joined. Nothing is aligned. A match covers whole words, s
 in them is an insertion.
 """
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations, product
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, combinations, product
 
 import numpy as np
 
 from stdq.language.language import Language
 from stdq.passages.batch import PassageBatch, ranges
 from stdq.passages.encoding import SPAN
-from stdq.passages.tokens import SYLLABLE, language_token
+from stdq.passages.tokens import WORD, language_token
+from stdq.passages.vocabulary import Vocabulary
 from stdq.query.context import SearchContext
 from stdq.query.match import Match, matches
 from stdq.query.methods.exact import spellings
 from stdq.query.methods.ngrams import ANY, RIVAL, Entries, N, NgramArray, distances, gaps
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm
-from stdq.store.base import Query
+from stdq.store.base import Query, SyllableChoice
 
 DUMMY = 0.1  # η of equation 1, with λ = 1
 LIMIT = 0.35  # on equation 4, with α = β = γ = 1
@@ -52,7 +54,7 @@ def syllables(context: SearchContext, term: QueryTerm) -> Plan:
             }
         return found
 
-    return Plan(query(wanted), match, span)
+    return Plan(query(context, wanted), match, span)
 
 
 class KeptArray:
@@ -74,12 +76,27 @@ class KeptArray:
         return self._array
 
 
-def query(wanted: Sequence[str]) -> Query:
+def query(context: SearchContext, wanted: Sequence[str]) -> Query:
     """Of a trigram any two syllables must be in a passage, and of a shorter n-gram all."""
+    holders = context.memo(_holders, context.vocabulary.text, context.vocabulary, context.language)
     ngrams = [wanted[at : at + N] for at in range(0, len(wanted), N)][:ASKED_NGRAMS]
     needed = (combinations(ngram, 2) if len(ngram) == N else [ngram] for ngram in ngrams)
-    groups = (sorted({SYLLABLE + one[:60] for part in choice for one in part}) for choice in product(*needed))
-    return Query(groups=list(dict.fromkeys(map(tuple, groups))))
+    groups = dict.fromkeys(tuple(sorted(set(chain(*choice)))) for choice in product(*needed))
+    return Query([[holders.get(syllable, ()) for syllable in group] for group in groups])
+
+
+def _holders(_text: bytes, vocabulary: Vocabulary, language: Language) -> Mapping[str, tuple[str, ...]]:
+    """For each syllable, the tokens of the words that have it."""
+    found = defaultdict(set)
+    for word in vocabulary.words:
+        for syllable in language.syllables(word):
+            found[syllable].add(WORD + word)
+    if language.reads_in_context:  # an engine has then filed other syllables than the words have alone
+        return {syllable: tuple(sorted(tokens)) for syllable, tokens in found.items()}
+    choices = {syllable: SyllableChoice(sorted(tokens)) for syllable, tokens in found.items()}
+    for syllable, choice in choices.items():
+        choice.syllable = syllable
+    return choices
 
 
 def find(array: NgramArray, wanted: Sequence[str], span: int) -> tuple[np.ndarray, np.ndarray]:

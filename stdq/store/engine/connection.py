@@ -21,6 +21,7 @@ from stdq.store.engine.faults import Late, Passing, Refused
 T = TypeVar("T")
 Json = dict[str, Any]
 Search = tuple[str, Json]  # an index and a body
+Searcher = Callable[[Sequence[Search]], list[Json]]
 
 TRIES, LATE_TRIES = 9, 2
 FIRST_PAUSE = 0.1  # seconds; it doubles, so all the pauses add up to at most 26 s

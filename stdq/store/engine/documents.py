@@ -10,8 +10,11 @@ import numpy as np
 
 from stdq.model import Key
 from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import Entry, Packed, Passage, display
+from stdq.passages.encoding import Entry, Passage, display
+from stdq.passages.filing import analyzed_sounds
+from stdq.passages.packing import Packed
 from stdq.passages.tokens import WORD
+from stdq.passages.vocabulary import SOUNDS, Vocabulary
 from stdq.store.catalogue import labels
 from stdq.store.engine.clauses import ANALYZED, chunks
 from stdq.store.engine.connection import Json, encode
@@ -64,29 +67,25 @@ def found_entry(hit: Json) -> Entry:
 
 
 def word_actions(batch: Iterable[Packed]) -> Iterator[str]:
-    for word in {token[1:] for packed in batch for token in packed.tokens if token.startswith(WORD)}:
+    for word in {token[1:] for packed in batch for token in packed.filed.tokens if token.startswith(WORD)}:
         yield put(word, {"word": word})
 
 
-def passage_actions(packed: Packed, version: int, analyzed: bool) -> Iterator[str]:
-    key = packed.entry.key
+def passage_actions(packed: Packed, vocabulary: Vocabulary, version: int, analyzed: bool) -> Iterator[str]:
+    key, passages = packed.entry.key, packed.passages(vocabulary)
     shared = key._asdict() | {"key": key_name(key), "version": version, "batch": version // VERSIONS}
-    readable = (fields for batch in batches(packed.passages) for fields in _readable(batch))
+    readable = (fields for batch in batches(passages) for fields in _readable(batch))
     for passage, sounds, tokens, own in zip(
-        packed.passages, packed.sounds, _tokens(packed, analyzed), readable
+        passages, analyzed_sounds(packed.cut), _tokens(packed, analyzed), readable
     ):
-        fields = {
-            "phones": sounds.strands.split("\0"),
-            "syllables": sounds.words,
-            "tokens": tokens,
-        }
+        fields = {"phones": sounds, "tokens": tokens}
         yield put(f"{version}-{passage.number}", shared | own | fields | _stored(passage))
-    yield from (put(f"{version}-{page.number}", shared | _stored(page)) for page in packed.pages)
+    yield from (put(f"{version}-{page.number}", shared | _stored(page)) for page in packed.pages())
 
 
 def _stored(passage: Passage) -> Json:
     # The engines compress a source but not a doc value, which is far quicker to fetch.
-    content = zlib.compress(len(passage.numbers).to_bytes(_SIZE) + passage.numbers + passage.text.encode())
+    content = zlib.compress(len(passage.numbers).to_bytes(_SIZE) + passage.numbers + passage.notes.encode())
     return {"place": place_name(passage.key, passage.number), "content": b64encode(content).decode()}
 
 
@@ -94,13 +93,14 @@ def found_place(hit: Json) -> str:
     return hit["sort"][-1]
 
 
-def found_passage(hit: Json) -> Passage:
+def found_passage(vocabulary: Vocabulary, hit: Json) -> Passage:
     recording, channel, source, number = found_place(hit).split("\t")
     content = b64decode(hit["fields"]["content"][0] + "==")  # OpenSearch leaves the padding out
     if content[0]:  # format 1 did not compress, and its length starts with a zero
         content = zlib.decompress(content)
     end = _SIZE + int.from_bytes(content[:_SIZE])
-    return Passage(Key(recording, channel, source), int(number), content[end:].decode(), content[_SIZE:end])
+    key = Key(recording, channel, source)
+    return Passage(key, int(number), content[end:].decode(), content[_SIZE:end], vocabulary)
 
 
 def batches(passages: Sequence[Passage]) -> Iterator[PassageBatch]:
@@ -109,22 +109,25 @@ def batches(passages: Sequence[Passage]) -> Iterator[PassageBatch]:
 
 def _tokens(packed: Packed, analyzed: bool) -> Iterator[str]:
     """For each passage, those that the engine does not make itself."""
-    is_sent = np.array([not (analyzed and token[0] in ANALYZED) for token in packed.tokens], bool)
-    sent = np.flatnonzero(is_sent[packed.token_ids])
-    order = sent[np.argsort(packed.passage_ids[sent], kind="stable")]
-    tokens = np.array(packed.tokens, object)[packed.token_ids[order]]
-    edges = np.searchsorted(packed.passage_ids[order], np.arange(len(packed.passages) + 1)).tolist()
+    filed = packed.postings()
+    is_sent = np.array([not (analyzed and token[0] in ANALYZED) for token in filed.tokens], bool)
+    sent = np.flatnonzero(is_sent[filed.token_ids])
+    order = sent[np.argsort(filed.passage_ids[sent], kind="stable")]
+    tokens = np.array(filed.tokens, object)[filed.token_ids[order]]
+    edges = np.searchsorted(filed.passage_ids[order], np.arange(packed.entry.passages + 1)).tolist()
     return (" ".join(tokens[begin:end].tolist()) for begin, end in pairwise(edges))
 
 
 def _readable(batch: PassageBatch) -> Iterator[Json]:
-    """For each passage, its start, its best path, and its slots with all their rivals."""
+    """For each passage, its start, its best path, its slots with all their rivals, and their sounds."""
     words, first = batch.words, batch.first.tolist()
     slots = [words[a] if b == a + 1 else "|".join(words[a:b]) for a, b in pairwise([*first, len(words)])]
     best = [batch.written[at] if words[at] else "" for at in first]
+    sounds, first = batch.vocabulary.column(SOUNDS)[batch.records["form"]].tolist(), [*first, len(words)]
     for begin, end in pairwise(batch.opening.tolist()):
         yield {
             "start": int(batch.start_ms[first[begin]]) / 1000,
             "heard": display(filter(None, best[begin:end])),
             "slots": " ".join(slots[begin:end]),
+            "syllables": " ".join(sounds[first[begin] : first[end]]),
         }

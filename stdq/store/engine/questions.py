@@ -7,9 +7,9 @@ from stdq.model import Key
 from stdq.passages.encoding import Entry, Passage
 from stdq.store.catalogue import LAST, Selection
 from stdq.store.engine.clauses import all_of, chunks
-from stdq.store.engine.connection import Json, Search
+from stdq.store.engine.connection import Json, Search, Searcher
 from stdq.store.engine.documents import PASSAGES, found_entry, found_passage, place_name
-from stdq.store.engine.snapshots import PAGE, Searcher, Snapshot, all_hits
+from stdq.store.engine.snapshots import PAGE, Snapshot, all_hits
 
 REMEMBERED_COUNTS = 200_000
 NAMES = 1000  # of recordings or passages in one search, so that it passes a proxy's limit on size
@@ -68,5 +68,5 @@ def load(snapshot: Snapshot, places: Collection[str]) -> list[Passage]:
         queries = (all_of(snapshot.live, {"terms": {"place": some}}) for some in chunks(part, NAMES))
         bodies = (PASSAGES | {"query": query, "size": NAMES} for query in queries)
         for response in snapshot.search([(snapshot.indices.passages, body) for body in bodies]):
-            passages += map(found_passage, response["hits"]["hits"])
+            passages += (found_passage(snapshot.vocabulary(), hit) for hit in response["hits"]["hits"])
     return passages

@@ -9,13 +9,14 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from stdq.errors import StdqError
+from stdq.passages.vocabulary import Vocabulary
+from stdq.store.engine import forms
 from stdq.store.engine.clauses import Tokens
-from stdq.store.engine.connection import Json, Search, tries
+from stdq.store.engine.connection import Json, Search, Searcher, tries
 from stdq.store.engine.head import Head, found_head, own_search, read_head
 from stdq.store.engine.indices import Indices
 
 T = TypeVar("T")
-Searcher = Callable[[Sequence[Search]], list[Json]]
 
 PAGE = 10_000  # the engines' index.max_result_window
 
@@ -56,14 +57,26 @@ def distinct(search: Searcher, index: str, field: str, queries: Sequence[Json]) 
 class Snapshot:
     """One generation, and what is known of it so far."""
 
-    def __init__(self, indices: Indices, head: Head) -> None:
+    def __init__(self, indices: Indices, head: Head, vocabulary: Vocabulary) -> None:
         self.indices, self.head = indices, head
+        self._vocabulary, self._has_all_forms = vocabulary, False
         self.live, self.tokens = head.live(), Tokens(head.analyzed)
         self.confirmed = True  # it was the newest generation at some moment of this reading
         self.counts: dict[str, int] = {}
         self.words: list[str] | None = None
-        self.vocabulary: dict[str, int] | None = None
+        self.word_counts: dict[str, int] | None = None
         self.dictionary: set[str] | None = None  # the decompounder's
+
+    def vocabulary(self) -> Vocabulary:
+        if not self._has_all_forms:
+            forms.catch_up(self.search, self.indices, self._vocabulary)
+            self._has_all_forms = True
+        return self._vocabulary
+
+    def next(self, head: Head) -> "Snapshot":
+        return Snapshot(
+            self.indices, head, self._vocabulary if head.archive == self.head.archive else Vocabulary()
+        )
 
     def search(self, searches: Sequence[Search]) -> list[Json]:
         *responses, last = self.indices.connection.search([*searches, own_search(self.indices, "head")])
@@ -81,7 +94,7 @@ class Reader:
     def __init__(self, indices: Indices) -> None:
         self._indices = indices
         self._snapshot: Snapshot | None = None
-        self._depth = 0
+        self._depth, self._confirms = 0, True
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -92,6 +105,14 @@ class Reader:
             yield
         finally:
             self._depth -= 1
+
+    @contextmanager
+    def unconfirmed(self) -> Iterator[None]:
+        self._confirms = False
+        try:
+            yield
+        finally:
+            self._confirms = True
 
     def doubt(self) -> None:
         if self._snapshot:
@@ -104,14 +125,14 @@ class Reader:
         indices = self._indices
         with self.reading():
             if self._snapshot is None:
-                self._snapshot = Snapshot(indices, read_head(indices))
+                self._snapshot = Snapshot(indices, read_head(indices), Vocabulary())
             for _ in tries():
                 for _ in range(2):  # the first move is the usual one, and needs no pause
                     try:
                         answer = question(self._snapshot)
-                        if not self._snapshot.confirmed:
+                        if self._confirms and not self._snapshot.confirmed:
                             self._snapshot.search([])
                         return answer
                     except Moved as moved:
-                        self._snapshot = Snapshot(indices, moved.head)
+                        self._snapshot = self._snapshot.next(moved.head)
         raise StdqError(f"{indices.url} is being rewritten faster than it can be read. Try again later.")

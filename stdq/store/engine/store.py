@@ -9,10 +9,12 @@ from typing import Any
 
 from stdq.errors import StdqError, UsageError
 from stdq.model import Key
-from stdq.passages.encoding import Entry, Packed, Passage
+from stdq.passages.encoding import Entry, Passage
+from stdq.passages.packing import Packed
+from stdq.passages.vocabulary import Vocabulary
 from stdq.store.base import Changed, EngineOptions, Query, Store
 from stdq.store.catalogue import Selection, Totals
-from stdq.store.engine import dashboards, documents, finding, opening, questions, words
+from stdq.store.engine import dashboards, documents, finding, forms, opening, questions, words
 from stdq.store.engine.address import parse_archive
 from stdq.store.engine.clauses import chunks
 from stdq.store.engine.connection import Connection, Json, Search
@@ -125,11 +127,14 @@ class EngineStore(Store):
         written += (
             f"GET {index}/_search\n{json.dumps(body, ensure_ascii=False)}\n"
             for index, body in sent
-            if (index, body) not in housekeeping
+            if (index, body) not in housekeeping and not forms.is_for_pages(body)
         )
 
     def reading(self) -> AbstractContextManager[None]:
         return self._reader.reading()
+
+    def unconfirmed(self) -> AbstractContextManager[None]:
+        return self._reader.unconfirmed()
 
     def revision(self) -> object:
         return self._reader.ask(lambda snapshot: (snapshot.head.archive, snapshot.head.generation))
@@ -153,8 +158,11 @@ class EngineStore(Store):
     def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
         return self._reader.ask(lambda snapshot: questions.fetch(snapshot, wanted))
 
-    def vocabulary(self) -> Mapping[str, int]:
-        return self._reader.ask(words.vocabulary)
+    def vocabulary(self) -> Vocabulary:
+        return self._reader.ask(Snapshot.vocabulary)
+
+    def word_counts(self) -> Mapping[str, int]:
+        return self._reader.ask(words.word_counts)
 
     def words(self) -> Collection[str]:
         return self._reader.ask(words.everything)

@@ -1,11 +1,14 @@
 """Delete what no generation shows any more: retired versions, abandoned batches, and their words."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, filterfalse, groupby
 
-from stdq.passages.encoding import words_of
+from stdq.passages import outdated
+from stdq.passages.batch import PassageBatch
+from stdq.passages.frames import is_page
 from stdq.passages.tokens import WORD
-from stdq.store.engine import documents
+from stdq.passages.vocabulary import Vocabulary
+from stdq.store.engine import documents, forms
 from stdq.store.engine.clauses import Tokens, any_of, chunks
 from stdq.store.engine.connection import Json
 from stdq.store.engine.head import VERSIONS, Head, change_head
@@ -13,7 +16,9 @@ from stdq.store.engine.indices import Indices
 from stdq.store.engine.snapshots import PAGE, all_hits
 
 
-def sweep(indices: Indices, versioned: Sequence[str], head: Head, generation: int) -> None:
+def sweep(
+    indices: Indices, versioned: Sequence[str], head: Head, generation: int, vocabulary: Vocabulary
+) -> None:
     """Delete the abandoned batches, and the versions that were retired up to this generation."""
     retired = [retired for retired in head.retired if retired["generation"] <= generation]
     littered = head.littered[:100]
@@ -35,7 +40,8 @@ def sweep(indices: Indices, versioned: Sequence[str], head: Head, generation: in
     clauses.append({"terms": {"version": [version for each in retired for version in each["versions"]]}})
     doomed = any_of(clauses)
     indices.connection.refresh([*versioned, indices.words])
-    _forget_words(indices, Tokens(head.analyzed), doomed)
+    forms.catch_up(indices.connection.search, indices, vocabulary)
+    _forget_words(indices, Tokens(head.analyzed), doomed, vocabulary)
     for index in versioned:
         delete(indices, index, doomed)
     change_head(indices, forget)
@@ -48,7 +54,7 @@ def delete(indices: Indices, index: str, query: Json) -> None:
         indices.connection.refresh([index])
 
 
-def _forget_words(indices: Indices, tokens: Tokens, doomed: Json) -> None:
+def _forget_words(indices: Indices, tokens: Tokens, doomed: Json, vocabulary: Vocabulary) -> None:
     """Delete the words that only doomed passages hold.
 
     Another writer shows its passages and then writes their words. So either its passages are found
@@ -70,7 +76,10 @@ def _forget_words(indices: Indices, tokens: Tokens, doomed: Json) -> None:
                 )
 
     body = documents.PASSAGES | {"query": doomed, "sort": ["version", "place"], "size": PAGE}
-    passages = map(documents.found_passage, all_hits(search, indices.passages, body))
-    words = sorted({word for passage in passages for word in words_of(passage)})
+    held = set[str]()
+    for _, hits in groupby(all_hits(search, indices.passages, body), lambda hit: hit["sort"][0]):
+        passages = list(filterfalse(is_page, (documents.found_passage(vocabulary, hit) for hit in hits)))
+        held.update(PassageBatch(outdated.converted(passages)).words)
+    words = sorted(held - {""})
     indices.connection.bulk(indices.words, chain.from_iterable(map(deletions, chunks(words, PAGE))))
     indices.connection.refresh([indices.words])

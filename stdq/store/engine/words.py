@@ -35,10 +35,10 @@ def everything(snapshot: Snapshot) -> list[str]:
     return snapshot.words
 
 
-def vocabulary(snapshot: Snapshot) -> dict[str, int]:
-    if snapshot.vocabulary is None:
-        snapshot.vocabulary = _counted(snapshot, everything(snapshot))
-    return snapshot.vocabulary
+def word_counts(snapshot: Snapshot) -> dict[str, int]:
+    if snapshot.word_counts is None:
+        snapshot.word_counts = _counted(snapshot, everything(snapshot))
+    return snapshot.word_counts
 
 
 def containing(snapshot: Snapshot, text: str) -> list[str]:

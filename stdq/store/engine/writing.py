@@ -10,9 +10,12 @@ from uuid import uuid4
 
 from stdq.errors import StdqError
 from stdq.model import Key
-from stdq.passages.encoding import Entry, Packed
+from stdq.passages import outdated
+from stdq.passages.encoding import Entry
+from stdq.passages.packing import Packed
+from stdq.passages.vocabulary import Vocabulary
 from stdq.store.catalogue import Selection, Totals
-from stdq.store.engine import documents, sweeping
+from stdq.store.engine import documents, forms, sweeping
 from stdq.store.engine.clauses import chunks
 from stdq.store.engine.connection import Json
 from stdq.store.engine.head import VERSIONS, Head, change_head, read_head
@@ -34,6 +37,7 @@ class Writer:
         self._hypotheses = [indices.hypotheses] if hypotheses else []
         self._versioned = [*self._hypotheses, indices.passages, indices.transcripts]
         self._unswept = 0  # this writer's last generation, if it had retired versions
+        self._archive, self._vocabulary = "", Vocabulary()  # whose it is, and as much as was read of it
 
     def write(self, batch: Sequence[Packed], remove: Collection[Key], update: Sequence[Entry]) -> None:
         changes: dict[Key, Packed | None] = dict.fromkeys(remove)
@@ -98,8 +102,8 @@ class Writer:
             claim = uuid4().hex
             _claims.add(claim)
             try:
-                batch, analyzed = self._take_batch(claim)
-                self._send([packed for packed in changes.values() if packed], batch, analyzed)
+                batch, head = self._take_batch(claim)
+                self._send([packed for packed in changes.values() if packed], batch, head)
                 head = self._commit(batch, changes)
             finally:
                 _claims.remove(claim)
@@ -107,8 +111,8 @@ class Writer:
                 return head
         raise StdqError(f"{self._indices.url}: other writers gave this one up as gone. Check their clocks.")
 
-    def _take_batch(self, claim: str) -> tuple[int, bool]:
-        """Its number, and whether the archive has analyzers."""
+    def _take_batch(self, claim: str) -> tuple[int, Head]:
+        """Its number, and the head that has it."""
 
         def take(head: Head) -> None:
             _abandon_the_gone(head)
@@ -118,18 +122,25 @@ class Writer:
                 head.writing.append({"batch": head.batches, "claim": claim, **owner})
 
         head = change_head(self._indices, take)
-        return next(writing["batch"] for writing in head.writing if writing["claim"] == claim), head.analyzed
+        return next(writing["batch"] for writing in head.writing if writing["claim"] == claim), head
 
-    def _send(self, batch: list[Packed], number: int, analyzed: bool) -> None:
+    def _send(self, batch: list[Packed], number: int, head: Head) -> None:
         indices, bulk = self._indices, self._connection.bulk
         versions = range(number * VERSIONS, (number + 1) * VERSIONS)
-        passages = (documents.passage_actions(*pair, analyzed) for pair in zip(batch, versions))
+        vocabulary = self._vocabulary_of(head)
+        forms.provide(indices, vocabulary, {form for packed in batch for form in packed.cut.forms})
+        passages = (
+            documents.passage_actions(one, vocabulary, at, head.analyzed) for one, at in zip(batch, versions)
+        )
         bulk(indices.passages, chain.from_iterable(passages))
         self._connection.refresh([indices.passages])  # before the words: see `sweeping`
         bulk(indices.words, documents.word_actions(batch))
         bulk(indices.transcripts, map(documents.entry_action, (packed.entry for packed in batch), versions))
         for index in self._hypotheses:
-            each = (hypothesis_actions(one.entry, one.passages, at) for one, at in zip(batch, versions))
+            each = (
+                hypothesis_actions(one.entry, one.passages(vocabulary), at)
+                for one, at in zip(batch, versions)
+            )
             bulk(index, chain.from_iterable(each))
         self._connection.refresh([indices.words, indices.transcripts, *self._hypotheses])
 
@@ -153,7 +164,12 @@ class Writer:
         return change_head(self._indices, commit)
 
     def _sweep(self, head: Head, generation: int) -> None:
-        sweeping.sweep(self._indices, self._versioned, head, generation)
+        sweeping.sweep(self._indices, self._versioned, head, generation, self._vocabulary_of(head))
+
+    def _vocabulary_of(self, head: Head) -> Vocabulary:
+        if head.archive != self._archive:
+            self._archive, self._vocabulary = head.archive, Vocabulary()
+        return self._vocabulary
 
     def _delete_hypotheses(self, versions: Sequence[int]) -> None:
         for index in self._hypotheses:
@@ -162,13 +178,18 @@ class Writer:
     def _rewrite_hypotheses(self, entries: Mapping[int, Entry]) -> None:
         """From the stored passages of these versions. Each document takes the place of its older form."""
         indices, search = self._indices, self._connection.search
+        if not (entries and self._hypotheses):
+            return
+        forms.catch_up(search, indices, vocabulary := self._vocabulary_of(read_head(indices)))
 
         def actions(version: int, entry: Entry) -> Iterator[str]:
             body = documents.PASSAGES | {"query": {"term": {"version": version}}, "size": PAGE}
-            passages = list(map(documents.found_passage, all_hits(search, indices.passages, body)))
-            return hypothesis_actions(entry, passages[: entry.passages], version)
+            passages = [
+                documents.found_passage(vocabulary, hit) for hit in all_hits(search, indices.passages, body)
+            ]
+            return hypothesis_actions(entry, outdated.converted(passages[: entry.passages]), version)
 
-        for index in self._hypotheses if entries else ():
+        for index in self._hypotheses:
             self._connection.bulk(index, chain.from_iterable(map(actions, entries, entries.values())))
             self._connection.refresh([index])
             # Another writer may have retired a version meanwhile, and missed these documents.

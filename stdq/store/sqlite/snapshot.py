@@ -2,131 +2,127 @@
 
 import json
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import repeat
+from operator import itemgetter, sub
 from zlib import crc32
 
 import numpy as np
 
 from stdq.model import Key
 from stdq.passages.encoding import Passage
+from stdq.passages.vocabulary import Vocabulary
 from stdq.store.base import Query
 from stdq.store.catalogue import Totals
 from stdq.store.sqlite import postings, transcripts
 from stdq.store.sqlite.file import EACH, ArchiveFile
-from stdq.store.sqlite.postings import BLOCK, Row
+from stdq.store.sqlite.postings import BLOCK
 
-KEPT_BYTES = 16 << 20  # of postings, and again of passages
+KEPT_BYTES = 24 << 20  # of postings, and again of passages
 _OVERHEAD = 250  # bytes that Python adds to each
 _LOADED = 1000  # passages at a time
+_OWNERS = 100  # passages whose transcripts are asked for at once
+
+Places = tuple[Iterable[Key], Iterable[int]]  # some passages' keys, and their numbers
 
 
 class Snapshot:
     """Use it only inside a transaction of that revision."""
 
-    def __init__(self, file: ArchiveFile) -> None:
-        self._file, self.revision = file, file.revision()
+    def __init__(self, file: ArchiveFile, vocabulary: Vocabulary) -> None:
+        self._file, self.revision, self.vocabulary = file, file.revision(), vocabulary
         self.totals = Totals(dict(file.execute("SELECT * FROM totals")))
         self._size = next_id(file)
-        self.blocks = list(range(-(-self._size // BLOCK)))
-        self.vocabulary: dict[str, int] | None = None
-        self._counts: dict[str, int] = {}
-        self._rows: list[dict[str, Row]] = [{} for _ in self.blocks]
+        self.blocks = json.dumps(list(range(-(-self._size // BLOCK))))
+        self.word_counts: dict[str, int] | None = None
+        self._filed: dict[str, np.ndarray] = {}
         self._passages: dict[int, Passage] = {}
-        self._row_bytes = self._passage_bytes = 0
+        self._filed_bytes = self._passage_bytes = 0
         self._owners: list[tuple[Key, int]] = []  # transcripts, each with the id of its first passage
         self._owner = np.zeros(self._size, np.int32)  # for each passage, 1 + its index there; 0 if not known
 
-    def counts(self, tokens: Collection[str]) -> dict[str, int]:
-        """This reads the tokens' rows, since the next question mostly needs them."""
-        if self._row_bytes > KEPT_BYTES:
-            self._counts, self._rows, self._row_bytes = {}, [{} for _ in self.blocks], 0
-        counts = self._counts
-        if unknown := dict.fromkeys([token for token in tokens if token not in counts], 0):
-            select = (
-                f"SELECT block, token, checksum, ids FROM postings WHERE block IN {EACH} AND token IN {EACH}"
+    def filed(self, tokens: Collection[str]) -> postings.Filed:
+        """The passages of these tokens, and maybe of others."""
+        if self._filed_bytes > KEPT_BYTES:
+            self._filed, self._filed_bytes = {}, 0
+        if unknown := dict.fromkeys([token for token in tokens if token not in self._filed], postings.NONE):
+            rows = self._file.execute(
+                "SELECT token, block, checksum, ids FROM json_each(?) AS wanted"
+                f" CROSS JOIN postings ON token = wanted.value AND block IN {EACH}",
+                (json.dumps(list(unknown)), self.blocks),
             )
-            rows = self._file.execute(select, (json.dumps(self.blocks), json.dumps(list(unknown)))).fetchall()
-            for block, token, checksum, ids in rows:
-                self._rows[block][token] = postings.checked(checksum, ids)
-                unknown[token] += len(ids) // 2
-            self._row_bytes += 2 * sum(unknown.values()) + _OVERHEAD * (len(rows) + len(unknown))
-            counts.update(unknown)
-        return {token: counts[token] for token in tokens}
-
-    def holding(self, query: Query) -> np.ndarray:
-        """The ids of the passages that hold one of the query's groups."""
-        each = (holding.nonzero()[0] + start for start, holding, _ in self._candidates(query))
-        return np.concatenate([np.zeros(0, int), *each])
+            unknown |= postings.by_token(rows.fetchall(), self._size)
+            self._filed_bytes += 4 * sum(map(len, unknown.values())) + _OVERHEAD * len(unknown)
+            self._filed |= unknown
+        return self._filed
 
     def find(self, query: Query) -> np.ndarray:
-        """The ids of the passages that answer the query."""
-        if query.first is not None:
-            return transcripts.first_of_many(self._file, self.holding(query), query.first)
-        found = []
-        ids = totals = np.zeros(0, int)  # the best passages so far, and those that tie with the last
-        for start, holding, others in self._candidates(query):
-            found.append(holding.nonzero()[0] + start)
-            if query.best:
-                new = postings.leading(others, query.best, totals.min() if len(ids) >= query.best else 1)
-                ids, totals = np.concatenate([ids, new + start]), np.concatenate([totals, others[new]])
-                best = postings.leading(totals, query.best, 1)
-                ids, totals = ids[best], totals[best]
-        if len(ids) > query.best:
-            tied = totals == totals.min()
-            found.append(ids[~tied])
-            ordered = sorted(zip(self._places(ids[tied]), ids[tied].tolist()))
-            ids = np.array([one for _, one in ordered[: query.best - len(found[-1])]])
-        return np.concatenate([*found, ids])
+        """The ids of the passages that answer the query, in order."""
+        filed, size = self.filed(query.tokens()), self._size
+        scope = postings.holding(filed, [query.having], size) if query.having else np.True_
+        if query.within is not None:
+            scope = scope & postings.mask(transcripts.spans(self._file, query.within).values(), size)
+        found = postings.holding(filed, query.groups, size)
+        if query.best and query.weights:
+            totals = postings.totals(filed, query.weights, size)
+            totals *= ~(found | postings.holding(filed, query.unranked, size)) & scope
+            found[self._best(totals, query.best)] = True
+        return (found & scope).nonzero()[0]
 
     def load(self, ids: np.ndarray) -> Iterator[list[Passage]]:
-        """The passages, some at a time."""
-        ordered = np.sort(ids).tolist()
-        for part in (ordered[at : at + _LOADED] for at in range(0, len(ordered), _LOADED)):
+        """The passages with these sorted ids, some at a time."""
+        for part in (ids[at : at + _LOADED] for at in range(0, len(ids), _LOADED)):
+            if len(ids) > 4 * _LOADED:  # so many would only drive out all others
+                yield read(self._file, self.vocabulary, part.tolist(), self._places(part))
+                continue
             if self._passage_bytes > KEPT_BYTES:
                 self._passages, self._passage_bytes = {}, 0
-            kept = self._passages
-            if new := [one for one in part if one not in kept]:
-                loaded = read(self._file, new, self._places(np.array(new)))
+            kept, wanted = self._passages, part.tolist()
+            if new := [one for one in wanted if one not in kept]:
+                loaded = read(self._file, self.vocabulary, new, self._places(np.array(new)))
                 kept.update(zip(new, loaded))
-                self._passage_bytes += sum([len(one[2]) + len(one[3]) + _OVERHEAD for one in loaded])
-            yield list(map(kept.__getitem__, part))
+                self._passage_bytes += sum([len(one.numbers) + _OVERHEAD for one in loaded])
+            yield list(map(kept.__getitem__, wanted))
 
-    def _candidates(self, query: Query) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-        """For each block: its first id, which passages hold a group, and the others' total weights."""
-        self.counts([*{token for group in query.groups for token in group}, *query.weights, *query.having])
-        spans = None if query.within is None else transcripts.spans(self._file, query.within).values()
-        for block, rows in enumerate(self._rows):
-            holding, totals = postings.holding(rows, query.groups), postings.totals(rows, query.weights)
-            masks = [postings.holding(rows, [query.having])] if query.having else []
-            for allowed in masks if spans is None else [*masks, postings.mask(spans, block)]:
-                holding &= allowed
-                totals *= allowed
-            size = self._size - block * BLOCK
-            totals[holding[:size].nonzero()[0]] = 0
-            yield block * BLOCK, holding[:size], totals[:size]
+    def _best(self, totals: np.ndarray, count: int) -> np.ndarray:
+        ids = postings.leading(totals, count)
+        if len(ids) <= count:
+            return ids
+        owners = self._owners_of(ids)
+        ranks = {owner: at for at, owner in enumerate(sorted(set(owners), key=self._owners.__getitem__))}
+        return ids[np.lexsort((list(map(ranks.__getitem__, owners)), -totals[ids]))[:count]]
 
-    def _places(self, ids: np.ndarray) -> list[tuple[Key, int]]:
-        """Each passage's key and number."""
-        if len(unknown := ids[self._owner[ids] == 0]):
-            for key, span in transcripts.owners(self._file, unknown.tolist()):
+    def _places(self, ids: np.ndarray) -> Places:
+        owners = list(map(self._owners.__getitem__, self._owners_of(ids)))
+        return map(itemgetter(0), owners), map(sub, ids.tolist(), map(itemgetter(1), owners))
+
+    def _owners_of(self, ids: np.ndarray) -> list[int]:
+        """Each passage's transcript, as an index of `_owners`."""
+        while len(unknown := ids[self._owner[ids] == 0]):
+            asked = unknown[:: 1 + len(unknown) // _OWNERS]  # neighbours mostly have the same
+            for key, span in transcripts.owners(self._file, asked.tolist()):
                 self._owners.append((key, span.start))
                 self._owner[span.start : span.stop] = len(self._owners)
-            if not self._owner[unknown].all():
+            if not self._owner[asked].all():
                 raise self._file.damaged("passages are missing")
-        owners = map(self._owners.__getitem__, (self._owner[ids] - 1).tolist())
-        return [(key, one - first) for (key, first), one in zip(owners, ids.tolist())]
+        return (self._owner[ids] - 1).tolist()
 
 
 def next_id(file: ArchiveFile) -> int:
     return file.execute("SELECT coalesce(max(id) + 1, 0) FROM passages").fetchone()[0]
 
 
-def read(file: ArchiveFile, ids: Sequence[int], places: Iterable[tuple[Key, int]]) -> list[Passage]:
-    """The passages with these sorted ids, given the key and the number of each."""
-    select = f"SELECT checksum, text, numbers FROM passages WHERE id IN {EACH} ORDER BY id"
+def read(
+    file: ArchiveFile, vocabulary: Vocabulary | None, ids: Sequence[int], places: Places
+) -> list[Passage]:
+    """The passages with these ids. A common term has a great many, so no loop here is Python's own."""
+    select = "SELECT checksum, text, numbers FROM json_each(?) CROSS JOIN passages ON passages.id = value"
     rows = file.execute(select, [json.dumps(ids)]).fetchall()
     if len(rows) != len(ids):
         raise file.damaged("passages are missing")
-    for checksum, text, data in rows:
-        if not (type(text) is type(data) is bytes and crc32(data, crc32(text)) == checksum):
-            raise file.damaged("a passage has changed")
-    return [Passage(*place, text.decode(), data) for place, (_, text, data) in zip(places, rows)]
+    checksums, notes, data = zip(*rows) if rows else ((), (), ())
+    if {*map(type, notes), *map(type, data)} - {bytes} or tuple(
+        map(crc32, data, map(crc32, notes))
+    ) != checksums:
+        raise file.damaged("a passage has changed")
+    fields = zip(*places, map(bytes.decode, notes), data, repeat(vocabulary))
+    return list(map(tuple.__new__, repeat(Passage), fields))

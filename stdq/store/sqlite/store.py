@@ -3,21 +3,27 @@
 import json
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from itertools import accumulate, chain
-from typing import Any
+from contextlib import AbstractContextManager, contextmanager, suppress
+from itertools import accumulate, chain, pairwise
+from typing import TYPE_CHECKING, Any
 from zlib import crc32
+
+import numpy as np
 
 from stdq.errors import StdqError
 from stdq.model import Key
-from stdq.passages.encoding import Entry, Packed, Passage
+from stdq.passages.encoding import Entry, Passage
 from stdq.passages.tokens import WORD
+from stdq.passages.vocabulary import Vocabulary
 from stdq.store.base import FORMAT_VERSION, Query, Store
 from stdq.store.catalogue import Selection, Totals
-from stdq.store.sqlite import postings, snapshot, transcripts
+from stdq.store.sqlite import forms, postings, snapshot, transcripts
 from stdq.store.sqlite.file import APPLICATION_ID, EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK
 from stdq.store.sqlite.snapshot import Snapshot
+
+if TYPE_CHECKING:
+    from stdq.passages.packing import Packed
 
 _FORMAT_1 = (
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
@@ -26,9 +32,10 @@ _FORMAT_1 = (
     "CREATE TABLE postings (block INTEGER, token TEXT, checksum INTEGER, ids BLOB, UNIQUE (block, token))",
     f"PRAGMA application_id = {APPLICATION_ID}",
 )
-_FORMAT_2 = (
+_SINCE_FORMAT_1 = (
     *transcripts.SCHEMA,
-    "CREATE TABLE totals (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID",
+    forms.SCHEMA,
+    "CREATE TABLE IF NOT EXISTS totals (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
 
@@ -36,6 +43,7 @@ _FORMAT_2 = (
 class SqliteStore(Store):
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.name, self._file = os.fspath(path), ArchiveFile(path)
+        self._forms = forms.Forms(self._file)
         self._cached: Snapshot | None = None
 
     def settings(self) -> dict[str, Any] | None:
@@ -55,7 +63,7 @@ class SqliteStore(Store):
             self._file.execute("PRAGMA page_size = 8192")
         with self._file.transaction("IMMEDIATE"):
             if not self._file.is_made():
-                for statement in _FORMAT_1 + _FORMAT_2:
+                for statement in _FORMAT_1 + _SINCE_FORMAT_1:
                     self._file.execute(statement)
                 self.configure(settings)
         self.write([])
@@ -66,7 +74,7 @@ class SqliteStore(Store):
             self._file.db.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", rows)
 
     def write(
-        self, batch: Sequence[Packed], remove: Collection[Key] = (), update: Sequence[Entry] = ()
+        self, batch: Sequence["Packed"], remove: Collection[Key] = (), update: Sequence[Entry] = ()
     ) -> None:
         batch = list({packed.entry.key: packed for packed in batch}.values())
         added = [packed.entry for packed in batch]
@@ -84,14 +92,21 @@ class SqliteStore(Store):
     @contextmanager
     def migrating(self) -> Iterator[None]:
         with self._file.writing():
-            if self._file.format() < FORMAT_VERSION:
+            if is_older := self._file.format() < FORMAT_VERSION:
                 rows = list(transcripts.select(self._file, Selection()))
-                for statement in "DROP TABLE transcripts", *_FORMAT_2:
+                # Every transcript is filed anew, and taking each out of the old postings would be slow.
+                for statement in "DELETE FROM postings", "DROP TABLE transcripts", *_SINCE_FORMAT_1:
                     self._file.execute(statement)
                 for first, entry in rows:
                     transcripts.insert(self._file, first, entry)
                 self._keep_totals(Totals({}).changed([], (entry for _, entry in rows)))
             yield
+        if is_older:
+            with (
+                suppress(StdqError),
+                self._file.explained(),
+            ):  # without the room for it, the file stays larger
+                self._file.execute("VACUUM")
 
     def reading(self) -> AbstractContextManager[None]:
         return self._file.transaction("DEFERRED")
@@ -110,37 +125,44 @@ class SqliteStore(Store):
 
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         with self.reading():
-            return self._known().counts(tokens)
+            filed = self._known().filed(tokens)
+            return {token: len(filed[token]) for token in tokens}
 
     def find(self, queries: Sequence[Query]) -> Iterator[Iterator[Passage]]:
         return (chain.from_iterable(self._find(query)) for query in queries)
 
     def sizes(self, queries: Sequence[Query]) -> list[int]:
         with self.reading():
-            return [len(self._known().holding(query)) for query in queries]
+            return [len(self._known().find(query)) for query in queries]
 
     def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
         with self.reading():
             spans = transcripts.spans(self._file, {key for key, _ in wanted})
             places = {spans[key][at]: (key, at) for key, at in wanted if 0 <= at < len(spans.get(key, ()))}
             ids = sorted(places)
-            return sorted(snapshot.read(self._file, ids, map(places.__getitem__, ids)))
+            keys, numbers = [places[one][0] for one in ids], [places[one][1] for one in ids]
+            vocabulary = self.vocabulary() if self._file.format() == FORMAT_VERSION else None
+            return sorted(snapshot.read(self._file, vocabulary, ids, (keys, numbers)))
 
-    def vocabulary(self) -> Mapping[str, int]:
+    def vocabulary(self) -> Vocabulary:
+        with self.reading():
+            return self._known().vocabulary
+
+    def word_counts(self) -> Mapping[str, int]:
         with self.reading():
             known = self._known()
-            if known.vocabulary is None:
+            if known.word_counts is None:
                 rows = self._file.execute(
                     f"SELECT substr(token, 2), sum(length(ids)) / 2 FROM postings WHERE block IN {EACH}"
                     " AND token > ? AND token < ? GROUP BY token",
-                    (json.dumps(known.blocks), WORD, chr(ord(WORD) + 1)),
+                    (known.blocks, WORD, chr(ord(WORD) + 1)),
                 )
-                known.vocabulary = dict(rows)
-            return known.vocabulary
+                known.word_counts = dict(rows)
+            return known.word_counts
 
     def close(self) -> None:
         self._file.close()
-        self._cached = None
+        self._cached, self._forms = None, forms.Forms(self._file)
 
     def _find(self, query: Query) -> Iterator[list[Passage]]:
         with self.reading():
@@ -149,38 +171,43 @@ class SqliteStore(Store):
 
     def _delete(self, keys: Collection[Key]) -> None:
         spans = transcripts.spans(self._file, keys)
-        for block in {
-            at for ids in spans.values() if ids for at in range(ids[0] // BLOCK, ids[-1] // BLOCK + 1)
-        }:
-            kept = ~postings.mask(spans.values(), block)
-            changed = []
-            rows = self._file.execute("SELECT rowid, checksum, ids FROM postings WHERE block = ?", (block,))
-            for row, checksum, blob in rows:
-                ids = postings.ids_of(postings.checked(checksum, blob))
-                if len(left := ids[kept[ids]]) < len(ids):
-                    changed.append((postings.checksum(left), left.tobytes(), row))
-            self._file.db.executemany("UPDATE postings SET checksum = ?, ids = ? WHERE rowid = ?", changed)
-            self._file.execute("DELETE FROM postings WHERE block = ? AND length(ids) = 0", (block,))
+        edges = ((ids[0] // BLOCK, ids[-1] // BLOCK) for ids in spans.values() if ids)
+        for block in {at for first, last in edges for at in range(first, last + 1)}:
+            self._keep_postings(block, ~postings.mask(spans.values(), BLOCK, block * BLOCK))
         for key, span in spans.items():
             self._file.execute("DELETE FROM passages WHERE id >= ? AND id < ?", (span.start, span.stop))
             transcripts.delete(self._file, key)
 
-    def _insert(self, batch: Sequence[Packed]) -> None:
-        first_ids = list(
-            accumulate(
-                (len(packed.passages) + len(packed.pages) for packed in batch),
-                initial=snapshot.next_id(self._file),
-            )
+    def _keep_postings(self, block: int, kept: np.ndarray) -> None:
+        select = "SELECT rowid, checksum, ids FROM postings WHERE block = ?"
+        if not (found := self._file.execute(select, [block]).fetchall()):
+            return
+        rows, stated, blobs = zip(*found)
+        ids, sizes = postings.checked_ids(stated, blobs)
+        edges, stays = np.append(0, sizes.cumsum()), kept[ids]
+        sums, loses = postings.checksums(ids * stays, edges[:-1]), np.logical_or.reduceat(~stays, edges[:-1])
+        changed = (
+            (checksum, ids[begin:end][stays[begin:end]].tobytes(), row)
+            for row, checksum, (begin, end), is_changed in zip(rows, sums, pairwise(edges), loses)
+            if is_changed
         )
-        for (entry, passages, *_, pages), first in zip(batch, first_ids):
-            transcripts.insert(self._file, first, entry)
-            encoded = ((number, text.encode(), data) for _, number, text, data in (*passages, *pages))
-            rows = ((first + number, crc32(data, crc32(text)), text, data) for number, text, data in encoded)
+        self._file.db.executemany("UPDATE postings SET checksum = ?, ids = ? WHERE rowid = ?", changed)
+        self._file.execute("DELETE FROM postings WHERE block = ? AND length(ids) = 0", [block])
+
+    def _insert(self, batch: Sequence["Packed"]) -> None:
+        vocabulary = self._forms.having(chain.from_iterable(packed.cut.forms for packed in batch))
+        sizes = (packed.entry.passages + packed.entry.pages for packed in batch)
+        first_ids = list(accumulate(sizes, initial=snapshot.next_id(self._file)))
+        for packed, first in zip(batch, first_ids):
+            transcripts.insert(self._file, first, packed.entry)
+            stored = *packed.passages(vocabulary), *packed.pages()
+            encoded = ((first + one.number, one.notes.encode(), one.numbers) for one in stored)
+            rows = ((at, crc32(data, crc32(notes)), notes, data) for at, notes, data in encoded)
             self._file.db.executemany("INSERT INTO passages VALUES (?, ?, ?, ?)", rows)
         self._file.db.executemany(
             "INSERT INTO postings VALUES (?, ?, ?, ?) ON CONFLICT (block, token) DO UPDATE"
             " SET checksum = (checksum + excluded.checksum) & 65535, ids = CAST(ids || excluded.ids AS BLOB)",
-            postings.rows(batch, first_ids),
+            postings.rows([packed.postings() for packed in batch], first_ids),
         )
 
     def _keep_totals(self, counts: Mapping[str, int]) -> None:
@@ -190,5 +217,5 @@ class SqliteStore(Store):
 
     def _known(self) -> Snapshot:
         if self._cached is None or self._cached.revision != self._file.revision():
-            self._cached = Snapshot(self._file)
+            self._cached = Snapshot(self._file, self._forms.current())
         return self._cached

@@ -4,8 +4,6 @@ import json
 from collections.abc import Collection, Iterator
 from typing import Any
 
-import numpy as np
-
 from stdq.model import Key
 from stdq.passages.encoding import Entry
 from stdq.store.catalogue import LAST, Selection, labels
@@ -16,11 +14,14 @@ SCHEMA = (
     """CREATE TABLE transcripts (first INTEGER, recording TEXT, channel TEXT, source TEXT, digest TEXT,
         seconds REAL, hypotheses INTEGER, passages INTEGER, media TEXT, language TEXT, rules TEXT,
         speakers TEXT, metadata TEXT, origin TEXT, date TEXT, labels TEXT, pages INTEGER,
-        UNIQUE (recording, channel, source))""",
+        former_digest TEXT, UNIQUE (recording, channel, source))""",
     "CREATE INDEX owners ON transcripts (first, recording, channel, source) WHERE passages > 0",
 )
-_COLUMNS = "first, recording, channel, source, digest, seconds, hypotheses, passages, media"
-_ADDED_COLUMNS = ", language, rules, speakers, metadata, origin, pages"  # format 1 lacks these
+_COLUMNS = (  # that each format has added
+    "first, recording, channel, source, digest, seconds, hypotheses, passages, media",
+    "language, rules, speakers, metadata, origin, pages",
+    "former_digest",
+)
 _KEY = "recording = ? AND channel = ? AND source = ?"
 
 
@@ -35,7 +36,7 @@ def select(file: ArchiveFile, selection: Selection, limit: int | None = None) ->
     for group in selection.labels:
         conditions.append((" OR ".join(["instr(labels, ?)"] * len(group)), *(f"\n{one}\n" for one in group)))
     rows = file.execute(
-        f"SELECT {_COLUMNS}{_ADDED_COLUMNS * (file.format() > 1)} FROM transcripts"
+        f"SELECT {', '.join(_COLUMNS[: max(file.format(), 1)])} FROM transcripts"
         f" WHERE ({') AND ('.join(condition[0] for condition in conditions)})"
         " ORDER BY recording, channel, source LIMIT ?",
         [*(value for _, *values in conditions for value in values), limit or -1],
@@ -45,9 +46,7 @@ def select(file: ArchiveFile, selection: Selection, limit: int | None = None) ->
 
 def _entry(key: Key, *row: Any) -> Entry:
     entry = Entry(key, *row)
-    if len(row) < len(Entry._fields) - 1:
-        return entry
-    speakers, metadata = json.loads(row[-4]), json.loads(row[-3])
+    speakers, metadata = map(json.loads, row[7:9] or ("[]", "{}"))  # format 1 has neither
     return entry._replace(passages=entry.passages - entry.pages, speakers=tuple(speakers), metadata=metadata)
 
 
@@ -70,32 +69,22 @@ def owners(file: ArchiveFile, ids: list[int]) -> list[tuple[Key, range]]:
     return [(Key(*row[:3]), range(*row[3:])) for row in rows]
 
 
-def first_of_many(file: ArchiveFile, ids: np.ndarray, count: int) -> np.ndarray:
-    """The first so many of these sorted passages, by key and number. Most transcripts should have some."""
-    chosen: list[int] = []
-    for span in file.execute(
-        "SELECT first, first + passages FROM transcripts ORDER BY recording, channel, source"
-    ):
-        chosen += ids[slice(*ids.searchsorted(span))].tolist()
-        if len(chosen) >= min(count, len(ids)):
-            break
-    return np.array(chosen[:count], int)
-
-
 def insert(file: ArchiveFile, first: int, entry: Entry) -> None:
     media, *described = _described(entry)
     sizes = entry.seconds, entry.hypotheses, entry.passages + entry.pages
+    packing = entry.language, entry.rules, json.dumps(entry.speakers)
     row = (
         first,
         *entry.key,
         entry.digest,
         *sizes,
         media,
-        entry.language,
-        entry.rules,
-        json.dumps(entry.speakers),
+        *packing,
+        *described,
+        entry.pages,
+        entry.former_digest,
     )
-    file.execute(f"INSERT INTO transcripts VALUES ({', '.join('?' * 17)})", (*row, *described, entry.pages))
+    file.execute(f"INSERT INTO transcripts VALUES ({', '.join('?' * len(row))})", row)
 
 
 def update(file: ArchiveFile, entry: Entry) -> None:

@@ -12,7 +12,7 @@ let rows = new Map(); // by rank
 let selected = null;
 
 export async function showHits(found) {
-  const own = (lists = [{ id: "yes", next: 0, end: found.yes }, { id: "maybe", next: found.yes, end: found.yes + found.maybe }]);
+  const own = (lists = [{ id: "yes", next: 0, end: found.listed[0] }, { id: "maybe", next: found.listed[0], end: found.listed[1] }]);
   const parts = await Promise.all(own.map(nextPart));
   if (own !== lists) return;
   [rows, selected] = [new Map(), null];

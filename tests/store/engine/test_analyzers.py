@@ -14,9 +14,10 @@ from tests.store.test_questions import Scan
 from tests.support import transcript
 
 TALK = transcript("die daten:0.6|taten:0.4 bank der pfilmpörderunk und eine weltbank mit adjazens liste")
+FILLER = transcript("ja " * 4000, "filler")  # `auto` would look at a smaller archive whole
 # What a search asks, the field that answers, and a search that finds its hit in no other way
 USES = [
-    ('"phones"', "phones", "milmförderunge", {}),
+    ('"phones"', "phones", "Undeinewelt", {}),
     ('"syllables"', "syllables", "Taten bank", {"method": "syllables"}),
     ('"parts"', "parts", "Welt", {"method": "exact", "within": True}),
     ('"span_near"', "slots", "taten bank", {"method": "exact"}),
@@ -36,14 +37,14 @@ def test_a_search_uses_the_field_and_fails_without_it(analyzing_archive, clause,
         return request.forward()
 
     with stdq.open(analyzing_archive, language="de", hypotheses=False) as archive:
-        archive.add(TALK)
+        archive.add([TALK, FILLER])
         assert archive.search(term, all=True, **options)
         assert clause in archive.show_query([term], **options)
     with (
         proxy(f"{analyzing_archive}-emptied", emptied) as url,
         stdq.open(url, language="de", hypotheses=False) as archive,
     ):
-        archive.add(TALK)
+        archive.add([TALK, FILLER])
         assert archive.search(term, all=True, **options) == []
 
 
@@ -56,7 +57,7 @@ def test_python_does_not_send_what_the_engine_makes(analyzing_archive):
 
     with proxy(analyzing_archive, watch) as url, stdq.open(url, hypotheses=False) as archive:
         archive.add(TALK)
-    assert {token[0] for passage in sent for token in passage["tokens"].split()} == set("khtl")
+    assert {token[0] for passage in sent for token in passage["tokens"].split()} - {"s"} == {"l"}
 
 
 def test_each_script_is_filed_under_the_same_tokens_as_in_a_file(engine_archive):

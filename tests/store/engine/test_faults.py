@@ -44,7 +44,11 @@ def assert_clean(url, forms):
     }
     with client(node_url) as node:
         node.indices.refresh(index=f"{name}-*")
-        assert {part: node.count(index=f"{name}-{part}")["count"] for part in expected} == expected
+        pages = {"ids": {"values": [f"vocabulary-{page}" for page in range(len(LENGTHS))]}}
+        others = {"query": {"bool": {"must_not": pages}}}
+        assert {
+            part: node.count(index=f"{name}-{part}", body=others)["count"] for part in expected
+        } == expected
 
 
 def add(url, **forms):
@@ -175,7 +179,7 @@ def test_a_search_between_any_two_requests_of_a_writer_sees_whole_transcripts(en
         def handle(request):
             reply = request.forward()
             node.indices.refresh(index=engine_archive.rpartition("/")[2] + "-*")
-            seen.append((heard(reader), dict(reader._state.store.vocabulary()).keys() - {"die"}))
+            seen.append((heard(reader), dict(reader._state.store.word_counts()).keys() - {"die"}))
             return reply
 
         with proxy(engine_archive, handle) as url:

@@ -3,12 +3,12 @@
 import random
 import re
 
-import numpy as np
 import pytest
 
 import stdq
 from stdq.evaluation.terms import read_terms
 from stdq.language.language import Language
+from stdq.passages.encoding import OWN_SLOTS
 from stdq.passages.packing import pack
 from stdq.query.registry import METHODS
 from stdq.store.base import Query
@@ -50,32 +50,32 @@ def test_every_method_gives_the_files_hits_on_real_speech(task, method):
     assert list(engine.search_all(terms, method=method, all=True)) == expected
 
 
-def test_a_term_takes_at_most_three_round_trips_and_a_list_goes_in_batches(task):
+def test_a_term_takes_few_round_trips_and_a_list_goes_in_batches(task):
     engine, _, terms = task
-    engine.info()  # the list of transcripts is read once
+    engine.search("first")  # the vocabulary and the settings are read once
+    trips = []
     for term in terms[:10]:
         with counted_requests() as requests:
             engine.search(term + "ish")
-        assert 1 <= len(requests) <= 3
+        trips.append(len(requests))
+    assert (
+        min(trips) == 2 and sorted(trips)[5] <= 3
+    )  # the counts, the passages, the rest of a likely spelling
+    with counted_requests() as requests:
+        list(engine.search_all(terms))
+    assert len(requests) <= 16
     with counted_requests() as requests:
         list(engine.search_all(terms, method="exact"))
     assert len(requests) <= 8
 
 
 def test_an_answer_longer_than_the_engines_page_comes_whole(engine_archive):
-    one = pack(transcript("ja"), Language("de"))
     count = 10_050
-    passages = [one.passages[0]._replace(number=number) for number in range(count)]
-    packed = one._replace(
-        passages=passages,
-        sounds=one.sounds * count,
-        tokens=["wja"],
-        token_ids=np.zeros(count, int),
-        passage_ids=np.arange(count),
-    )
+    packed = pack(transcript("ja " * OWN_SLOTS * count), Language("de"))
     with stdq.open(engine_archive, hypotheses=False) as archive:
         archive._state.write([packed])
-        assert [sorted(answer) for answer in archive._state.store.find([Query([["wja"]])])] == [passages]
+        answer = next(archive._state.store.find([Query([["wja"]])]))
+        assert sorted(passage.number for passage in answer) == list(range(count))
         assert archive._state.store.counts(["wja"]) == {"wja": count}
 
 
@@ -104,7 +104,7 @@ def test_aliases_name_an_archive_too(engine_url, engine_archive):
             node.indices.put_alias(index=f"{name}-{part}", name=f"{name}-current-{part}")
         with stdq.open(f"{engine_archive}-current") as aliased:
             aliased.add([transcript("kein wald", "a"), transcript("ein wald", "b")])
-            assert [hit.before for hit in aliased.search("wald")] == ["kein", "ein"]
+            assert [hit.before for hit in aliased.search("wald", sort="time")] == ["kein", "ein"]
         assert len(archive.search("wald")) == 2
 
 

@@ -1,4 +1,4 @@
-/* A phrase through any hypothesis of each slot. exact.py says what is asked and returned. */
+/* A phrase through any hypothesis of each slot. phrases.py says what is asked and returned. */
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,6 +6,7 @@
 #include "stdq/passages/batch.h"
 
 enum { MAX_SKIPPED = 31 }; /* as in encoding.py */
+enum { KNOWN = 4096 };
 
 /* The words that may stand at each place of the phrase, and their weights. */
 typedef struct {
@@ -54,17 +55,18 @@ int64_t phrase_runs(const Batch *batch, const uint8_t *text, const int64_t *ends
                     double *scores, int64_t room) {
     const Phrase phrase = {text, ends, first_word, weights};
     int64_t found = 0;
-    uint64_t lengths[256] = {0}; /* by first byte, a bit for the length of each word that may open the phrase */
-    for (int64_t n = 0; places && n < first_word[1]; n++)
-        lengths[text[ends[n]]] |= (uint64_t)1 << (ends[n + 1] - ends[n]) % 64;
+    uint32_t ruled_out[KNOWN] = {0}; /* forms that cannot open the phrase, so that most need no look at their text */
     for (int64_t number = 0; places && number < batch->passages; number++) {
         const Passage passage = passage_at(batch, number);
         const int size = passage.size;
         for (int first = 0; first < size && passage.records[first].flags & OWNED; first++) {
-            Text opening = word(&passage, first);
-            if (!(lengths[*opening.at] >> (opening.end - opening.at) % 64 & 1)) continue;
-            double score = weight(&phrase, 0, opening);
-            if (!score) continue;
+            const uint32_t form = passage.records[first].form;
+            if (ruled_out[form % KNOWN] == form) continue;
+            double score = weight(&phrase, 0, word(&passage, first));
+            if (!score) {
+                ruled_out[form % KNOWN] = form;
+                continue;
+            }
             Step *steps = calloc(places * size, sizeof(Step)); /* by place and hypothesis */
             if (!steps) return -1;
             steps[first].score = score * posterior(&passage, first);

@@ -1,0 +1,147 @@
+"""From some terms' runs to their places, and all the evidence for each.
+
+The terms are weighed together only to save time. No evidence for one looks at another's runs.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain, groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from stdq.passages.batch import numbered
+from stdq.query import fuse
+from stdq.query.auto import candidates
+from stdq.query.auto.comparison import Candidates
+from stdq.query.auto.finding import Found
+from stdq.query.auto.habits import habit_features
+from stdq.query.auto.leads import RIVAL_FITS, Leads
+from stdq.query.auto.similarity import similarity_features, whole_words
+from stdq.query.auto.surroundings import context_features
+from stdq.query.context import SearchContext
+from stdq.query.match import Match, Spot, heard, matches, places, spots
+from stdq.query.methods.exact import spellings
+from stdq.query.term import QueryTerm, Words
+
+
+class Shortlist(NamedTuple):
+    """One term's runs."""
+
+    term: QueryTerm
+    found: Found
+    words: list[Words]  # of each run
+    network: np.ndarray  # a row of `NetworkFeatures`
+    stands_for: Mapping[Words, float]  # for the spellings of which only a sample was fetched: see `Leads`
+    rival_fits: list[float]
+
+
+class Weighed(NamedTuple):
+    candidates: Candidates
+    places: list[list[int]]  # for each, the rows of its runs, the best first
+    found: Found
+    words: list[Words]  # of each row
+    literal: list[bool]
+
+    def shown(self, context: SearchContext, chosen: Sequence[int]) -> list[Match]:
+        """A match for each of these places, without a score."""
+        rows = [row for place in chosen for row in self.places[place]]
+        made = matches(self.found.batch, self.found.runs[rows])
+        for match, row, fit in zip(made, rows, self.found.fits[rows].tolist()):
+            match.words, match.fit, match.literal = self.words[row], fit, self.literal[row]
+        each = iter(made)
+        return [_standing_for(context, [next(each) for _ in self.places[place]]) for place in chosen]
+
+
+def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
+    """Each shortlist has at least one run."""
+    language, found = context.language, Found.joined([one.found for one in shortlists])
+    words = list(chain.from_iterable(one.words for one in shortlists))
+    literal = [heard in own for one in shortlists for own in [spellings(one.term)] for heard in one.words]
+    term_of = [at for at, one in enumerate(shortlists) for _ in one.words]
+    located = places(found.batch, found.runs)
+    every = spots(found.batch, located, found.fits, term_of, words)
+    moments = [
+        moment
+        for _, own in groupby(every, lambda one: term_of[one.row])
+        for moment in fuse.moments(list(own))
+    ]
+    clusters = list(chain.from_iterable(moments))
+    leads = _leads(shortlists, found, located, clusters, term_of, words, np.array(literal))
+
+    wholes = (whole_words(text, leads.spellings[spelling], language.code) for text, spelling in leads.texts)
+    compared, pair = numbered(list(zip(leads.term_of_text.tolist(), wholes)))
+    readings = [candidates.ways(language, one.term).readings for one in shortlists]
+    similarity, same_words, cores = similarity_features(
+        context, [(readings[at], own) for at, own in compared]
+    )
+    pair = pair[leads.text]
+    leads = leads.counting_as_literal(same_words[pair])
+    evidence = (
+        similarity[pair],
+        leads.network,
+        context_features(context, leads),
+        habit_features(context, leads),
+    )
+
+    keys, sizes = [moment[0][0].key for moment in moments], np.array(list(map(len, moments)))
+    term, recognisers = leads.term[sizes.cumsum() - sizes], context.recognisers(keys)
+    weighed = Candidates(
+        features=np.concatenate(evidence, 1, dtype=np.float32),
+        pairs=cores,
+        pair=pair,
+        place=np.arange(len(moments)).repeat(sizes),
+        term=term,
+        recording=numbered([(at, key.recording) for at, key in zip(term.tolist(), keys)])[1],
+        recognisers=np.array([recognisers[key[:2]] for key in keys]),
+    )
+    rows = [[spot.row for cluster in moment for spot in cluster] for moment in moments]
+    return Weighed(weighed, rows, found, words, literal)
+
+
+def _leads(
+    shortlists: Sequence[Shortlist],
+    found: Found,
+    located: np.ndarray,
+    clusters: Sequence[Sequence[Spot]],
+    term_of: Sequence[int],
+    words: Sequence[Words],
+    literal: np.ndarray,
+) -> Leads:
+    """The arguments after `clusters` have a value for each run."""
+    firsts = [cluster[0].row for cluster in clusters]
+    rows, terms = np.array(firsts), [term_of[row] for row in firsts]
+    spelt, spelling = numbered(list(zip(terms, map(words.__getitem__, firsts))))
+    texts, text = numbered(list(zip(heard(found.batch, found.runs[rows]), spelling.tolist())))
+    keys, transcript = numbered([(term, cluster[0].key) for term, cluster in zip(terms, clusters)])
+    members = [spot.row for cluster in clusters for spot in cluster]
+    owners = np.arange(len(clusters)).repeat(list(map(len, clusters)))
+    return Leads(
+        terms=[one.term for one in shortlists],
+        rival_fits=np.array([[*one.rival_fits, *[0] * RIVAL_FITS][:RIVAL_FITS] for one in shortlists]),
+        spellings=[own for _, own in spelt],
+        texts=texts,
+        batch=found.batch,
+        runs=found.runs[rows],
+        term=np.array(terms),
+        spelling=spelling,
+        text=text,
+        transcript=transcript,
+        source=numbered([(term, key.source) for term, key in keys])[1][transcript],
+        posterior=located["posterior"][rows],
+        fit=found.fits[rows],
+        on_path=located["on_path"][rows],
+        literal=literal[rows],
+        literal_posterior=np.bincount(owners, (located["posterior"] * literal)[members]),
+        stands_for=np.array([shortlists[term].stands_for.get(own, 1) for term, own in spelt])[spelling],
+        network=np.concatenate([one.network for one in shortlists])[rows],
+    )
+
+
+def _standing_for(context: SearchContext, runs: Sequence[Match]) -> Match:
+    """The run that stands for a place: of words before letters, and a literal one before others."""
+    if len(runs) > 1:
+        runs = sorted(runs, key=lambda run: (context.is_letters(run.key), not (run.literal and run.on_path)))
+    match, *match.others = runs
+    # Letters spell many a word by chance, so they are a YES only by their score.
+    match.literal = match.literal and not context.is_letters(match.key)
+    return match

@@ -1,0 +1,114 @@
+"""A common term's literal matches are not judged one by one. A sample tells what they all score."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from stdq.passages.encoding import SPAN
+from stdq.query import fuse
+from stdq.query.context import SearchContext
+from stdq.query.crowd import Crowd
+from stdq.query.match import Match
+from stdq.query.plan import NO_LITERAL, Plan, batches, scoped
+from stdq.store.base import Query, tokens_of
+
+T = TypeVar("T")
+COMMON = 1000  # a term that more passages hold, for each recogniser
+SAMPLE = 100  # moments
+
+
+class Scored(NamedTuple):
+    """One term's matches."""
+
+    matches: list[Match]
+    crowd: Crowd | None = None  # further ones
+
+    def listed(self, context: SearchContext) -> list[Match]:
+        return [*self.matches, *self.crowd.matches(context)] if self.crowd else self.matches
+
+
+def crowds(context: SearchContext, plans: Sequence[Plan]) -> list[Crowd | None]:
+    """For each plan of a common term."""
+    most = COMMON * context.contents.breadth
+    asked = [Query(plan.literal.groups if plan.span <= SPAN else ()) for plan in plans]
+    counts = context.counts({token for query in asked for token in query.tokens()})
+    doubtful = [
+        at
+        for at, query in enumerate(asked)
+        if most
+        < sum(min(sum(counts[token] for token in tokens_of(one)) for one in group) for group in query.groups)
+    ]
+    sizes = dict(zip(doubtful, context.store.sizes([scoped(context, asked[at]) for at in doubtful])))
+    return [
+        Crowd.gathered(context, plan.literal) if sizes.get(at, 0) > most else None
+        for at, plan in enumerate(plans)
+    ]
+
+
+def beside(plan: Plan[T]) -> Plan[T]:
+    """For what is not in the crowd."""
+
+    def without(query: Query) -> Query:
+        return replace(query, unranked=[*query.unranked, *plan.literal.groups])
+
+    deeper = plan.deeper
+    return replace(
+        plan,
+        query=without(plan.query),
+        literal=NO_LITERAL,
+        deeper=deeper and (lambda share: without(deeper(share))),
+    )
+
+
+def sample(context: SearchContext, plan: Plan[T], crowd: Crowd) -> list[T]:
+    """What a method that judges its matches finds at some of the moments, evenly spread."""
+    if not plan.judges:
+        return []
+    passages, _ = crowd.passages(context, crowd.rows_of(_sampled(crowd))[0])
+    return [one for batch in batches(context, plan.span, passages) for one in plan.match(batch)]
+
+
+def _sampled(crowd: Crowd) -> np.ndarray:
+    count = len(crowd.leaders)
+    return np.arange(0, count, max(1, count // SAMPLE))
+
+
+def calibrated(plan: Plan, judged: list[Match], crowd: Crowd | None) -> Scored:
+    """Each moment gets the score of those in the sample that rank as it does by their posteriors."""
+    if not crowd or not len(crowd.rows):
+        return Scored(judged)
+    if not plan.judges:
+        return Scored(judged, replace(crowd, explanation={"similarity": 1.0}))
+    if len(_sampled(crowd)) == len(crowd.leaders):  # as for a rare phrase of common words
+        return Scored(judged)
+    by_place = {(run.key, run.first_slot): one.score for one in judged for run in (one, *one.others)}
+    known = [
+        (posterior, by_place.get((crowd.keys[transcript], slot), 0.0))
+        for transcript, slot, posterior in crowd.rows[crowd.leaders[_sampled(crowd)]][
+            ["transcript", "first_slot", "score"]
+        ].tolist()
+    ]
+    posteriors, scores = np.sort(known, axis=0).T
+    levels, level = np.unique(posteriors, return_inverse=True)
+    crowd.rows["score"] = np.interp(
+        crowd.rows["score"], levels, np.bincount(level, scores) / np.bincount(level)
+    )
+    others = [one for one in judged if not any(run.literal for run in (one, *one.others))]
+    return Scored(
+        others,
+        replace(crowd, explanation={"match": "the term itself", "judged_as_one_of": len(crowd.leaders)}),
+    )
+
+
+def merged(context: SearchContext, found: Sequence[Scored]) -> Scored:
+    """As `fuse.merged`. What touches no other match stays in the largest crowd."""
+    if len(found) <= 1:
+        return found[0] if found else Scored([])
+    largest, *smaller = sorted(found, key=lambda one: -len(one.crowd.rows) if one.crowd else 0)
+    others, crowd = [match for one in smaller for match in one.listed(context)], largest.crowd
+    if crowd and others:
+        touching = crowd.touching(others)
+        others, crowd = [*others, *crowd.only(touching).matches(context)], crowd.only(~touching)
+    return Scored(fuse.merged(largest.matches, others), crowd)

@@ -1,0 +1,193 @@
+"""The literal matches of a common term, as columns. They are counted, and only those shown become objects."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import count, islice
+from operator import attrgetter
+
+import numpy as np
+
+from stdq.model import Key
+from stdq.passages.batch import PassageBatch, ranges
+from stdq.passages.encoding import SPAN, Passage, turn_at
+from stdq.query import fuse, phrases
+from stdq.query.context import SearchContext
+from stdq.query.match import Match, Spot, heard, matches, places
+from stdq.query.plan import Literal, batches, fetched
+from stdq.store.base import Query
+
+MADE = 5000  # matches at a time
+
+_PLACED = "first_slot", "last_slot", "start_ms", "end_ms"
+ROW = np.dtype(
+    [
+        *(
+            (name, np.int32) for name in ("transcript", "passage", "speaker", "heard", "moment")
+        ),  # all are ids
+        *((name, np.uint32) for name in _PLACED),
+        ("posterior", float),
+        ("on_path", bool),
+        ("is_yes", bool),  # whatever its score
+        ("score", float),  # its moment's
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Crowd:
+    """A row for each run. The rows of one moment lie together, and the first stands for it.
+
+    `runs` has each row's hypotheses, counted in its passage. The lists are what the rows' ids stand for.
+    """
+
+    rows: np.ndarray
+    runs: np.ndarray
+    keys: Sequence[Key]  # in order
+    speakers: Sequence[str]
+    heard: Sequence[str]
+    explanation: dict[str, float | str] = field(default_factory=dict)
+
+    @classmethod
+    def gathered(cls, context: SearchContext, literal: Literal) -> "Crowd":
+        """Each moment scores its posterior, as a mean over the recording's sources."""
+        keys = defaultdict[Key, int](count().__next__)  # each gives a new key the next id
+        speakers, texts = defaultdict[str, int](count().__next__), defaultdict[str, int](count().__next__)
+        width = max(map(len, literal.phrases))
+        rows, local = [np.zeros(0, ROW)], [np.zeros((0, width), np.int32)]
+        passages = next(fetched(context, [Query(literal.groups, ordered=True)]))
+        for batch in batches(context, SPAN, passages):
+            runs = phrases.stacked(
+                [phrases.runs(batch, one, literal.lenient)[0] for one in literal.phrases], width
+            )
+            located, own = places(batch, runs), np.zeros(len(runs), ROW)
+            for name in *_PLACED, "posterior", "on_path":
+                own[name] = located[name]
+            at = located["passage"]
+            own["transcript"] = np.array(list(map(keys.__getitem__, map(attrgetter("key"), batch.passages))))[
+                at
+            ]
+            own["passage"] = batch.numbers[at]
+            own["heard"] = list(map(texts.__getitem__, heard(batch, runs)))
+            own["speaker"] = list(map(speakers.__getitem__, _speakers(batch.passages, located)))
+            rows.append(own)
+            local.append(np.where(runs < 0, -1, runs - batch.first_record[at, None]).astype(np.int32))
+        ordered, every = sorted(keys), np.concatenate(rows)
+        every["transcript"] = np.argsort([keys[key] for key in ordered]).astype(int)[every["transcript"]]
+        crowd = cls(every, np.concatenate(local), ordered, list(speakers), list(texts))
+        order = np.lexsort((*crowd.runs.T, every["last_slot"], every["first_slot"], every["transcript"]))
+        return crowd.only(order)._with_moments(context)
+
+    def only(self, rows: np.ndarray) -> "Crowd":
+        chosen = rows.nonzero()[0] if rows.dtype == bool else rows
+        return replace(
+            self, rows=self.rows.take(chosen), runs=self.runs[chosen]
+        )  # `take` is quicker for records
+
+    @cached_property
+    def leaders(self) -> np.ndarray:
+        """The row that stands for each moment."""
+        return np.flatnonzero(np.diff(self.rows["moment"], prepend=-1))
+
+    def rows_of(self, moments: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of these moments end to end, and how many each has."""
+        edges = np.append(self.leaders, len(self.rows))
+        return ranges(edges[moments], sizes := np.diff(edges)[moments]), sizes
+
+    def passages(self, context: SearchContext, rows: np.ndarray) -> tuple[list[Passage], np.ndarray]:
+        """Those of these rows, and which of them each row is in."""
+        own = self.rows[rows]
+        ids, which = np.unique(own["transcript"].astype(np.int64) << 32 | own["passage"], return_inverse=True)
+        return context.fetch([(self.keys[one >> 32], one % (1 << 32)) for one in ids.tolist()]), which
+
+    def matches(self, context: SearchContext, moments: np.ndarray | None = None) -> Iterator[Match]:
+        """For these moments, or for all."""
+        rows, sizes = self.rows_of(np.arange(len(self.leaders)) if moments is None else moments)
+        each = (
+            match for at in range(0, len(rows), MADE) for match in self._made(context, rows[at : at + MADE])
+        )
+        for size in sizes.tolist():
+            match = next(each)
+            match.others = list(islice(each, size - 1)) if size > 1 else ()
+            yield match
+
+    def outlines(self, rows: np.ndarray) -> Iterator[Match]:
+        """A match for each row that lacks its words and its context, and so needs no passage."""
+        for row in self.rows[rows].tolist():
+            key, _, speaker, text, _, first, last, start, end, posterior, on_path, is_yes, score = row
+            heard, who = self.heard[text], self.speakers[speaker]
+            match = Match(self.keys[key], first, last, start, end, (), heard, "", "", who, posterior, on_path)
+            match.score, match.literal = score, is_yes
+            yield match
+
+    def touching(self, others: Sequence[Match]) -> np.ndarray:
+        """Which rows belong to a moment that may be the same as one of these matches."""
+        channels = {channel: at for at, channel in enumerate(dict.fromkeys(key[:2] for key in self.keys))}
+        shift = np.array([channels[key[:2]] for key in self.keys], np.int64) << 40
+        starts = shift[self.rows["transcript"]] + self.rows["start_ms"]
+        spans = [
+            (channels[one.key[:2]] << 40, one.start_ms, one.end_ms)
+            for one in others
+            if one.key[:2] in channels
+        ]
+        if not spans or not len(starts):
+            return np.zeros(len(starts), bool)
+        offset, start, end = np.array(sorted(spans)).T
+        latest_end = np.maximum.accumulate(offset + end)
+        ends = starts + (self.rows["end_ms"] - self.rows["start_ms"])
+        begun = (offset + start).searchsorted(ends + fuse.SOURCE_SLACK_MS, side="right")
+        touches = (begun > 0) & (latest_end[begun - 1] + fuse.SOURCE_SLACK_MS >= starts)
+        return np.isin(self.rows["moment"], self.rows["moment"][touches])
+
+    def _made(self, context: SearchContext, rows: np.ndarray) -> list[Match]:
+        passages, which = self.passages(context, rows)
+        batch, runs, own = PassageBatch(passages), self.runs[rows], self.rows[rows]
+        made = matches(batch, np.where(runs < 0, -1, runs + batch.first_record[which, None]))
+        for match, score, is_yes in zip(made, own["score"].tolist(), own["is_yes"].tolist()):
+            match.fit, match.score, match.literal = match.posterior, score, is_yes or not match.on_path
+            if context.options.explain:
+                match.explanation = {"posterior": match.posterior} | self.explanation
+        return made
+
+    def _with_moments(self, context: SearchContext) -> "Crowd":
+        """Given rows in the order of their places. Most are alone, and need not go through `fuse`."""
+        rows, recognisers = self.rows, context.recognisers(self.keys)
+        sources = np.array([recognisers[key[:2]] for key in self.keys], int)[rows["transcript"]]
+        is_auto = context.options.method == "auto"
+        is_letters = np.array([is_auto and context.is_letters(key) for key in self.keys], bool)[
+            rows["transcript"]
+        ]
+        rows["is_yes"], rows["score"] = rows["on_path"] & ~is_letters, rows["posterior"] / sources
+        rows["moment"] = np.arange(len(rows))
+
+        reach = np.where(rows["on_path"][1:] & rows["on_path"][:-1], 0, fuse.NEARBY)
+        close = (np.diff(rows["transcript"]) == 0) & (
+            rows["first_slot"][1:] <= rows["last_slot"][:-1] + reach
+        )
+        is_tangled = sources > 1
+        is_tangled[1:] |= close
+        is_tangled[:-1] |= close
+        tangled = np.flatnonzero(is_tangled)
+        own = rows[tangled]
+        keys = map(self.keys.__getitem__, own["transcript"].tolist())
+        columns = (own[name].tolist() for name in (*_PLACED, "on_path", "posterior"))
+        members, firsts, scores = list[int](), list[int](), list[float]()
+        for moment in fuse.moments(list(map(Spot, keys, *columns, tangled.tolist()))):
+            its_rows = [spot.row for cluster in moment for spot in cluster]
+            members += its_rows
+            firsts += [min(its_rows)] * len(its_rows)
+            scores += [sum(cluster[0].fit for cluster in moment)] * len(its_rows)
+        rows["moment"][members], rows["score"][members] = firsts, scores / sources[members]
+        return (
+            self.only(np.lexsort((-rows["posterior"], ~rows["on_path"], is_letters, rows["moment"])))
+            if members
+            else self
+        )
+
+
+def _speakers(passages: Sequence[Passage], located: np.ndarray) -> list[str]:
+    notes = list(map(attrgetter("notes"), passages))
+    if '"' not in "".join(notes):  # no turn has a name
+        return [""] * len(located)
+    return [turn_at(notes[at], slot)[2] for at, slot in located[["passage", "first_slot"]].tolist()]
