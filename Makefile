@@ -60,6 +60,8 @@ bench: .venv/dev
 accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.haystack
+	$(BIN)/python -m benchmarks.evidence
+	$(BIN)/python -m benchmarks.pronouncer
 	$(BIN)/python -m benchmarks.listening terms examples
 
 weights: .venv/dev

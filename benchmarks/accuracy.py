@@ -11,64 +11,44 @@ from itertools import pairwise
 import numpy as np
 
 import stdq
-from benchmarks import fit, fuzzy
+from benchmarks import fuzzy, held_out
+from benchmarks.held_out import Hit, Hits
 from benchmarks.tasks import EARNINGS, LICENSED, PARLIAMENT, PODCASTS, ROOT, WORLD, Task, cached
 from stdq.evaluation.nist import Detection
 from stdq.evaluation.plot import plot_det
 from stdq.evaluation.report import Report, is_yes
-from stdq.query import decide, marks
-from stdq.query.auto.model import shipped
+from stdq.evaluation.terms import Term
+from stdq.language.normalise import words
+from stdq.query import decide
 from stdq.query.options import DECISIONS, Options
 from stdq.query.registry import METHODS
 from stdq.system.parallel import mapped
-from stdq.training import tuning
 
-NAMED = [
-    method for method in METHODS if method not in ("auto", "multigrams")
-]  # the last needs a hybrid decode
-COMPARED = [task for task in (*LICENSED, *PARLIAMENT) if task.corpus != "voices"]
+NAMED = [name for name in METHODS if name not in ("auto", "multigrams")]  # the last needs a hybrid decode
+TASKS = [task for task in (*LICENSED, *PARLIAMENT) if not task.inside]
+COMPARED = [task for task in TASKS if task.corpus not in ("voices", "podcasts")]
 PLOTTED = "earnings: amazon"
 BINS = 0.05, 0.15, 0.3, 0.6, 1.01
 
-Scored = tuple[list[tuning.Sample], np.ndarray]  # a task's candidates, and their probabilities
+
+def marked_once(task: Task, term: Term, hits: list[Hit]) -> list[Hit]:
+    """As if the likeliest misheard hit were marked by its place, with the right answer."""
+    if not (best := max((hit for hit in hits if not hit.literal), key=lambda hit: hit.score, default=None)):
+        return hits
+    if not task.reference.label(term.text, hits)[hits.index(best)]:
+        return [hit for hit in hits if hit is not best]
+    alike = best.recording, words(best.heard)
+    return [
+        hit._replace(verdict="YES") if (hit.recording, words(hit.heard)) == alike else hit for hit in hits
+    ]
 
 
-def scored() -> dict[Task, Scored]:
-    """Cross-validated where the weights learnt from the task, and else by the shipped weights."""
-    trained, unseen = fit.gathered(fit.TRAINING), fit.gathered([PODCASTS, *PARLIAMENT, *WORLD])
-    every = dict(zip(trained, zip(trained.values(), fit.cross_validated(trained))))
-    every |= {task: (own, shipped().judge(tuning.stacked(own)[0])[0]) for task, own in unseen.items()}
-    return {task: own for task, own in every.items() if task.corpus != "pairs"}
-
-
-def reported(task: Task, samples: list[tuning.Sample], probabilities: np.ndarray) -> Report:
-    hits = tuning.decided(samples, probabilities, task.reference.ecf.seconds, task.lattices)
-    return task.reference.score(task.terms, hits)
-
-
-def marked_once(samples: list[tuning.Sample], probabilities: np.ndarray) -> np.ndarray:
-    """As if each term's likeliest misheard hit were marked by its place, with the right answer."""
-    changed = probabilities.copy()
-    for sample, own in zip(samples, np.split(changed, np.cumsum([len(one.places) for one in samples]))):
-        asked = [at for at, place in enumerate(sample.places) if not is_yes(place)]
-        if (best := max(asked, key=own.__getitem__, default=None)) is None:
-            continue
-        if sample.right[best]:
-            heard, recording = tuning.heard(sample.candidates), sample.candidates.recording
-            alike = (heard == heard[best]) & (recording == recording[best])
-            own[alike] = own[alike].clip(marks.SAME_RECORDING)
-        else:
-            own[best] = 0
-    return changed
-
-
-def calibration(samples: list[tuning.Sample], probabilities: np.ndarray) -> Iterator[str]:
-    """For each bin of misheard hits: their mean score, the share that is right, and their number."""
-    right = np.array([bool(one) for sample in samples for one in sample.right])
-    misheard = np.array([not is_yes(place) for sample in samples for place in sample.places])
+def calibration(scores: Sequence[float], right: Sequence[bool | None]) -> Iterator[str]:
+    """For each bin of some misheard hits: their mean score, the share that is right, and their number."""
+    scores, right = np.array(scores), np.array(right, bool)
     for low, high in pairwise(BINS):
-        own = misheard & (low <= probabilities) & (probabilities < high)
-        yield f"{probabilities[own].mean():.2f}: {right[own].mean():.2f} ({own.sum()})"
+        own = (low <= scores) & (scores < high)
+        yield f"{scores[own].mean():.2f}: {right[own].mean():.2f} ({own.sum()})"
 
 
 def searched(job: tuple[Task, str]) -> bytes:
@@ -114,7 +94,7 @@ def figures(*values: float) -> list[str]:
     return [f"{value:.3f}" for value in values]
 
 
-def auto_tables(every: dict[Task, Scored], reports: dict[Task, Report]) -> None:
+def auto_tables(every: dict[Task, Hits], reports: dict[Task, Report]) -> None:
     def never_spoken(report: Report) -> list[str]:
         with_yes = np.mean([any(map(is_yes, result.wrong)) for result in report.never_spoken])
         return [f"{report.never_spoken_yes:.1%}", f"{with_yes:.1%}"]
@@ -128,11 +108,15 @@ def auto_tables(every: dict[Task, Scored], reports: dict[Task, Report]) -> None:
         },
     )
     rows = {}
-    for task in EARNINGS:
-        samples, probabilities = every[task]
-        before, after = reports[task], reported(task, samples, marked_once(samples, probabilities))
-        names = (report.by_attribute["set"]["names"].f for report in (before, after))
-        rows[task.name] = [*figures(*names), *calibration(samples, probabilities)]
+    for task in *EARNINGS, PODCASTS:
+        hits, reference = every[task], task.reference
+        after = reference.score(
+            task.terms, {term.id: marked_once(task, term, hits[term.id]) for term in task.terms}
+        )
+        labelled = (zip(hits[term.id], reference.label(term.text, hits[term.id])) for term in task.terms)
+        misheard = [(hit.score, right) for own in labelled for hit, right in own if not hit.literal]
+        names = (report.by_attribute["set"]["names"].f for report in (reports[task], after))
+        rows[task.name] = [*figures(*names), *calibration(*zip(*misheard))]
     table(["Task", "F on `names`", "After one mark", *(f"From {low}" for low in BINS[:-1])], rows)
 
 
@@ -162,8 +146,8 @@ def main() -> None:
     if not parts <= {"auto", "methods"}:
         sys.exit(__doc__)
     if "auto" in parts:
-        every = scored()
-        reports = {task: reported(task, *own) for task, own in every.items()}
+        every = held_out.hits([*TASKS, *WORLD])
+        reports = {task: task.reference.score(task.terms, hits) for task, hits in every.items()}
         auto_tables(every, reports)
     if "methods" in parts:
         method_tables(reports)

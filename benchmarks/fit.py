@@ -1,75 +1,132 @@
 """Fit every weight that stdq ships, from nothing.
 
-python -m benchmarks.fit [splitter] [auto] [audio] [letters]
+python -m benchmarks.fit [splitter] [pronouncer] [auto] [audio] [letters]
 
 Each part rests on those before it, and learns only from data whose licence allows that.
 """
 
 import json
 import pickle
+import random
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from subprocess import run
 
 import numpy as np
 
 import stdq
-from benchmarks import compounds
+from benchmarks import compounds, pronouncer
 from benchmarks.pairs import PAIRS
-from benchmarks.tasks import LICENSED, Task, cached
+from benchmarks.tasks import CORPORA, LATTICES, LICENSED, PODCASTS, Task, cached
+from stdq.evaluation.nist import read_rttm
+from stdq.evaluation.terms import Term
+from stdq.language.frequencies import frequencies
 from stdq.query.auto.comparison import Candidates
-from stdq.query.auto.model import WEIGHTS, Model
+from stdq.query.auto.confusions import articulatory
+from stdq.query.auto.model import VERSION, WEIGHTS, Model
 from stdq.query.options import Options
 from stdq.system.parallel import mapped
 from stdq.training import tuning
-from stdq.training.fitting import fit
-
-TRAINING = [*LICENSED, *PAIRS]
-LATTICE_WEIGHT = 3  # one task has rivals, and they need a model too
-CALLS_WEIGHT = 2  # the earnings calls are the only long recordings, in which a recogniser's habits show
-PAIRS_ABSENT_WEIGHT = (
-    2  # most of those tasks take the worst recogniser, so their near misses are too often right
-)
+from stdq.training.fitting import Recipe, fit
 
 
-def _gathered(task: Task) -> bytes:
+class MoreTerms(Task):
+    """The same speech with other terms, which show more of its errors: rare words, and some never said."""
+
+    @property
+    def name(self) -> str:
+        return f"{super().name}, more terms"
+
+    @property
+    def terms(self) -> list[Term]:
+        said = {lexeme.word.lower() for lexeme in read_rttm(CORPORA / self.corpus / "reference.rttm.gz")}
+        known, taken = frequencies(self.language), {term.text.lower() for term in super().terms}
+        rare = [word for word in sorted(said - taken) if known.zipf(word) < RARE_ZIPF]
+        unsaid = [word for word in known.commonest(3) if word not in said and word not in taken]
+        drawn = random.Random(0).sample(unsaid, len(rare) // 3)
+        words = (word for word in (*rare, *drawn) if word.isalnum() and len(word) > 2)
+        return [Term(f"KW-{at}", word, {}) for at, word in enumerate(words)]
+
+    def archive(self) -> Path:
+        return Task(*self).archive()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MoreTerms) and self.name == other.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+RARE_ZIPF = 3.3
+TRAINING = [*LICENSED, MoreTerms(*PODCASTS), *PAIRS]
+PILOT = [PODCASTS, LATTICES, *(task for task in LICENSED if task.corpus == "voices"), *PAIRS[5:8]]
+LATTICE_WEIGHT = 4  # one task has rivals, and they need a model too
+WEIGHT = {"earnings": 2, "podcasts": 4.5}  # only long recordings show a recogniser's habits
+# For terms that were never said. Most pairs take the worst recogniser, so their near misses are too often
+# right. Jargon has many look-alikes.
+ABSENT_WEIGHT = {"pairs": 2, "podcasts": 3}
+
+
+def _gathered(is_pilot: bool, task: Task) -> bytes:
     def gather() -> list[tuning.Sample]:
+        settings = {"model": (_blank() if is_pilot else pilot()).stored()}
         with stdq.open(task.archive()) as archive, archive._state.store.reading():
-            return tuning.samples(archive._state.context(Options()), task.terms, task.reference)
+            context = replace(archive._state.context(Options()), read_settings=lambda: settings)
+            return tuning.samples(context, task.terms, task.reference)
 
-    return cached(f"candidates {task.name}", gather)
-
-
-def gathered(tasks: Sequence[Task]) -> dict[Task, list[tuning.Sample]]:
-    return dict(zip(tasks, map(pickle.loads, mapped(_gathered, tasks))))
+    return cached(f"{'first ' * is_pilot}candidates {task.name}", gather)
 
 
-def _stacked(samples: dict[Task, list[tuning.Sample]]) -> tuple[Candidates, np.ndarray, np.ndarray]:
+def gathered(tasks: Sequence[Task], is_pilot: bool = False) -> dict[Task, list[tuning.Sample]]:
+    if not is_pilot:
+        pilot()  # before the workers ask for it
+    return dict(zip(tasks, map(pickle.loads, mapped(partial(_gathered, is_pilot), tasks))))
+
+
+def _blank() -> Model:
+    """It finds no spelling worth fetching whole."""
+    step = {"bias": [0], "output": [0], "intercept": -30, "features": ["none"]}
+    step |= {"mean": [0], "scale": [1], "direct": [0], "hidden": [[0]]}
+    return Model.load({"version": VERSION, "costs": [articulatory()] * 2, "alone": step, "together": step})
+
+
+def pilot() -> Model:
+    """A search needs weights to choose what it fetches. These do, so that no fit rests on the last one."""
+
+    def fitted() -> Model:
+        return fit(*stacked(gathered(PILOT, is_pilot=True))[:3], recipe=Recipe(updates=4000, members=1))
+
+    return pickle.loads(cached("pilot model", fitted))
+
+
+def folds_of(task: Task) -> dict[str, int]:
+    """The audiobooks' recordings are sentences. A chapter stays in one fold."""
+    is_chapters = task.corpus == "audiobooks"
+    return tuning.folds(task.reference, lambda name: name.rsplit("-", 1)[0] if is_chapters else name)
+
+
+def stacked(
+    samples: dict[Task, list[tuning.Sample]],
+) -> tuple[Candidates, np.ndarray, np.ndarray, np.ndarray]:
+    """As `tuning.stacked`, and each place's fold."""
+
     def importance(task: Task, sample: tuning.Sample) -> float:
-        if task.corpus == "pairs":
-            return 1 if sample.occurrences else PAIRS_ABSENT_WEIGHT
-        return LATTICE_WEIGHT if task.lattices else CALLS_WEIGHT if task.corpus == "earnings" else 1
+        if isinstance(task, MoreTerms):
+            return 1
+        absent = 1 if sample.occurrences else ABSENT_WEIGHT.get(task.corpus, 1)
+        return absent * (LATTICE_WEIGHT if task.lattices else WEIGHT.get(task.corpus, 1))
 
     candidates, right, weight = tuning.stacked([sample for own in samples.values() for sample in own])
     by_term = np.array([importance(task, sample) for task, own in samples.items() for sample in own])
-    return candidates, right, weight * by_term[candidates.term]
+    folds = np.concatenate([tuning.fold_of_places(own, folds_of(task)) for task, own in samples.items()])
+    return candidates, right, weight * by_term[candidates.term], folds
 
 
-def _chapter(recording: str) -> str:
-    """The audiobooks' recordings are sentences. A chapter stays in one fold."""
-    return recording.rsplit("-", 1)[0]
-
-
-def _folds(samples: dict[Task, list[tuning.Sample]]) -> list[np.ndarray]:
-    return [
-        tuning.folds(own, task.reference, _chapter if task.corpus == "audiobooks" else str)
-        for task, own in samples.items()
-    ]
-
-
-def _fitted_without(stacked: tuple, folds: np.ndarray, held_out: int) -> Model:
-    candidates, right, weight = stacked
+def _fitted_without(training: tuple, held_out: int) -> Model:
+    candidates, right, weight, folds = training
     return fit(candidates, right, weight * (folds != held_out))
 
 
@@ -77,28 +134,17 @@ def fold_models() -> list[Model]:
     """For each fold, weights and costs that never saw its recordings."""
 
     def fitted() -> list[Model]:
-        samples = gathered(TRAINING)
-        without = partial(_fitted_without, _stacked(samples), np.concatenate(_folds(samples)))
-        return list(mapped(without, range(tuning.FOLDS)))
+        return list(mapped(partial(_fitted_without, stacked(gathered(TRAINING))), range(tuning.FOLDS)))
 
     return pickle.loads(cached("fold models", fitted))
 
 
-def cross_validated(samples: dict[Task, list[tuning.Sample]]) -> Iterator[np.ndarray]:
-    """For each task, its places' probabilities by the model of their fold."""
-    models = fold_models()
-    for own, folds in zip(samples.values(), _folds(samples)):
-        candidates = tuning.stacked(own)[0]
-        yield np.choose(folds, [model.judge(candidates)[0] for model in models])
-
-
 def fit_auto() -> None:
-    model: Model = fit(*_stacked(gathered(TRAINING)))
+    model = fit(*stacked(gathered(TRAINING))[:3])
     WEIGHTS.write_text(json.dumps(model.stored(), separators=(",", ":")) + "\n")
 
 
 def fit_audio() -> None:
-    """In a new process, which reads the weights that were just written."""
     run([sys.executable, "-m", "benchmarks.acoustic", "--train", "--fit"], check=True)
 
 
@@ -106,11 +152,21 @@ def fit_letters() -> None:
     run([sys.executable, "-m", "benchmarks.listening", "terms", "examples", "--fit"], check=True)
 
 
-PARTS = {"splitter": compounds.fit, "auto": fit_auto, "audio": fit_audio, "letters": fit_letters}
+PARTS = {
+    "splitter": compounds.fit,
+    "pronouncer": pronouncer.fit,
+    "auto": fit_auto,
+    "audio": fit_audio,
+    "letters": fit_letters,
+}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= PARTS.keys():
         sys.exit(__doc__)
-    for name in (name for name in PARTS if name in (sys.argv[1:] or PARTS)):
-        print(f"Fitting {name}", file=sys.stderr)
-        PARTS[name]()
+    chosen = [name for name in PARTS if name in (sys.argv[1:] or PARTS)]
+    if len(chosen) == 1:
+        print(f"Fitting {chosen[0]}", file=sys.stderr)
+        PARTS[chosen[0]]()
+    else:  # each in a new process, which reads the weights that were just written
+        for name in chosen:
+            run([sys.executable, "-m", "benchmarks.fit", name], check=True)

@@ -136,7 +136,11 @@ def terms_table(writes: bool) -> None:
             TASK.terms, tuning.decided(samples, scores, TASK.reference.ecf.seconds, False)
         )
         rows[label] = [*figures(report.atwv, report.stwv, report.f), f"{report.never_spoken_yes:.1%}"]
-        rows[label] += calibration(samples, scores) if recordings is RECORDINGS else [""] * 4
+        truth = np.array([one for sample in samples for one in sample.right], bool)
+        misheard = np.array([place.verdict != "YES" for sample in samples for place in sample.places])
+        rows[label] += (
+            calibration(scores[misheard], truth[misheard]) if recordings is RECORDINGS else [""] * 4
+        )
 
     add("Whisper's words", plain)
     add("And the letters' best path", clear)

@@ -4,6 +4,7 @@ import hashlib
 import os
 import pickle
 import re
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -30,10 +31,13 @@ class Task(NamedTuple):
     corpus: str
     language: str
     sources: tuple[str, ...]
+    inside: str = ""  # a large archive that lies round it
+    bare: bool = False  # it is indexed without its metadata
 
     @property
     def name(self) -> str:
-        return f"{self.corpus}: {self.sources[0] if len(self.sources) == 1 else f'{len(self.sources)} fused'}"
+        heard = self.sources[0] if len(self.sources) == 1 else f"{len(self.sources)} fused"
+        return f"{self.corpus}: {f'inside {self.inside}' if self.inside else heard}{', bare' * self.bare}"
 
     @property
     def lattices(self) -> bool:
@@ -61,10 +65,14 @@ class Task(NamedTuple):
 
     def archive(self) -> Path:
         def index(path: Path) -> None:
+            if self.inside:
+                shutil.copy(large_archive(self.inside), path)
+            sheet = CORPORA / self.corpus / "recordings.csv"
             for source, files in zip(self.sources, self.files):
                 audio = files.with_name("audio")
                 options = ["--language", self.language, "--source", source]
                 options += ["--media", str(audio)] if audio.is_dir() else []
+                options += ["--metadata", str(sheet)] if sheet.is_file() and not self.bare else []
                 command = [sys.executable, "-m", "stdq", "index", str(path), str(files), *options]
                 subprocess.run(command, check=True, capture_output=True)
 
@@ -127,7 +135,9 @@ def kept_folder() -> Path:
     if pinned := os.environ.get("STDQ_BENCH_CACHE"):  # for work on code that the results do not rest on
         return CACHE / "tasks" / pinned
     files = [*(ROOT / "stdq").rglob("*"), *(ROOT / "benchmarks").glob("*.py")]
-    code = (file.read_bytes() for file in sorted(files) if file.suffix in (".py", ".c", ".h", ".toml"))
+    code = (
+        file.read_bytes() for file in sorted(files) if file.suffix in (".py", ".c", ".h", ".toml", ".npz")
+    )
     return CACHE / "tasks" / hashlib.sha256(b"".join(code)).hexdigest()[:12]
 
 
@@ -149,6 +159,7 @@ _PARLIAMENT = "whisper-base", "whisper-large", "mms"
 _VOICES = "whisper-small", "wav2vec2"
 EARNINGS = [Task("earnings", "en", (source,)) for source in _EARNINGS]  # the four good recognisers
 LATTICES = Task("audiobooks", "en", ("lattices",))
+PODCASTS = Task("podcasts", "en", ("whisper-large",))
 # The licences of these allow weights to be fitted on them.
 LICENSED = [
     *EARNINGS,
@@ -157,8 +168,9 @@ LICENSED = [
     *(Task("voices", "en", sources) for sources in (*zip(_VOICES), _VOICES)),
     Task("audiobooks", "en", ("best-path",)),
     LATTICES,
+    PODCASTS,
+    PODCASTS._replace(inside="pythonbytes"),
 ]
-PODCASTS = Task("podcasts", "en", ("whisper-large",))
 # These have no licence, and are only for measuring.
 PARLIAMENT = [
     Task(f"parliament-{language}", language, (source,))

@@ -117,7 +117,7 @@ class Hit:
         play: In a long cue whose words have no times, the start and end of the stretch in which the hit
             is probably spoken. It is estimated from the hit's place in the text. Otherwise None.
         explanation: With `explain=True`, the evidence by name. It is for people, and its keys may change.
-        verdict: For people: "YES" from a score of 0.3 and for the term itself on the best path, else "maybe".
+        verdict: For people: "YES" from a score of 0.4 and for the term itself on the best path, else "maybe".
         title, date, url: The recording's, or "". The date is in ISO 8601.
         metadata: The recording's other keys, in lower case, with their values.
         link: The `url`, with the hit's time if its site has a form for that. It is "" unless it is http(s).

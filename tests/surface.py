@@ -15,6 +15,7 @@ from stdq.cli.app import app
 from stdq.ingest.reading import FORMATS
 from stdq.model import Hits
 from stdq.output import fields, formats
+from stdq.query.auto.explain import groups
 from stdq.query.options import Options
 from stdq.query.registry import METHODS
 
@@ -85,8 +86,19 @@ def reference():
     return "\n".join(lines) + "\n"
 
 
+def model_page():
+    """Its last part is made from the lines that `--explain` goes by."""
+    written, heading, _ = (DOCS / "model.md").read_text().partition("\n## The features\n")
+    lines = []
+    for name, group in groups().items():
+        lines += ["", f"### `{name}`: {group.words}", "", "| Feature | Is |", "|---|---|"]
+        lines += [f"| `{feature}` | {line} |" for feature, line in group.features.items()]
+    return written + heading + "\n".join(lines) + "\n"
+
+
 if __name__ == "__main__":
     if "--write-docs" in sys.argv:
         (DOCS / "commands.md").write_text(reference())
+        (DOCS / "model.md").write_text(model_page())
     else:
         print(*library(), *command_line(), sep="\n")

@@ -49,6 +49,10 @@ def test_the_reference_has_every_command_and_option():
             assert option.opts[0] in page[context.command_path], "run: make docs"
 
 
+def test_the_model_page_has_every_feature():
+    assert (ROOT / "docs" / "model.md").read_text() == surface.model_page(), "run: make docs"
+
+
 def test_the_library_page_has_every_public_name():
     page = (ROOT / "docs" / "library.md").read_text()
     methods = [method for method in vars(stdq.Archive) if not method.startswith("_")]

@@ -4,6 +4,9 @@ import json
 
 import pytest
 
+import stdq
+from stdq.evaluation.scoring import Reference
+from stdq.evaluation.terms import read_terms
 from tests.support import run, shared
 
 
@@ -27,3 +30,18 @@ def scored(corpus, archive, tmp_path, *options):
 def test_atwv_from_files_to_score(tmp_path, files, language, options, least):
     run("index", tmp_path / "task.stdq", shared(f"corpora/{files}"), "--language", language)
     assert scored(files.split("/")[0], tmp_path / "task.stdq", tmp_path, *options)["atwv"] >= least
+
+
+@pytest.mark.parametrize(
+    ("files", "every", "least_atwv", "most_never_spoken"),
+    [("podcasts/whisper-large.ctm.gz", 1, 0.89, 0.14), ("audiobooks/lattices", 2, 0.64, 0.28)],
+)
+def test_the_default_on_english_names_and_on_lattices(tmp_path, files, every, least_atwv, most_never_spoken):
+    folder = shared(f"corpora/{files}").parent
+    terms = read_terms(folder / "terms.kwlist.xml")[::every]
+    with stdq.open(tmp_path / "task.stdq", language="en") as archive:
+        archive.index(shared(f"corpora/{files}"))
+        hits = dict(zip((term.id for term in terms), archive.search_all([term.text for term in terms])))
+    report = Reference.read(folder / "task.ecf.xml", folder / "reference.rttm.gz").score(terms, hits)
+    assert report.atwv >= least_atwv
+    assert report.never_spoken_yes <= most_never_spoken

@@ -23,6 +23,7 @@ def upgrade(state: ArchiveState) -> None:
                 warnings.warn(f"Upgrading {name} to this version of stdq. That happens once.", stacklevel=1)
                 _repack(state, state, settings)
                 state.store.configure(settings.stored)
+                _warn_of_old_weights(name, settings)
     except StdqError as error:
         with ExitStack() as cleanup:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="stdq-"))
@@ -34,6 +35,17 @@ def upgrade(state: ArchiveState) -> None:
         warnings.warn(
             f"{name} is of an older stdq and cannot be upgraded, so each command reads a temporary copy, "
             f"which is slow. To end that, open it once with the right to write. The cause: {error}",
+            stacklevel=1,
+        )
+
+
+def _warn_of_old_weights(name: str, settings: Settings) -> None:
+    from stdq.query.auto.model import is_outdated
+
+    if settings.model and is_outdated(settings.model):
+        warnings.warn(
+            f"{name} was tuned on evidence that has changed since. It keeps the mishearings that it learnt, "
+            "and otherwise has the shipped weights. Run `stdq tune` again to fit those too.",
             stacklevel=1,
         )
 

@@ -91,7 +91,7 @@ def search(
 ) -> None:
     """Find where terms were spoken.
 
-    A hit is a YES if the recogniser wrote the term, or from a score of 0.3. A "maybe" is less likely,
+    A hit is a YES if the recogniser wrote the term, or from a score of 0.4. A "maybe" is less likely,
     but worth a look.
 
     \b

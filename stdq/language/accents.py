@@ -1,4 +1,4 @@
-"""Words that were typed without their accents, such as `Lodz` for `Łódź`."""
+"""Words that were typed or heard without their accents, such as `Lodz` for `Łódź`."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,15 +10,20 @@ from stdq.language.spelling import unaccented
 
 # On the Zipf scale. A word stands for one with accents if that is ten times as common, or itself is unknown.
 MARGIN, RAREST = 1.0, 3.0
-# English has hardly any accents, and Vietnamese tones make other words.
-_LEFT_ALONE = NOT_IN_LATIN | {"en", "vi"}
+ENGLISH = "en"  # in which no accent makes another word
+_LEFT_ALONE = NOT_IN_LATIN | {ENGLISH, "vi"}  # Vietnamese tones always do
 
 
-def stands_for(code: str, typed: str, word: str, zipf: Callable[[str], float]) -> bool:
-    """Whether whoever typed these plain letters meant the word with accents."""
-    if code in _LEFT_ALONE or word == typed or unaccented(word) != typed:
+def stands_for(code: str, plain: str, word: str, zipf: Callable[[str], float], is_name: bool = False) -> bool:
+    """Whether whoever wrote these plain letters meant the word with accents. A name needs no margin."""
+    if code in _LEFT_ALONE or word == plain or unaccented(word) != plain:
         return False
-    return zipf(typed) <= max(0.0, zipf(word) - MARGIN)
+    return zipf(plain) <= max(0.0, zipf(word) - (0 if is_name else MARGIN))
+
+
+def usual(code: str, words: Words, zipf: Callable[[str], float]) -> Words:
+    """The same words however they were typed: in English without accents, and elsewhere with them."""
+    return tuple(map(unaccented, words)) if code == ENGLISH else restored(code, words, zipf)
 
 
 def restored(code: str, words: Words, zipf: Callable[[str], float]) -> Words:

@@ -22,6 +22,8 @@ def comparable(language: Language, readings: Sequence[Words], heard: Words) -> t
     """
     if "".join(heard + readings[0]).isascii() and not clitics.has_clitics(language.code):
         return list(readings), heard
+    if language.code == accents.ENGLISH:
+        heard = accents.usual(language.code, heard, language.zipf)
     bare = language.without_clitics(list(heard), {word for reading in readings for word in reading})
     ways, heard = list(map(unspaced.joined, readings)), unspaced.joined(bare)
     if transliterates(language, ways[0], heard) or _adds_accents(language, ways[0], heard):

@@ -25,6 +25,7 @@ CODES = phones.table(
 )
 # The languages in which a letter's sound depends on its neighbours. Each has an extra with a dictionary.
 _READERS = {"zh": chinese, "ja": japanese}
+_FOREIGN_ZIPF = 3.5  # a rarer word may be a foreign name
 _DICTIONARY = "+dictionary"  # in a pronouncer's version
 _spelling = cache(spelling.Spelling)
 
@@ -99,6 +100,10 @@ class Language:
         return self._reader is not None
 
     @cached_property
+    def has_second_sounds(self) -> bool:
+        return spelling.foreign_rules(self.code) is not None
+
+    @cached_property
     def has_frequencies(self) -> bool:
         return word_list(self.code) is not None
 
@@ -135,6 +140,13 @@ class Language:
             for habit in spelling.for_language(spelling.script_facts("latin")["native"], self.code):
                 ways.append(spelling.Rules(habit, {})(ways[0]) or ways[0])
         return list(dict.fromkeys(ways))
+
+    def second_sounds(self, word: str) -> str:
+        """How a rare word sounds if it is a foreign name. Any other word's `sounds`."""
+        rules = spelling.foreign_rules(self.code)
+        if not (rules and word.isascii() and word.isalpha() and len(word) > 3) or word in self.lexicon:
+            return self.sounds(word)
+        return phones.single(rules(word)) if self.zipf(word) < _FOREIGN_ZIPF else self.sounds(word)
 
     def without_clitics(self, words: list[str], hosts: Collection[str]) -> list[str]:
         """The words, with each that is one of the hosts with a clitic replaced by that host."""

@@ -12,15 +12,15 @@ import re
 import tomllib
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from stdq.language import scripts
+from stdq.language import english, scripts
 from stdq.language.phones import PHONES, single, table
 
-VERSION = 2  # an archive records it: raise it whenever a rule changes
+VERSION = 3  # an archive records it: raise it whenever a rule changes
 
 _FOLDER = Path(__file__).with_name("rules")
 _RULE = re.compile(r"(\S+) > ?([^\s/]*) ?(?:/ ?(\S*?) ?_ ?(\S*))?")
@@ -95,6 +95,11 @@ def script_rules(script: str, code: str) -> Rules:
     return Rules("\n".join(rules), data.get("sets", {}))
 
 
+@cache
+def foreign_rules(code: str) -> Rules | None:
+    return Rules(facts(code)["foreign"], {}) if "foreign" in facts(code) else None
+
+
 def romanised_sounds(letters: str, code: str) -> str:
     """The phones of a name from another script that is written in Latin letters."""
     return single("".join(map(script_rules("latin", code), unaccented(letters).split("'"))))  # Xi'an
@@ -109,7 +114,12 @@ class Spelling:
         self._own_letters = data.get("own_letters", "")
         self._irregular = table(data.get("irregular", ""))
         self._names = table(data.get("letter_names", ""))
-        self._rules = Rules(data["rules"], data.get("sets", {})) if "rules" in data else None
+        self._rules: Callable[[str], str] | None = None
+        if code == "en":
+            self._rules = network = english.shipped()
+            self._irregular = network.exceptions | self._irregular
+        elif "rules" in data:
+            self._rules = Rules(data["rules"], data.get("sets", {}))
 
     def __call__(self, word: str) -> str:
         if word.isascii():

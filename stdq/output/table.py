@@ -107,12 +107,17 @@ def _cut(context: str) -> str:
 
 
 def _explanation(hit: Hit) -> Iterator[str]:
+    """Reasons in words get a line each, and named values share lines."""
     line = f"method {hit.method}, threshold {hit.threshold:.3g}"
     for name, value in hit.explanation.items():
-        reason = f"{name} {value}" if isinstance(value, str) else f"{name} {value:.4g}"
-        if len(line) + len(reason) > 90:
-            yield line
-            line = reason
+        shown = value if isinstance(value, str) else f"{value:.4g}"
+        if " " in name:
+            yield from [line] * bool(line)
+            yield f"{shown:<13} {name}" if isinstance(value, str) else f"{name} {shown}"
+            line = ""
+        elif line and len(line) + len(name) + len(shown) < 90:
+            line += f", {name} {shown}"
         else:
-            line += f", {reason}"
-    yield line
+            yield from [line] * bool(line)
+            line = f"{name} {shown}"
+    yield from [line] * bool(line)

@@ -80,6 +80,11 @@ class Vocabulary:
     def words(self) -> list[str]:
         return self.texts(WORD, self.bare_forms)
 
+    def words_beyond_ascii(self) -> list[str]:
+        """Where they are few, this is far quicker than `words`."""
+        items = self.gaps.searchsorted(np.flatnonzero(np.frombuffer(self.text, np.uint8) > 127)) - 1
+        return sorted(set(self.texts(WORD, items[items % 3 == WORD] // 3)))
+
     def column(self, which: int) -> np.ndarray:
         """Each form's `WORD`, `SOUNDS` or `SPELLING`. For a few forms, `texts` is quicker."""
         return self._columns[which::3]

@@ -16,7 +16,7 @@ from stdq.store.base import Query, tokens_of
 
 T = TypeVar("T")
 COMMON = 1000  # a term that more passages hold, for each recogniser
-SAMPLE = 100  # moments
+JUDGED = 100  # of its moments
 
 
 class Scored(NamedTuple):
@@ -72,7 +72,7 @@ def sample(context: SearchContext, plan: Plan[T], crowd: Crowd) -> list[T]:
 
 def _sampled(crowd: Crowd) -> np.ndarray:
     count = len(crowd.leaders)
-    return np.arange(0, count, max(1, count // SAMPLE))
+    return np.arange(0, count, max(1, count // JUDGED))
 
 
 def calibrated(plan: Plan, judged: list[Match], crowd: Crowd | None) -> Scored:
@@ -95,7 +95,9 @@ def calibrated(plan: Plan, judged: list[Match], crowd: Crowd | None) -> Scored:
     crowd.rows["score"] = np.interp(
         crowd.rows["score"], levels, np.bincount(level, scores) / np.bincount(level)
     )
-    others = [one for one in judged if not any(run.literal for run in (one, *one.others))]
+    # By their words, since a match in a CTC model's letters is in the crowd too, and is never `literal`.
+    own = {tuple(next(iter(choice)) for choice in phrase) for phrase in plan.literal.phrases}
+    others = [one for one in judged if not any(run.words in own for run in (one, *one.others))]
     return Scored(
         others,
         replace(crowd, explanation={"match": "the term itself", "judged_as_one_of": len(crowd.leaders)}),

@@ -1,5 +1,6 @@
 """Small logistic models, which turn a score and some further evidence into a new probability."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -22,8 +23,17 @@ def probabilities(evidence: Evidence, weights: Weights) -> np.ndarray:
     return 1 / (1 + np.exp(-np.clip(logits + weights["intercept"], -30, 30)))
 
 
-def assign(found: Sequence[Match], scores: np.ndarray, shown: Evidence) -> None:
+def change(cause: str, logit_change: float) -> dict[str, float | str]:
+    """A line for `--explain`."""
+    way, sign = ("raised", "×") if logit_change >= 0 else ("lowered", "÷")
+    factor = math.exp(abs(logit_change))
+    return {f"{way} by {cause}": f"odds {sign} {factor:,.{0 if factor >= 10 else 1}f}"}
+
+
+def assign(found: Sequence[Match], scores: np.ndarray, shown: Evidence, cause: str = "") -> None:
     """Give the matches their new scores, and add to what `--explain` shows."""
+    changes = logit(scores) - logit(np.array([match.score for match in found]))
     for place, (match, score) in enumerate(zip(found, scores.tolist())):
         added = {name: round(float(values[place]), 4) for name, values in shown.items()}
-        match.score, match.explanation = score, {**match.explanation, **added}
+        told = change(cause, changes[place]) if cause else {}
+        match.score, match.explanation = score, {**match.explanation, **told, **added}

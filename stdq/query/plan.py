@@ -79,11 +79,9 @@ def gather(context: SearchContext, plans: Sequence[Plan[T]]) -> list[list[T]]:
 def scoped(context: SearchContext, query: Query) -> Query:
     """Only in the context's language and transcripts."""
     own = [language_token(context.language.code)] if len(context.contents.languages) > 1 else []
-    return (
-        replace(query, within=context.within, having=[*query.having, *own])
-        if own or context.within is not None
-        else query
-    )
+    if context.within is not None:
+        query = replace(query, within=context.within)
+    return replace(query, having=[*query.having, *own]) if own else query
 
 
 def fetched(context: SearchContext, queries: Sequence[Query]) -> Iterator[Iterator[Passage]]:
@@ -99,7 +97,7 @@ def batches(
         reach = range(-1, span - SPAN + 1)
         wanted = {(p.key, p.number + step) for p in passages for step in reach if p.number + step >= 0}
         passages = joined([one for one in context.store.fetch(wanted) if not is_page(one)])
-    known = {passage[:4] for passage in but}
+    known = {passage[:4] for passage in but} if passages else ()
     remaining = (passage for passage in passages if passage[:4] not in known) if known else iter(passages)
     while some := list(islice(remaining, BATCH_PASSAGES)):
         yield PassageBatch(some)

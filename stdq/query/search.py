@@ -55,16 +55,16 @@ def _normalised(context: SearchContext, terms: Sequence[QueryTerm]) -> list[Quer
 
 def _in_language(context: SearchContext, terms: Sequence[QueryTerm], narrowed: Filter | None) -> list[Scored]:
     by_term = [registry.plans(context, term) if term.words else [] for term in terms]
-    plans = [plan for own in by_term for plan in own]
-    crowds = common.crowds(context, plans)
-    plans = [common.beside(plan) if crowd else plan for plan, crowd in zip(plans, crowds)]
+    whole = [plan for own in by_term for plan in own]
+    crowds = common.crowds(context, whole)
+    plans = [common.beside(plan) if crowd else plan for plan, crowd in zip(whole, crowds)]
     found = gather(context, plans)
     for plan, crowd, own in zip(plans, crowds, found):
         own += common.sample(context, plan, crowd) if crowd else ()
     known = concluded(context, plans, found)
     if narrowed and narrowed.share:
         _dig(context, plans, found, known, narrowed)
-    each = (common.calibrated(*three) for three in zip(plans, known, crowds))
+    each = (common.calibrated(*three) for three in zip(whole, known, crowds))
     return [common.merged(context, [next(each) for _ in own]) for own in by_term]
 
 

@@ -1,6 +1,6 @@
 """Tune `auto` to a reference: gather candidates with their truth, and cross-validate over recordings."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -80,7 +80,7 @@ def stacked(gathered: Sequence[Sample]) -> tuple[Candidates, np.ndarray, np.ndar
     spelling = heard(candidates)
     weight = np.array([verdict is not None for verdict in right]) * np.bincount(spelling)[spelling] ** -0.3
     weight *= [LITERAL_WEIGHT if is_yes(place) else 1 for sample in gathered for place in sample.places]
-    by_term = [one.occurrences**-0.5 if one.occurrences else NEVER_SPOKEN_WEIGHT for one in gathered]
+    by_term = [one.occurrences**-0.15 if one.occurrences else NEVER_SPOKEN_WEIGHT for one in gathered]
     return candidates, np.array(right, bool), weight * np.array(by_term)[candidates.term]
 
 
@@ -89,11 +89,15 @@ def heard(candidates: Candidates) -> np.ndarray:
     return candidates.pair[np.diff(candidates.place, prepend=-1) > 0]
 
 
-def folds(gathered: Sequence[Sample], reference: Reference, group: Callable[[str], str] = str) -> np.ndarray:
-    """Each place's fold. A recording, or a group of them, lies in one fold whole."""
-    names = sorted({group(excerpt.recording) for excerpt in reference.ecf.excerpts})
-    fold = {name: at % FOLDS for at, name in enumerate(names)}
-    return np.array([fold.get(group(place.recording), 0) for sample in gathered for place in sample.places])
+def folds(reference: Reference, group: Callable[[str], str] = str) -> dict[str, int]:
+    """Each recording's fold. A group of them lies in one fold whole."""
+    recordings = {excerpt.recording for excerpt in reference.ecf.excerpts}
+    fold = {name: at % FOLDS for at, name in enumerate(sorted(set(map(group, recordings))))}
+    return {recording: fold[group(recording)] for recording in recordings}
+
+
+def fold_of_places(gathered: Sequence[Sample], fold: Mapping[str, int]) -> np.ndarray:
+    return np.array([fold.get(place.recording, 0) for sample in gathered for place in sample.places])
 
 
 def decided(
@@ -124,7 +128,7 @@ def tune(
             "Give more terms, and check that the archive, the ECF and the RTTM name the same recordings."
         )
     candidates, right, weight = stacked(gathered)
-    fold, start = folds(gathered, reference), shipped()
+    fold, start = fold_of_places(gathered, folds(reference)), shipped()
     if len(set(fold[right])) < 2:
         raise StdqError(
             "Tuning is checked on recordings that it did not see. Give a reference for more than one."

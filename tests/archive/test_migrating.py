@@ -75,7 +75,8 @@ def assert_whole(archive, recordings=4):
 
 
 def test_it_is_searched_and_added_to_with_no_step_by_hand_and_keeps_its_names(old, tmp_path):
-    assert "Upgrading" in run("search", old, "Weddell Sea").stderr
+    warned = run("search", old, "Weddell Sea").stderr
+    assert "Upgrading" in warned and "Run `stdq tune` again" in warned
     assert run("search", old, "Weddell Sea").stderr == ""
     with stdq.open(old) as archive:
         assert_whole(archive)

@@ -1,14 +1,14 @@
 import pickle
 from itertools import product
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
+from benchmarks import pronouncer
 from stdq.errors import StdqError, UsageError
-from stdq.language import normalise, phones
+from stdq.language import capitals, normalise, phones
 from stdq.language.dictionary import read_lexicon
 from stdq.language.language import Language
 from stdq.language.phones import PHONES, classes, phone_cost
@@ -42,7 +42,7 @@ def test_language_survives_pickling_with_its_lexicon():
     [
         ("en", "olsen", "olson"),
         ("en", "knight", "nite"),
-        ("en", "philip", "fillip"),
+        ("en", "phillips", "fillips"),
         ("en", "2", "too"),
         ("de", "meier", "mayer"),
         ("de", "stadt", "statt"),
@@ -109,12 +109,29 @@ def error_rate(pairs):
     return edits / sum(len(other) for _, other in pairs)
 
 
-def test_english_rules_agree_with_a_dictionary():
-    from pocketsphinx import get_model_path
+def test_english_agrees_with_the_words_of_a_dictionary_that_it_never_learnt():
+    unseen = [entry for entry in pronouncer.dictionary().items() if pronouncer.is_held_out(entry[0])]
+    assert error_rate([(LANGUAGES["en"].sounds(word), phones.single(said)) for word, said in unseen]) < 0.085
 
-    lines = Path(get_model_path("en-us/cmudict-en-us.dict")).read_text().splitlines()[::40]
-    entries = [(word, symbols) for word, *symbols in map(str.split, lines) if word.isalpha()]
-    assert error_rate([(LANGUAGES["en"].sounds(w), phones.from_arpabet(s)) for w, s in entries]) < 0.13
+
+@pytest.mark.parametrize("parts", ["page join", "time lock", "name space", "code base", "b t c pay"])
+def test_english_jargon_sounds_like_its_parts(parts):
+    english = LANGUAGES["en"]
+    assert english.sounds(parts.replace(" ", "")) == phones.single(english.pronounce(parts.split()))
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [("PyPI", "py p i"), ("AddrMan", "addr man"), ("HTTPServer", "h t t p server"), ("CHECKSIG", "checksig")],
+)
+def test_capitals_cut_a_word(written, said):
+    assert capitals.spoken(written, "en") == tuple(said.split())
+
+
+def test_only_a_rare_word_has_a_second_reading():
+    english = LANGUAGES["en"]
+    assert english.second_sounds("jarek") == "jarek" != english.sounds("jarek")
+    assert english.second_sounds("jacket") == english.sounds("jacket")
 
 
 def test_espeak_speaks_the_same_alphabet_in_each_language_in_turn():

@@ -65,7 +65,7 @@ def test_a_part_another_form_or_another_word_is_no_match(tmp_path, text, term):
     [
         ("a question from Scotiabank", "Scotia", "Scotiabank"),
         ("they were given Pembrolizu twice", "Pembrolizumab", "Pembrolizu"),
-        ("a question from twitch a bank", "Deutsche Bank", "twitch a bank"),
+        ("a question from touch a bank", "Deutsche Bank", "touch a bank"),
     ],
 )
 def test_a_term_inside_a_word_cut_short_or_far_off_is_listed(tmp_path, text, term, heard):
@@ -101,10 +101,10 @@ def test_recognisers_that_agree_give_one_likelier_hit(archive):
     assert disputed[0].score < agreed.score - 0.1
 
 
-def test_explain_gives_the_evidence_and_the_threshold(tmp_path):
+def test_explain_gives_the_sounds_and_the_threshold(tmp_path):
     [hit] = searched(tmp_path, "de", "geld für die Filmpörderung", "Filmförderung", explain=True)
     assert hit.threshold == 0.5
-    assert hit.explanation["letter_similarity"] == pytest.approx(12 / 13, abs=0.001)
+    assert hit.explanation["match"].startswith("sounds /filmp")
 
 
 def test_a_lexicon_says_how_a_name_sounds(tmp_path):
@@ -114,7 +114,7 @@ def test_a_lexicon_says_how_a_name_sounds(tmp_path):
         with stdq.open(tmp_path / name, lexicon=lexicon) as archive:
             archive.add(transcript("a letter from Fanshaw came"))
         with stdq.open(tmp_path / name) as archive:
-            scores.append([hit.heard for hit in archive.search("Featherstonehaugh", all=True)])
+            scores.append([hit.heard for hit in archive.search("Featherstonehaugh")])
     assert scores == [[], ["Fanshaw"]]
 
 

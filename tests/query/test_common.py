@@ -50,7 +50,7 @@ def talks(archive):
 @pytest.fixture
 def crowded(monkeypatch):
     monkeypatch.setattr(common, "COMMON", 3)
-    monkeypatch.setattr(common, "SAMPLE", 20)
+    monkeypatch.setattr(common, "JUDGED", 20)
     monkeypatch.setattr(crowd, "MADE", 37)
 
 

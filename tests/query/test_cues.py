@@ -1,11 +1,13 @@
 """Phrases and times where only cues are timed, and where an aligner pulled words apart."""
 
 import json
+from itertools import product
 
 import pytest
 
 import stdq
 from stdq import Hypothesis, Network, Transcript
+from stdq.language.language import Language
 from tests.ingest.samples import saved
 
 
@@ -71,7 +73,8 @@ def test_words_that_an_aligner_pulled_apart_are_a_phrase_for_auto(archive, tmp_p
 
 
 def test_hit_in_a_long_cue_is_played_from_near_its_word(archive):
-    words = [f"word{chr(97 + at // 26)}{chr(97 + at % 26)}" for at in range(200)]
+    spelt = map("".join, product("bdklmpt", "aio", "fmpt", "aio", "bdk"))
+    words = [word for word in spelt if len(Language("en").sounds(word)) == 5][:200]  # all equally long
     archive.add(cues((5, 8, "a short one"), (100, 200, " ".join(words))))
     for place, length in (0, 1), (31, 2), (100, 1), (150, 20), (199, 1):
         [hit] = archive.search(" ".join(words[place : place + length]), method="exact")

@@ -181,7 +181,7 @@ def test_a_quick_search_ends_while_a_slow_one_is_still_running(archive, monkeypa
 
 def test_the_page_counts_every_hit_of_a_common_term_and_lists_the_first(archive, monkeypatch):
     monkeypatch.setattr("stdq.query.common.COMMON", 3)
-    monkeypatch.setattr("stdq.query.common.SAMPLE", 20)
+    monkeypatch.setattr("stdq.query.common.JUDGED", 20)
     monkeypatch.setattr("stdq.web.page.LISTED", 10)
     for name, date in ("a", "2023-01-05"), ("b[1]", "2024-02-05"):
         archive.add(transcript("die bibliothek ist zu " * 60 + "biblioteck", name, metadata={"date": date}))

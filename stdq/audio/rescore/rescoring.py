@@ -39,7 +39,7 @@ def rescore(
         evidence, model = evidence | against_term(context.language, term, heard, cuts), f"{measure}+phones"
     shown = {name: values for name, values in evidence.items() if name in EXPLAINED}
     new = logistic.probabilities(evidence, weights.shipped()[model])
-    logistic.assign(heard, new, {"score_without_audio": chances, **shown})
+    logistic.assign(heard, new, {"score_without_audio": chances, **shown}, "the audio")
 
 
 def update(found: Sequence[Match], distances: np.ndarray) -> None:

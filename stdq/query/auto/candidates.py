@@ -6,17 +6,19 @@ hold what no single word gives: a word heard as two, a phrase, a path through a 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from stdq.language.language import Language
-from stdq.language.phones import PHONES, phone_cost
+from stdq.language.phones import PHONES, VOWELS, classes, phone_cost
+from stdq.model import Key
 from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD, halvings, language_token, lot_token, trigram_tokens
-from stdq.query.auto import spellings
+from stdq.query.auto import spellings, typed
 from stdq.query.auto.align import word_fits
 from stdq.query.auto.others import MIN_PART, is_another_thing
 from stdq.query.auto.rarity import many_zipfs
@@ -58,9 +60,12 @@ def ways(language: Language, term: QueryTerm) -> Ways:
 
 
 def _ways(language: Language, term: QueryTerm) -> Ways:
-    others = language.readings(term.words)
-    sounds = dict.fromkeys(way for words in (term.words, *others) for way in language.pronunciations(words))
-    pronunciations = tuple(sounds)[:MAX_PRONUNCIATIONS]
+    others = [*typed.by_capitals(language, term), *language.readings(term.words)]
+    sounds = [way for words in (term.words, *others) for way in language.pronunciations(words)]
+    first, second = ("".join(map(way, term.words)) for way in (language.sounds, language.second_sounds))
+    if _consonants(first) != _consonants(second):  # other vowels alone are found anyway
+        sounds.append(second)
+    pronunciations = tuple(dict.fromkeys(sounds))[:MAX_PRONUNCIATIONS]
     own = [token for way in pronunciations for token in trigram_tokens(way)][: MAX_TRIGRAMS // 2]
     short = trigram_tokens(pronunciations[0]) if len(pronunciations[0]) <= SHORT_PHONES else []
     near = [token for trigram in short for token in _near_trigrams(trigram)][: MAX_TRIGRAMS // 2]
@@ -68,6 +73,10 @@ def _ways(language: Language, term: QueryTerm) -> Ways:
     readings = list(dict.fromkeys([*exact.spellings(term), *others]))
     written = (WORD + word for words in (*readings, *regroupings(term)) for word in words)
     return Ways(readings, pronunciations, trigrams, [*trigrams, *written])
+
+
+def _consonants(sounds: str) -> list[str]:
+    return [phone for phone in classes(sounds) if phone not in VOWELS]
 
 
 @lru_cache(maxsize=1 << 12)
@@ -99,6 +108,7 @@ def regroupings(term: QueryTerm) -> list[Words]:
 
 def counted(context: SearchContext, term: QueryTerm) -> list[str]:
     """The tokens whose counts the term needs, so that one question to the store gets them."""
+    term = typed.usual(context.language, term)
     near = (WORD + word for scan in _scans(context, term) for word, _ in spellings.listed(context, *scan))
     return [*ways(context.language, term).tokens, *near]
 
@@ -133,7 +143,7 @@ class Asking:
 
     Attributes:
         written: The readings and regroupings whose words the archive has.
-        hosts: The archive's words that are one of the term's with a clitic, each with that host.
+        hosts: The archive's words that are one of the term's with a clitic or other accents, each with that.
         near: The words that may be the term misheard.
         soundalikes: Those of them that sound almost like it.
         sampled: Those of them of which it asks only for a sample, each with the number of its passages.
@@ -146,7 +156,8 @@ class Asking:
         self._context, self.term, language = context, term, context.language
         readings, pronunciations, trigrams, tokens = ways(language, term)
         self._counts = counts = context.counts(tokens)
-        self.hosts = carriers(context, {word for words in readings for word in words})
+        every = {word for words in readings for word in words}
+        self.hosts = carriers(context, every) | typed.variants(context, term, every)
         held = {*self.hosts.values()}
         self.written = [
             words
@@ -194,6 +205,11 @@ class Asking:
             weights=self._weights,
             best=self.ranked,
         )
+
+    def query_within(self, keys: Collection[Key]) -> Query:
+        """For a few transcripts, as if they were a small archive."""
+        query = self.query(len(keys) / self._context.contents.transcripts)
+        return replace(query, best=FEWEST_RANKED, unranked=self.groups(self.own), within=keys)
 
     def groups(self, spelt: Iterable[Words]) -> list[Group]:
         """Every passage in which one of the spellings starts holds one of these."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from stdq.language import edits
 from stdq.query.auto import confusions
-from stdq.query.auto.leads import paired, total
+from stdq.query.auto.leads import total
 
 COST_FEATURES = "sound_cost", "cost_per_phone", "letter_cost", "cost_per_letter"
 
@@ -33,14 +33,10 @@ class ComparisonFeatures(NamedTuple):
     mean_over_recognisers: np.ndarray
     second_recogniser: np.ndarray
     best_elsewhere: np.ndarray
-    expected_elsewhere: np.ndarray
     better_elsewhere: np.ndarray
-    best_in_recording: np.ndarray
     expected_in_recording: np.ndarray
-    others_heard_in_recording: np.ndarray
     others_heard_elsewhere: np.ndarray
     same_heard_logit: np.ndarray
-    same_heard_in_recording: np.ndarray
     share_in_recording: np.ndarray
 
 
@@ -70,11 +66,8 @@ def compared(candidates: Candidates, own: np.ndarray, logits: np.ndarray) -> tup
     best = _leaders(place, logits.round(9))
     chance, pair = chances[best], pair[best]
     mean = np.bincount(place, chances) / recognisers  # a recogniser without a candidate counts as 0
-    same_words_here = paired(recording, pair)
     best_elsewhere, logit = _best_other(term, chance), np.minimum(np.maximum(logits[best], -10), 10)
-    of_term, of_recording, of_words_here = (
-        total(group, mean) for group in (term, recording, same_words_here)
-    )
+    of_term, of_recording = total(term, mean), total(recording, mean)
     added = ComparisonFeatures(
         own_logit=logit,
         recognisers=np.log(np.minimum(recognisers, 4)),
@@ -82,14 +75,10 @@ def compared(candidates: Candidates, own: np.ndarray, logits: np.ndarray) -> tup
         mean_over_recognisers=np.sqrt(mean),
         second_recogniser=np.sqrt(_best_other(place, chances)[best]),
         best_elsewhere=np.sqrt(best_elsewhere),
-        expected_elsewhere=_log_count(of_term - mean),
         better_elsewhere=np.log((best_elsewhere + 0.01) / (chance + 0.01)),
-        best_in_recording=np.sqrt(_best_other(recording, chance)),
         expected_in_recording=_log_count(of_recording - mean),
-        others_heard_in_recording=_log_count(of_recording - of_words_here),
         others_heard_elsewhere=_log_count(of_term - total(pair, mean)),
         same_heard_logit=total(pair, logit) / total(pair),
-        same_heard_in_recording=_log_count(of_words_here - mean),
         share_in_recording=of_recording / (of_term + 0.05),
     )
     return best, np.concatenate([own[best], np.array(added, np.float32).T], axis=1)

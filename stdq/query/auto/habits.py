@@ -1,18 +1,18 @@
 """How often, and where, a recogniser wrote each of the spellings that may be the term."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from rapidfuzz.distance import Indel
 
 from stdq.query.auto.leads import RIVAL_FITS, Leads, any_of, paired, total
 from stdq.query.auto.rarity import phrase_zipf, surprise, zipfs
-from stdq.query.auto.surroundings import capitalised
 from stdq.query.context import SearchContext
 
 TYPICAL_RANK = 10  # the fit of the tenth spelling shows what chance alone gives, in a small archive
 LEAST_FIT = 0.6  # stands in for that, where there are fewer spellings
-LIKE_FIT = 0.03  # two spellings whose fits differ by less are about as near to the term
+MOST_COUNTED = 1000  # places of a spelling
+NAME_SHARE, NAME_COUNT = 0.6, 3  # a spelling is a name if it comes so often, and mostly with a capital
 
 
 class HabitFeatures(NamedTuple):
@@ -22,45 +22,58 @@ class HabitFeatures(NamedTuple):
     in the few recordings where the name is said. A word that is just itself is spread over all of them.
     """
 
-    times_heard: np.ndarray
-    heard_in_recording: np.ndarray
-    recordings_heard: np.ndarray
-    crowding: np.ndarray
+    spelling_count: np.ndarray
     heard_surprise: np.ndarray
+    crowding: np.ndarray
+    away_from_term: np.ndarray
+    both_established: np.ndarray
+    rival_claim: np.ndarray
     literal_matches: np.ndarray
     literal_in_recording: np.ndarray
-    capitals_elsewhere: np.ndarray
     fit_above_chance: np.ndarray
-    spellings_as_near: np.ndarray
 
 
-def habit_features(context: SearchContext, leads: Leads) -> np.ndarray:
-    """A row of `HabitFeatures` for each."""
-    of_source, of_transcript = paired(leads.source, leads.spelling), paired(leads.transcript, leads.spelling)
-    seen, here = total(of_source), total(of_transcript)
+def habit_features(context: SearchContext, leads: Leads, as_name: np.ndarray) -> np.ndarray:
+    """A row of `HabitFeatures` for each. `as_name` is how often its spelling has a capital, as a share."""
+    spelling, is_other = leads.source_spelling, ~leads.literal
+    seen, here = total(spelling), total(paired(leads.transcript, leads.spelling))
     everywhere = seen * leads.stands_for
     # The other spellings show what share of the archive this recording is.
     share = (total(leads.transcript) - here + 1) / (total(leads.source) - seen + 2)
     own = leads.posterior * leads.literal
+    literals, literals_here = total(leads.source, own), total(leads.transcript, own)
+    away = total(spelling, (literals_here <= 0.5) / here) * leads.stands_for  # recordings
     frequencies = np.array([phrase_zipf(zipfs(context.language, heard)) for heard in leads.spellings])
-    term = any_of(leads.spelling, leads.term)  # of each spelling
-    capitals = np.array(list(map(capitalised, {spelling: text for text, spelling in leads.texts}.values())))
 
     breadth = context.contents.breadth * context.contents.growth**0.5  # as the ranked passages grow
     chance = np.maximum(leads.rival_fits[:, min(round(TYPICAL_RANK * breadth), RIVAL_FITS) - 1], LEAST_FIT)
-    as_near = np.zeros(len(own))
-    for at, (begin, end) in enumerate(pairwise(leads.term.searchsorted(np.arange(len(leads.terms) + 1)))):
-        as_near[begin:end] = (-leads.rival_fits[at]).searchsorted(LIKE_FIT - leads.fit[begin:end])
     columns = HabitFeatures(
-        times_heard=np.log(np.minimum(30, everywhere)),
-        heard_in_recording=np.log(np.minimum(30, here)),
-        recordings_heard=np.log(np.minimum(10, total(of_source, 1 / here).round() * leads.stands_for)),
-        crowding=np.log(np.minimum(10, (here - 0.5) / (0.5 + (seen - 1) * share))),
+        spelling_count=np.log(np.minimum(MOST_COUNTED, everywhere)) * is_other,
         heard_surprise=surprise(everywhere, frequencies[leads.spelling], context.contents.seconds),
-        literal_matches=np.log1p(np.minimum(50, total(leads.source, own) - own)),
-        literal_in_recording=np.log1p(np.minimum(10, total(leads.transcript, own) - own)),
-        capitals_elsewhere=(np.bincount(term, capitals) / (np.bincount(term) + 5))[leads.term],
+        crowding=np.log(np.minimum(10, (here - 0.5) / (0.5 + (seen - 1) * share))),
+        away_from_term=_log(away, 200) * (literals > 0.5) * is_other,
+        both_established=_log(everywhere * as_name, 300) * _log(literals, 100) / 4 * is_other,
+        rival_claim=_claims(leads, everywhere * leads.on_path, as_name > NAME_SHARE) * is_other,
+        literal_matches=_log(literals - own, 50),
+        literal_in_recording=_log(literals_here - own, 10),
         fit_above_chance=leads.fit - chance[leads.term],
-        spellings_as_near=np.log1p(np.maximum(as_near - 1, 0) / breadth),
     )
     return np.array(columns).T
+
+
+def _log(count: np.ndarray, most: int) -> np.ndarray:
+    return np.log1p(np.minimum(count, most))
+
+
+def _claims(leads: Leads, everywhere: np.ndarray, is_name: np.ndarray) -> np.ndarray:
+    """How much nearer each one's spelling is to a name that is twice as common than to the term."""
+    claims, counts = np.zeros((2, len(leads.spellings)))
+    np.maximum.at(counts, leads.spelling, everywhere)
+    term = any_of(leads.spelling, leads.term)
+    for name in set(leads.spelling[is_name & ~leads.literal & (everywhere >= NAME_COUNT)].tolist()):
+        rival, own = "".join(leads.spellings[name]), "".join(leads.terms[term[name]].words)
+        for at in ((term == term[name]) & (2 * counts <= counts[name])).nonzero()[0].tolist():
+            heard = "".join(leads.spellings[at])
+            lead = Indel.normalized_similarity(heard, rival) - Indel.normalized_similarity(heard, own)
+            claims[at] = max(claims[at], lead + 0.1)  # a name that is only as near has a claim too
+    return claims[leads.spelling]

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stdq.model import Key
 from stdq.passages.batch import PassageBatch
 from stdq.query.term import QueryTerm, Words
 
@@ -16,16 +17,17 @@ class Leads(NamedTuple):
     terms: list[QueryTerm]
     rival_fits: np.ndarray  # for each term, those of its best wordings in order, judged or not. Then zeros.
     spellings: list[Words]  # the different things heard for each term
-    texts: list[
-        tuple[str, int]
-    ]  # the different ways in which those were written, each with its spelling's id
+    texts: list[tuple[str, int]]  # the ways in which those were written, each with its spelling's id
+    keys: list[Key]  # of each term's transcripts
     batch: PassageBatch
     runs: np.ndarray
-    term: np.ndarray  # these five are ids, which count from 0 and differ between terms
+    near: np.ndarray  # the forms of the words round it
+    term: np.ndarray  # these six are ids, which count from 0 and differ between terms
     spelling: np.ndarray
     text: np.ndarray
     transcript: np.ndarray
     source: np.ndarray
+    source_spelling: np.ndarray
     posterior: np.ndarray
     fit: np.ndarray
     on_path: np.ndarray

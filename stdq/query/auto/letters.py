@@ -28,7 +28,12 @@ def rescore(context: SearchContext, term: QueryTerm, judged: Sequence[Match]) ->
             if context.options.explain
             else {}
         )
-        logistic.assign(covered, logistic.probabilities(heard, shipped()), shown)
+        logistic.assign(
+            covered,
+            logistic.probabilities(heard, shipped()),
+            shown,
+            "the letters of `stdq listen`" * bool(shown),
+        )
 
 
 def evidence(

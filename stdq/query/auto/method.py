@@ -6,11 +6,12 @@ fetched, and all the term's places are judged again.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from stdq.query.auto import own_words, typed
 from stdq.query.auto.candidates import Asking
 from stdq.query.auto.explain import explanation
 from stdq.query.auto.finding import Finder, Found
@@ -24,7 +25,7 @@ from stdq.query.term import QueryTerm
 
 
 def auto(context: SearchContext, term: QueryTerm) -> "AutoPlan":
-    asking = Asking(context, term)
+    asking = Asking(context, typed.usual(context.language, term))
     finder = Finder(context, asking)
     literal = Literal(asking.groups(asking.own), list(map(asking.phrase, asking.own)), lenient=True)
     return AutoPlan(asking.query(), finder, finder.span, literal, asking.query)
@@ -56,6 +57,7 @@ def weighed(context: SearchContext, term: QueryTerm) -> Weighed | None:
 
 class Judged(NamedTuple):
     weighed: Weighed
+    model: Model
     probabilities: np.ndarray  # from here on, a value or a row for each place
     best: np.ndarray  # its best candidate
     evidence: np.ndarray
@@ -66,12 +68,13 @@ def _rounds(context: SearchContext, cases: Sequence[Case]) -> Iterator[tuple[Jud
     model = context.memo(Model.load, context.model) if context.model else shipped()
     while shortlists := {case: own for case in cases if (own := case.shortlist())}:
         every = weigh(context, list(shortlists.values()))
-        judged = Judged(every, *model.judge(every.candidates))
+        judged = Judged(every, model, *model.judge(every.candidates))
         edges = every.candidates.term.searchsorted(np.arange(len(shortlists) + 1)).tolist()
         places = {case: range(*pair) for case, pair in zip(shortlists, pairwise(edges))}
         probabilities = judged.probabilities.tolist()
         for case, its in places.items():
-            case.note((every.words[row], probabilities[at]) for at in its for row in every.places[at])
+            runs = ((row, at) for at in its for row in every.places[at])
+            case.note((every.words[row], probabilities[at], every.keys[at]) for row, at in runs)
         cases = _with_more(context, list(places))
         yield judged, {case: its for case, its in places.items() if case not in cases}
 
@@ -79,13 +82,18 @@ def _rounds(context: SearchContext, cases: Sequence[Case]) -> Iterator[tuple[Jud
 def _with_more(context: SearchContext, cases: Sequence[Case]) -> list[Case]:
     """Those that have further runs, after the spellings were fetched that are worth it."""
     context.counts({token for case in cases for token in case.counted()})  # in one question
-    queries = {case: query for case in cases if (query := case.next_query())}
-    answers = fetched(context, list(queries.values()))
-    return [case for case in cases if case.add(next(answers) if case in queries else None)]
+    queries = [case.next_queries() for case in cases]
+    answers = fetched(context, list(chain.from_iterable(queries)))
+    each = ({one[:2]: one for _ in own for one in next(answers)}.values() for own in queries)
+    return [case for case, passages in zip(cases, each) if case.add(passages)]
 
 
 def _shown(context: SearchContext, judged: Judged, settled: dict[Case, range]) -> dict[Case, list[Match]]:
-    every, probabilities = judged.weighed, judged.probabilities.tolist()
+    every, kept = judged.weighed, np.ones(len(judged.probabilities))
+    for case, places in settled.items():
+        rows = slice(places.start, places.stop)
+        kept[rows] = own_words.share_kept(judged.evidence[rows], min(map(context.count, case.term.words)))
+    probabilities = (judged.probabilities * kept).tolist()
     chosen = [
         (case, at)
         for case, places in settled.items()
@@ -97,7 +105,8 @@ def _shown(context: SearchContext, judged: Judged, settled: dict[Case, range]) -
         match.score, match.sample = probabilities[at], case.sample(match.words)
         if context.options.explain:
             cores = every.candidates.pairs[every.candidates.pair[judged.best[at]]]
-            match.explanation = explanation(judged.evidence[at], cores, [match, *match.others])
+            match.explanation = explanation(judged.model, judged.evidence[at], cores, [match, *match.others])
+            match.explanation |= own_words.explanation(judged.probabilities[at], match.score)
         shown[case].append(match)
     if context.contents.listened:
         from stdq.query.auto import letters

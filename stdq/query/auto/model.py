@@ -4,8 +4,8 @@ The first judges each candidate by itself. The second judges each place, knowing
 of the other recognisers' candidates there, and of the term's other places.
 No evidence looks at times or durations, or at which language, recogniser or term this is.
 
-Weights are stored by feature name, so an archive that was tuned keeps working when features come and go.
-Give a feature a new name when its meaning changes.
+evidence.toml says what each feature is. Weights are stored by feature name, so an archive that was tuned
+keeps working when a feature is added. Raise `VERSION` when several are dropped or change their meaning.
 """
 
 import json
@@ -19,18 +19,24 @@ import numpy as np
 from stdq.errors import StdqError
 from stdq.language.edits import NOTHING
 from stdq.query.auto import comparison
+from stdq.query.auto.casing import CaseFeatures
 from stdq.query.auto.habits import HabitFeatures
 from stdq.query.auto.network import NetworkFeatures
 from stdq.query.auto.similarity import SimilarityFeatures
 from stdq.query.auto.surroundings import ContextFeatures
+from stdq.query.auto.titles import TitleFeatures
+from stdq.query.auto.topic import TopicFeatures
 
-VERSION = 2  # of the stored form
+VERSION = 3  # of the stored form and its evidence
 WEIGHTS = Path(__file__).with_name("weights.json")
 ALONE_FEATURES = (
     *SimilarityFeatures._fields,
     *NetworkFeatures._fields,
     *ContextFeatures._fields,
+    *CaseFeatures._fields,
     *HabitFeatures._fields,
+    *TopicFeatures._fields,
+    *TitleFeatures._fields,
     *comparison.COST_FEATURES,
 )
 TOGETHER_FEATURES = ALONE_FEATURES + comparison.ComparisonFeatures._fields
@@ -52,8 +58,7 @@ class Step(NamedTuple):
     @classmethod
     def load(cls, stored: Mapping[str, Any], features: Sequence[str]) -> "Step":
         """A feature that has no weights counts for nothing. One that is gone counts as its mean."""
-        names = stored.get("features") or WEIGHTS.with_name("version-1-features.txt").read_text().split()
-        known = dict(zip(names, zip(*(stored[field] for field in cls._fields[:_BY_FEATURE]))))
+        known = dict(zip(stored["features"], zip(*(stored[field] for field in cls._fields[:_BY_FEATURE]))))
         unused = 0.0, 1.0, 0.0, [0.0] * len(stored["bias"])
         by_feature = zip(*(known.get(name, unused) for name in features))
         return cls(*map(np.array, [*by_feature, *(stored[field] for field in cls._fields[_BY_FEATURE:])]))
@@ -69,6 +74,24 @@ class Step(NamedTuple):
         units = np.tanh(inputs @ self.hidden + self.bias, dtype=np.float32)  # several times as fast
         return inputs @ self.direct + units @ self.output + self.intercept
 
+    def centred(self, mean: np.ndarray) -> "Step":
+        """The same logits, from inputs that are centred elsewhere."""
+        shift = (mean - self.mean) / self.scale
+        return self._replace(
+            mean=mean, bias=self.bias + shift @ self.hidden, intercept=self.intercept + shift @ self.direct
+        )
+
+    def shares(self, features: np.ndarray) -> np.ndarray:
+        """What each of a row's features adds to the logit of the mean.
+
+        These are integrated gradients (Sundararajan et al. 2017), so they add up to the whole difference.
+        """
+        inputs = (features - self.mean) / self.scale
+        moved = inputs @ self.hidden
+        moved = np.where(np.abs(moved) < 1e-6, 1e-6, moved)
+        slopes = (np.tanh(self.bias + moved) - np.tanh(self.bias)) / moved
+        return inputs * (self.direct + self.hidden @ (slopes * self.output))
+
 
 class Model(NamedTuple):
     costs: np.ndarray  # two tables: of sounds, and of letters
@@ -82,6 +105,8 @@ class Model(NamedTuple):
             if stored.get("version", 1) > VERSION:
                 raise StdqError(f"This archive was tuned by a newer stdq. Upgrade stdq. Or: {way_out}")
             costs = np.reshape(stored["costs"], (2, NOTHING + 1, NOTHING + 1))
+            if is_outdated(stored):
+                return shipped()._replace(costs=costs)
             alone = Step.load(stored["alone"], ALONE_FEATURES)
             return cls(costs, alone, Step.load(stored["together"], TOGETHER_FEATURES))
         except (AttributeError, KeyError, TypeError, ValueError) as error:
@@ -99,6 +124,11 @@ class Model(NamedTuple):
         own = comparison.with_costs(candidates, self.costs)
         best, seen = comparison.compared(candidates, own, self.alone.logits(own))
         return comparison.probability(self.together.logits(seen)), best, seen
+
+
+def is_outdated(stored: Mapping[str, Any]) -> bool:
+    """Whether an earlier release tuned it, on evidence that is gone. Only its costs still hold."""
+    return bool(stored.get("version", 1) < VERSION)
 
 
 @cache

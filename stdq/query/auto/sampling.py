@@ -1,4 +1,4 @@
-"""Which spellings have all their places judged, and which only a sample."""
+"""Which spellings have all their places judged, and where else a large archive is worth a closer look."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -7,8 +7,9 @@ from itertools import compress, repeat
 
 import numpy as np
 
+from stdq.model import Key
 from stdq.passages.encoding import Passage
-from stdq.passages.tokens import WORD, halvings
+from stdq.passages.tokens import WORD
 from stdq.query import phrases
 from stdq.query.auto import finding
 from stdq.query.auto.candidates import SAMPLE
@@ -22,13 +23,16 @@ from stdq.query.plan import batches
 from stdq.query.term import Words
 from stdq.store.base import Query
 
-LEAST_PROBABILITY = 0.0002  # of a hit that is not literal
-LIKELY = 0.15  # a spelling with one such place has all its places judged. That is half of what a YES takes.
+LEAST_PROBABILITY = 0.0001  # of a hit that is not literal
+LIKELY = 0.15  # a spelling with one such place has all its places judged. A YES takes far more.
 # So has a long shot whose share of the archive's passages is under its probability. Unless it sounds almost
 # like the term, that share must be under this too.
 RARE = 0.001
 RECURRING = 4  # places of a wording that the ranking gave, from which it may have more
 CROWDING_FIT = 0.72  # a wording that fits less did not bring its passages into the ranking
+# A name comes back where it was said once. So an archive that has grown this much is searched again in the
+# transcripts that have a likely place, if they are so few.
+LARGE_GROWTH, MOST_HOMES = 2, 40
 
 
 class Case:
@@ -40,14 +44,12 @@ class Case:
         """`known` is for a filter's own `parts`, whose best wordings are then judged whatever those have."""
         self._context, self._finder, self._asking = context, finder, finder.asking
         self.term, self._found = finder.asking.term, Found.joined([*known, *parts]) if parts else None
-        self._bars: dict[str, float] = {}
-        if known and parts:
-            own = Found.joined(parts)
-            ranked = finding.ranking(own.fits, finding.words_heard(finder.asking, own))
-            self._bars = finding.bars(context, finder.asking, ranked, ())
+        self._bars = self._bars_of(Found.joined(parts)) if known and parts else {}
         self._completed: set[Words] = set()  # the spellings whose other places were fetched too
-        self._may_rank_again = not self._asking.is_everyday
         self._likely: set[Words] = set()  # the spellings of which every run was looked for
+        self._may_rank_again = not self._asking.is_everyday
+        self._may_go_home = context.contents.growth >= LARGE_GROWTH and context.within is None
+        self._homes: set[Key] = set()  # while they are being searched
         # What the last round gave: each run's wording, and each spelling's best probability
         self._heard, self._probability = list[str](), dict[Words, float]()
         self._places = Counter[Words]()  # of those that recur, and may have more
@@ -64,56 +66,64 @@ class Case:
         ranked = finding.ranking(found.fits, heard)
         bars = finding.bars(self._context, asking, ranked, self._completed)
         bars |= {wording: min(bar, bars.get(wording, bar)) for wording, bar in self._bars.items()}
-        rows = (found.fits >= np.fromiter(map(bars.get, heard, repeat(np.inf)), float, len(heard))).nonzero()[
-            0
-        ]
-        if not len(rows):
+        needed = np.fromiter(map(bars.get, heard, repeat(np.inf)), float, len(heard))
+        if not len(rows := np.flatnonzero(found.fits >= needed)):
             return None
         found, words = found.only(rows), [tuple(heard[row].split(" ")) for row in rows.tolist()]
         left = (pair for pair in asking.sampled.items() if (pair[0],) not in self._completed)
-        sampled: dict[Words, float] = {(word,): 2 ** halvings(count, SAMPLE) for word, count in left}
+        sampled: dict[Words, int] = {(word,): count for word, count in left}
         network = network_features(found.batch, found.runs, self._finder.sounds)
-        return Shortlist(
-            self.term, found, words, network, sampled, [-lack for lack, _ in ranked[:RIVAL_FITS]]
-        )
+        rival_fits = [-lack for lack, _ in ranked[:RIVAL_FITS]]
+        return Shortlist(self.term, found, words, network, sampled, rival_fits)
 
-    def note(self, runs: Iterable[tuple[Words, float]]) -> None:
-        """What a round of judging gave: each run's words, and the probability of its place."""
-        self._probability = dict(sorted(run for run in runs if run[1] >= LEAST_PROBABILITY))
+    def note(self, runs: Iterable[tuple[Words, float, Key]]) -> None:
+        """What a round of judging gave: each run's words, its place's probability, and its transcript."""
+        kept = sorted(run for run in runs if run[1] >= LEAST_PROBABILITY)
+        self._probability = {words: probability for words, probability, _ in kept}
+        homes = {key for _, probability, key in kept if self._may_go_home and probability >= LIKELY}
+        self._homes = homes if len(homes) <= MOST_HOMES * self._context.contents.breadth else set()
+        self._may_go_home = False
 
     def counted(self) -> list[str]:
-        """The tokens whose counts `next_query` needs."""
+        """The tokens whose counts `next_queries` needs."""
         return [WORD + word for words in self._probability if words in self._places for word in words]
 
-    def next_query(self) -> Query | None:
-        """For the other places of the spellings that are worth it, and for what a few have pushed aside."""
-        asking, wanted = self._asking, list(filter(self._is_worth, self._probability))
+    def next_queries(self) -> list[Query]:
+        """For the other places of the spellings that are worth it, and for what others have pushed aside."""
+        asking, wanted = self._asking, list(filter(self._is_worth_fetching, self._probability))
         self._completed.update(wanted)
+        queries = [Query(asking.groups(wanted))] if wanted else []
         crowding = [words for words, count in self._places.items() if count > 2 * SAMPLE]
         if self._may_rank_again and 2 * sum(map(self._places.__getitem__, crowding)) > asking.ranked:
             self._may_rank_again, first = False, asking.query()
             left_out = [*first.groups, *asking.groups([*asking.own, *crowding])]
-            return replace(first, groups=asking.groups(wanted), unranked=left_out)
-        return Query(asking.groups(wanted)) if wanted else None
+            queries = [replace(first, groups=asking.groups(wanted), unranked=left_out)]
+        return [*queries, asking.query_within(self._homes)] if self._homes else queries
 
-    def add(self, passages: Iterable[Passage] | None) -> bool:
+    def add(self, passages: Iterable[Passage]) -> bool:
         """Whether there are new runs to judge."""
         assert self._found
-        new = (
-            batches(self._context, self._finder.span, passages, self._found.batch.passages)
-            if passages
-            else ()
-        )
+        new = batches(self._context, self._finder.span, passages, self._found.batch.passages)
         found = Found.joined([self._found, *(part for batch in new for part in self._finder(batch))])
-        likely = [
-            words for words in self._probability if self._is_likely(words) and words not in self._likely
-        ]
+        if self._homes:
+            is_home = np.array([passage.key in self._homes for passage in found.batch.passages])
+            self._bars = self._bars_of(found.only(is_home[found.batch.passage_of(found.runs[:, 0])]))
+        likely = [one for one in self._probability if self._is_likely(one) and one not in self._likely]
         self._likely.update(likely)
         self._completed.update(likely)
         for words in likely:
             found = self._with_all_written(found, words)
         is_more, self._found = len(found.runs) > len(self._found.runs), found
         return is_more
+
+    def sample(self, words: Words) -> Sequence[Passage]:
+        """The passages that were judged, if the spelling may be in others too."""
+        return self._found.batch.passages if self._found and not self._is_whole(words) else ()
+
+    def _bars_of(self, part: Found) -> dict[str, float]:
+        """For the wordings that are the best in a part of the archive."""
+        ranked = finding.ranking(part.fits, finding.words_heard(self._asking, part))
+        return finding.bars(self._context, self._asking, ranked, ())
 
     def _with_all_written(self, found: Found, words: Words) -> Found:
         """The aligner drops a run that a better one overlaps, and that one may not be worth judging."""
@@ -126,27 +136,21 @@ class Case:
         fits = np.append(found.fits, np.full(len(runs), found.fits[rows].max()))
         return Found(found.batch, phrases.stacked([found.runs, runs], found.runs.shape[1]), fits)
 
-    def sample(self, words: Words) -> Sequence[Passage]:
-        """The passages that were judged, if the spelling may be in others too."""
-        return self._found.batch.passages if self._found and not self._is_whole(words) else ()
-
     def _is_whole(self, words: Words) -> bool:
         return words in self._asking.whole or words in self._completed
-
-    def _is_near(self, words: Words) -> bool:
-        return len(words) == 1 and words[0] in self._asking.near
 
     def _is_likely(self, words: Words) -> bool:
         threshold = self._context.options.threshold
         least = LIKELY if threshold is None else min(LIKELY, threshold)
         return self._probability[words] >= least and words not in self._asking.own
 
-    def _is_worth(self, words: Words) -> bool:
-        """To fetch the rest of."""
-        context, probability = self._context, self._probability[words]
-        if self._is_whole(words) or self._is_likely(words):
-            return not self._is_whole(words)
-        if self._asking.is_everyday or not (self._is_near(words) or words in self._places):
+    def _is_worth_fetching(self, words: Words) -> bool:
+        asking, probability, wording = self._asking, self._probability[words], " ".join(words)
+        if self._is_whole(words):
             return False
-        share = probability if " ".join(words) in self._asking.soundalikes else min(RARE, probability)
-        return min(map(context.count, words)) <= share * context.contents.passages
+        if self._is_likely(words):
+            return True
+        if asking.is_everyday or not (wording in asking.near or words in self._places):
+            return False
+        share = probability if wording in asking.soundalikes else min(RARE, probability)
+        return min(map(self._context.count, words)) <= share * self._context.contents.passages

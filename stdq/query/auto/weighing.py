@@ -9,19 +9,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stdq.model import Key
 from stdq.passages.batch import numbered
 from stdq.query import fuse
 from stdq.query.auto import candidates
+from stdq.query.auto.casing import case_features
 from stdq.query.auto.comparison import Candidates
 from stdq.query.auto.finding import Found
 from stdq.query.auto.habits import habit_features
-from stdq.query.auto.leads import RIVAL_FITS, Leads
+from stdq.query.auto.leads import RIVAL_FITS, Leads, any_of, paired
 from stdq.query.auto.similarity import similarity_features, whole_words
 from stdq.query.auto.surroundings import context_features
+from stdq.query.auto.titles import title_features
+from stdq.query.auto.topic import topic_features
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, Spot, heard, matches, places, spots
+from stdq.query.match import Match, Spot, heard, matches, nearby, places, spots
 from stdq.query.methods.exact import spellings
 from stdq.query.term import QueryTerm, Words
+
+CHANCE_FIT = 0.7  # words that fit less do not stand for a place where the letters spell the term
 
 
 class Shortlist(NamedTuple):
@@ -31,13 +37,14 @@ class Shortlist(NamedTuple):
     found: Found
     words: list[Words]  # of each run
     network: np.ndarray  # a row of `NetworkFeatures`
-    stands_for: Mapping[Words, float]  # for the spellings of which only a sample was fetched: see `Leads`
+    sampled: Mapping[Words, int]  # the spellings of which only a sample was fetched, and all their passages
     rival_fits: list[float]
 
 
 class Weighed(NamedTuple):
     candidates: Candidates
     places: list[list[int]]  # for each, the rows of its runs, the best first
+    keys: list[Key]  # and the first one's transcript
     found: Found
     words: list[Words]  # of each row
     literal: list[bool]
@@ -68,7 +75,11 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
     clusters = list(chain.from_iterable(moments))
     leads = _leads(shortlists, found, located, clusters, term_of, words, np.array(literal))
 
-    wholes = (whole_words(text, leads.spellings[spelling], language.code) for text, spelling in leads.texts)
+    is_own = any_of(leads.spelling, leads.literal)
+    wholes = (
+        leads.spellings[at] if is_own[at] else whole_words(text, leads.spellings[at], language.code)
+        for text, at in leads.texts
+    )
     compared, pair = numbered(list(zip(leads.term_of_text.tolist(), wholes)))
     readings = [candidates.ways(language, one.term).readings for one in shortlists]
     similarity, same_words, cores = similarity_features(
@@ -76,11 +87,15 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
     )
     pair = pair[leads.text]
     leads = leads.counting_as_literal(same_words[pair])
+    case = case_features(context, leads)
     evidence = (
         similarity[pair],
         leads.network,
         context_features(context, leads),
-        habit_features(context, leads),
+        np.array(case).T,
+        habit_features(context, leads, case.written_as_name),
+        topic_features(context, leads),
+        title_features(context, leads),
     )
 
     keys, sizes = [moment[0][0].key for moment in moments], np.array(list(map(len, moments)))
@@ -95,7 +110,7 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
         recognisers=np.array([recognisers[key[:2]] for key in keys]),
     )
     rows = [[spot.row for cluster in moment for spot in cluster] for moment in moments]
-    return Weighed(weighed, rows, found, words, literal)
+    return Weighed(weighed, rows, keys, found, words, literal)
 
 
 def _leads(
@@ -113,6 +128,8 @@ def _leads(
     spelt, spelling = numbered(list(zip(terms, map(words.__getitem__, firsts))))
     texts, text = numbered(list(zip(heard(found.batch, found.runs[rows]), spelling.tolist())))
     keys, transcript = numbered([(term, cluster[0].key) for term, cluster in zip(terms, clusters)])
+    source = numbered([(term, key.source) for term, key in keys])[1][transcript]
+    in_all = np.array([shortlists[term].sampled.get(own, 0) for term, own in spelt])
     members = [spot.row for cluster in clusters for spot in cluster]
     owners = np.arange(len(clusters)).repeat(list(map(len, clusters)))
     return Leads(
@@ -120,19 +137,22 @@ def _leads(
         rival_fits=np.array([[*one.rival_fits, *[0] * RIVAL_FITS][:RIVAL_FITS] for one in shortlists]),
         spellings=[own for _, own in spelt],
         texts=texts,
+        keys=[key for _, key in keys],
         batch=found.batch,
         runs=found.runs[rows],
+        near=nearby(found.batch, found.runs[rows]),
         term=np.array(terms),
         spelling=spelling,
         text=text,
         transcript=transcript,
-        source=numbered([(term, key.source) for term, key in keys])[1][transcript],
+        source=source,
+        source_spelling=paired(source, spelling),
         posterior=located["posterior"][rows],
         fit=found.fits[rows],
         on_path=located["on_path"][rows],
         literal=literal[rows],
         literal_posterior=np.bincount(owners, (located["posterior"] * literal)[members]),
-        stands_for=np.array([shortlists[term].stands_for.get(own, 1) for term, own in spelt])[spelling],
+        stands_for=np.maximum(in_all / np.bincount(spelling), 1)[spelling],
         network=np.concatenate([one.network for one in shortlists])[rows],
     )
 
@@ -140,7 +160,14 @@ def _leads(
 def _standing_for(context: SearchContext, runs: Sequence[Match]) -> Match:
     """The run that stands for a place: of words before letters, and a literal one before others."""
     if len(runs) > 1:
-        runs = sorted(runs, key=lambda run: (context.is_letters(run.key), not (run.literal and run.on_path)))
+        is_spelt = any(run.literal and context.is_letters(run.key) for run in runs)
+
+        def rank(run: Match) -> tuple[bool, bool, bool]:
+            is_letters = context.is_letters(run.key)
+            is_chance = is_spelt and not is_letters and run.fit < CHANCE_FIT  # as beside a dropped word
+            return is_chance, is_letters, not (run.literal and run.on_path)
+
+        runs = sorted(runs, key=rank)
     match, *match.others = runs
     # Letters spell many a word by chance, so they are a YES only by their score.
     match.literal = match.literal and not context.is_letters(match.key)

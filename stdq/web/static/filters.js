@@ -31,7 +31,7 @@ export function showChosen() {
   for (const name of SWITCHES) byId(name).checked = given.has(name);
   for (const name of ["since", "until"]) byId(name).value = given.get(name) ?? "";
   byId("method").value = given.get("method") ?? "auto";
-  byId("threshold").value = given.get("threshold") ?? 0.3;
+  byId("threshold").value = given.get("threshold") ?? 0.4;
   showThreshold();
 }
 

@@ -1,0 +1,34 @@
+"""Whether two words are forms of one, by Snowball's stemmers.
+
+The lists of lemmas.py tell that no better, and take up to three seconds to load.
+"""
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+from importlib import import_module
+
+from stdq.language.phones import table
+
+_STEMMERS = table(
+    "ar=arabic ca=catalan cs=czech da=danish de=german el=greek en=english eo=esperanto es=spanish"
+    " et=estonian eu=basque fa=persian fi=finnish fr=french ga=irish hi=hindi hu=hungarian hy=armenian"
+    " id=indonesian it=italian lt=lithuanian ne=nepali nl=dutch no,nb=norwegian pl=polish pt=portuguese"
+    " ro=romanian ru=russian sr,hr,bs=serbian sv=swedish ta=tamil tr=turkish uk=ukrainian yi=yiddish"
+)
+
+
+def are_forms_of_one(code: str, word: str, other: str) -> bool:
+    if code not in _STEMMERS or word[:2] != other[:2]:
+        return False
+    return word == other or _stem(code, word) == _stem(code, other)
+
+
+@lru_cache(1 << 14)
+def _stem(code: str, word: str) -> str:
+    return _stemmer(_STEMMERS[code])().stemWord(word)  # a new one each time, as threads cannot share it
+
+
+@cache
+def _stemmer(name: str) -> Callable:
+    """Not the package's `stemmer`, which gives PyStemmer's where that is installed, with other languages."""
+    return getattr(import_module(f"snowballstemmer.{name}_stemmer"), f"{name.title()}Stemmer")

@@ -1,0 +1,67 @@
+"""What a recording is said to be about: its name, and its title, guests, description and other metadata."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from stdq.language.spelling import unaccented
+from stdq.passages.batch import numbered
+from stdq.query.auto.leads import Leads, total
+from stdq.query.context import SearchContext
+from stdq.query.term import Words
+
+_NO_WORDS = "url", "date"
+_APART = bytes(letter if letter > 127 or chr(letter).isalnum() else ord(" ") for letter in range(256))
+_MARKS = re.compile(r"[^\w\0-\x7f]")
+
+
+class TitleFeatures(NamedTuple):
+    """People wrote these texts, so a name in them is spelt right. Without any, all are 0."""
+
+    term_in_title: np.ndarray
+    heard_in_title: np.ndarray
+    spelling_by_title: np.ndarray
+    heard_in_titles: np.ndarray
+
+
+def title_features(context: SearchContext, leads: Leads) -> np.ndarray:
+    """A row of `TitleFeatures` for each."""
+    names, recording = numbered([key.recording for key in leads.keys])
+    metadata, recordings = context.metadata(names), recording[leads.transcript].tolist()
+    texts = [_about(name, metadata[name]) for name in names]
+
+    def named(wordings: list[Words], ids: np.ndarray) -> np.ndarray:
+        ways = list(map(_ways, wordings))
+        pairs, pair = numbered(list(zip(ids.tolist(), recordings)))
+        return np.array([ways[at][0] in texts[own] or ways[at][1] in texts[own] for at, own in pairs])[pair]
+
+    has_term = named([term.words for term in leads.terms], leads.term)
+    has_heard = named(leads.spellings, leads.spelling) & ~leads.literal
+    columns = TitleFeatures(
+        term_in_title=has_term,
+        heard_in_title=has_heard,
+        spelling_by_title=total(leads.spelling, has_term) / (total(leads.spelling) + 1),
+        heard_in_titles=total(leads.spelling, has_heard) > 0,
+    )
+    return np.array(columns).T
+
+
+def _about(name: str, metadata: Mapping[str, str]) -> bytes:
+    return _plain(" ".join([name, *(value for key, value in metadata.items() if key not in _NO_WORDS)]))
+
+
+@lru_cache(1 << 14)
+def _ways(words: Words) -> tuple[bytes, bytes]:
+    """Apart, and as one word."""
+    return _plain.__wrapped__(" ".join(words)), _plain.__wrapped__("".join(words))
+
+
+@lru_cache(1 << 10)
+def _plain(text: str) -> bytes:
+    """Words without case or accents, each between spaces. Normalising show notes would take far longer."""
+    if not text.isascii():
+        text = re.sub(r"[^\0-\x7f]+", lambda run: _MARKS.sub(" ", unaccented(run[0].casefold())), text)
+    return b" %s " % b" ".join(text.lower().encode(errors="replace").translate(_APART).split())
