@@ -7,12 +7,10 @@ Each part rests on those before it, and learns only from data whose licence allo
 
 import json
 import pickle
-import random
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from subprocess import run
 
 import numpy as np
@@ -20,10 +18,7 @@ import numpy as np
 import stdq
 from benchmarks import compounds, pronouncer
 from benchmarks.pairs import PAIRS
-from benchmarks.tasks import CORPORA, LATTICES, LICENSED, PODCASTS, Task, cached
-from stdq.evaluation.nist import read_rttm
-from stdq.evaluation.terms import Term
-from stdq.language.frequencies import frequencies
+from benchmarks.tasks import LATTICES, LICENSED, PODCASTS, Task, cached
 from stdq.query.auto.comparison import Candidates
 from stdq.query.auto.confusions import articulatory
 from stdq.query.auto.model import VERSION, WEIGHTS, Model
@@ -32,36 +27,8 @@ from stdq.system.parallel import mapped
 from stdq.training import tuning
 from stdq.training.fitting import Recipe, fit
 
-
-class MoreTerms(Task):
-    """The same speech with other terms, which show more of its errors: rare words, and some never said."""
-
-    @property
-    def name(self) -> str:
-        return f"{super().name}, more terms"
-
-    @property
-    def terms(self) -> list[Term]:
-        said = {lexeme.word.lower() for lexeme in read_rttm(CORPORA / self.corpus / "reference.rttm.gz")}
-        known, taken = frequencies(self.language), {term.text.lower() for term in super().terms}
-        rare = [word for word in sorted(said - taken) if known.zipf(word) < RARE_ZIPF]
-        unsaid = [word for word in known.commonest(3) if word not in said and word not in taken]
-        drawn = random.Random(0).sample(unsaid, len(rare) // 3)
-        words = (word for word in (*rare, *drawn) if word.isalnum() and len(word) > 2)
-        return [Term(f"KW-{at}", word, {}) for at, word in enumerate(words)]
-
-    def archive(self) -> Path:
-        return Task(*self).archive()
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, MoreTerms) and self.name == other.name
-
-    def __hash__(self) -> int:
-        return hash(self.name)
-
-
-RARE_ZIPF = 3.3
-TRAINING = [*LICENSED, MoreTerms(*PODCASTS), *PAIRS]
+MORE_TERMS = PODCASTS._replace(more_terms=True)
+TRAINING = [*LICENSED, MORE_TERMS, *PAIRS]
 PILOT = [PODCASTS, LATTICES, *(task for task in LICENSED if task.corpus == "voices"), *PAIRS[5:8]]
 LATTICE_WEIGHT = 4  # one task has rivals, and they need a model too
 WEIGHT = {"earnings": 2, "podcasts": 4.5}  # only long recordings show a recogniser's habits
@@ -114,7 +81,7 @@ def stacked(
     """As `tuning.stacked`, and each place's fold."""
 
     def importance(task: Task, sample: tuning.Sample) -> float:
-        if isinstance(task, MoreTerms):
+        if task == MORE_TERMS:
             return 1
         absent = 1 if sample.occurrences else ABSENT_WEIGHT.get(task.corpus, 1)
         return absent * (LATTICE_WEIGHT if task.lattices else WEIGHT.get(task.corpus, 1))

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import pickle
+import random
 import re
 import shutil
 import subprocess
@@ -17,14 +18,17 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 from zipfile import ZipFile
 
+from stdq.evaluation.nist import read_rttm
 from stdq.evaluation.report import Occurrence
 from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import Term, read_terms
+from stdq.language.frequencies import frequencies
 
 ROOT = Path(__file__).parent.parent
 CORPORA = ROOT.parent / "shared" / "corpora"
 CACHE = ROOT / ".cache"
 RELEASES = {1: "469edfa", 2: "3c5c528"}
+RARE_ZIPF = 3.3
 
 
 class Task(NamedTuple):
@@ -33,11 +37,13 @@ class Task(NamedTuple):
     sources: tuple[str, ...]
     inside: str = ""  # a large archive that lies round it
     bare: bool = False  # it is indexed without its metadata
+    more_terms: bool = False  # it has other terms than its own, which show more of its errors
 
     @property
     def name(self) -> str:
         heard = self.sources[0] if len(self.sources) == 1 else f"{len(self.sources)} fused"
-        return f"{self.corpus}: {f'inside {self.inside}' if self.inside else heard}{', bare' * self.bare}"
+        kind = ", bare" * self.bare + ", more terms" * self.more_terms
+        return f"{self.corpus}: {f'inside {self.inside}' if self.inside else heard}{kind}"
 
     @property
     def lattices(self) -> bool:
@@ -45,7 +51,8 @@ class Task(NamedTuple):
 
     @property
     def terms(self) -> list[Term]:
-        return read_terms(CORPORA / self.corpus / "terms.kwlist.xml")
+        own = read_terms(CORPORA / self.corpus / "terms.kwlist.xml")
+        return self._other_terms(own) if self.more_terms else own
 
     @property
     def ecf(self) -> Path:
@@ -76,7 +83,17 @@ class Task(NamedTuple):
                 command = [sys.executable, "-m", "stdq", "index", str(path), str(files), *options]
                 subprocess.run(command, check=True, capture_output=True)
 
-        return made(self.name, index)
+        return made(self._replace(more_terms=False).name, index)
+
+    def _other_terms(self, own: list[Term]) -> list[Term]:
+        """Rare words that were said, and some that never were."""
+        said = {lexeme.word.lower() for lexeme in read_rttm(CORPORA / self.corpus / "reference.rttm.gz")}
+        known, taken = frequencies(self.language), {term.text.lower() for term in own}
+        rare = [word for word in sorted(said - taken) if known.zipf(word) < RARE_ZIPF]
+        unsaid = [word for word in known.commonest(3) if word not in said and word not in taken]
+        drawn = random.Random(0).sample(unsaid, len(rare) // 3)
+        words = (word for word in (*rare, *drawn) if word.isalnum() and len(word) > 2)
+        return [Term(f"KW-{at}", word, {}) for at, word in enumerate(words)]
 
 
 def made(name: str, make: Callable[[Path], object]) -> Path:

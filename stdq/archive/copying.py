@@ -109,4 +109,5 @@ def _write_archive(
     changed = adding.add(state, transcripts, {entry.key: former_digest(entry) for entry in entries})
     if learnt := settings.learnt():
         state.configure(learnt)
+        migrating.warn_of_old_weights(state.store.name, settings)
     return changed

@@ -23,7 +23,7 @@ def upgrade(state: ArchiveState) -> None:
                 warnings.warn(f"Upgrading {name} to this version of stdq. That happens once.", stacklevel=1)
                 _repack(state, state, settings)
                 state.store.configure(settings.stored)
-                _warn_of_old_weights(name, settings)
+                warn_of_old_weights(name, settings)
     except StdqError as error:
         with ExitStack() as cleanup:
             folder = cleanup.enter_context(TemporaryDirectory(prefix="stdq-"))
@@ -37,9 +37,10 @@ def upgrade(state: ArchiveState) -> None:
             f"which is slow. To end that, open it once with the right to write. The cause: {error}",
             stacklevel=1,
         )
+        warn_of_old_weights(name, settings)
 
 
-def _warn_of_old_weights(name: str, settings: Settings) -> None:
+def warn_of_old_weights(name: str, settings: Settings) -> None:
     from stdq.query.auto.model import is_outdated
 
     if settings.model and is_outdated(settings.model):

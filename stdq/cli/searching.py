@@ -125,10 +125,11 @@ class SearchCommand:
         with ExitStack() as stack:
             file = stack.enter_context(replacing(Path(call.output))) if call.output else sys.stdout
             progress = stack.enter_context(bar("Searching", total > 1 and not file.isatty()))
-            found = zip(self._terms, tracked(results, progress, total), strict=True)
+            found: Found = zip(self._terms, tracked(results, progress, total), strict=True)
+            found = _new(found, self._format) if only_hits else found
             formats.write(
                 self._format,
-                _new(found, self._format) if only_hits else _noted(found, self._format, total, bool(call.by)),
+                _noted(found, self._format, total, bool(call.by)),
                 file,
                 explain=call.explain,
                 terms_name=Path(call.terms or "").name,

@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from stdq.query.fuse import share_words
 from stdq.query.match import Match
 from stdq.query.options import Options
 
@@ -46,20 +47,15 @@ class _Moments:
         earliest, latest = match.start_ms - self._reach_ms, match.end_ms + self._reach_ms
         first = bisect_left(own, earliest - self._longest_ms, key=_start)
         close = (own[at] for at in range(first, bisect_right(own, latest, key=_start)))
-        return any(other.end_ms >= earliest and not _share_words(match, other) for other in close)
+        return any(other.end_ms >= earliest and not _overlap(match, other) for other in close)
 
 
 def _start(match: Match) -> int:
     return match.start_ms
 
 
-def _share_words(one: Match, other: Match) -> bool:
-    """By slots, since all the words of a subtitle have the same time."""
-    return any(
-        a.key == b.key and a.first_slot <= b.last_slot and b.first_slot <= a.last_slot
-        for a in (one, *one.others)
-        for b in (other, *other.others)
-    )
+def _overlap(one: Match, other: Match) -> bool:
+    return any(share_words(a, b) for a in (one, *one.others) for b in (other, *other.others))
 
 
 def operator_hint(terms: Iterable[str]) -> str:

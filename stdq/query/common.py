@@ -42,7 +42,7 @@ def crowds(context: SearchContext, plans: Sequence[Plan]) -> list[Crowd | None]:
     ]
     sizes = dict(zip(doubtful, context.store.sizes([scoped(context, asked[at]) for at in doubtful])))
     return [
-        Crowd.gathered(context, plan.literal) if sizes.get(at, 0) > most else None
+        Crowd.gathered(context, plan.literal, plan.judges) if sizes.get(at, 0) > most else None
         for at, plan in enumerate(plans)
     ]
 

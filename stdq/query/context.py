@@ -26,9 +26,12 @@ class Memo:
         self._latest: dict[tuple, tuple[object, Any]] = {}
 
     def __call__(self, build: Callable[..., T], source: object, *arguments: Hashable) -> T:
-        """`build(source, *arguments)`. The last result serves while `source` is the very same object."""
+        """`build(source, *arguments)`. The last result serves while `source` is the very same object.
+
+        A tuple, such as a revision, only has to be equal.
+        """
         known = self._latest.get((build, arguments))
-        if not known or known[0] is not source:
+        if not (known and (known[0] == source if isinstance(source, tuple) else known[0] is source)):
             known = self._latest[build, arguments] = source, build(source, *arguments)
         return known[1]
 

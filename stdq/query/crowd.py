@@ -20,12 +20,11 @@ from stdq.store.base import Query
 
 MADE = 5000  # matches at a time
 
+_IDS = "transcript", "passage", "speaker", "heard", "moment"
 _PLACED = "first_slot", "last_slot", "start_ms", "end_ms"
 ROW = np.dtype(
     [
-        *(
-            (name, np.int32) for name in ("transcript", "passage", "speaker", "heard", "moment")
-        ),  # all are ids
+        *((name, np.int32) for name in _IDS),
         *((name, np.uint32) for name in _PLACED),
         ("posterior", float),
         ("on_path", bool),
@@ -50,8 +49,11 @@ class Crowd:
     explanation: dict[str, float | str] = field(default_factory=dict)
 
     @classmethod
-    def gathered(cls, context: SearchContext, literal: Literal) -> "Crowd":
-        """Each moment scores its posterior, as a mean over the recording's sources."""
+    def gathered(cls, context: SearchContext, literal: Literal, doubts_letters: bool) -> "Crowd":
+        """Each moment scores its posterior, as a mean over the recording's sources.
+
+        With `doubts_letters`, a match in a CTC model's letters is a YES only by its score.
+        """
         keys = defaultdict[Key, int](count().__next__)  # each gives a new key the next id
         speakers, texts = defaultdict[str, int](count().__next__), defaultdict[str, int](count().__next__)
         width = max(map(len, literal.phrases))
@@ -65,9 +67,7 @@ class Crowd:
             for name in *_PLACED, "posterior", "on_path":
                 own[name] = located[name]
             at = located["passage"]
-            own["transcript"] = np.array(list(map(keys.__getitem__, map(attrgetter("key"), batch.passages))))[
-                at
-            ]
+            own["transcript"] = np.array([keys[passage.key] for passage in batch.passages])[at]
             own["passage"] = batch.numbers[at]
             own["heard"] = list(map(texts.__getitem__, heard(batch, runs)))
             own["speaker"] = list(map(speakers.__getitem__, _speakers(batch.passages, located)))
@@ -77,13 +77,12 @@ class Crowd:
         every["transcript"] = np.argsort([keys[key] for key in ordered]).astype(int)[every["transcript"]]
         crowd = cls(every, np.concatenate(local), ordered, list(speakers), list(texts))
         order = np.lexsort((*crowd.runs.T, every["last_slot"], every["first_slot"], every["transcript"]))
-        return crowd.only(order)._with_moments(context)
+        return crowd.only(order)._with_moments(context, doubts_letters)
 
     def only(self, rows: np.ndarray) -> "Crowd":
         chosen = rows.nonzero()[0] if rows.dtype == bool else rows
-        return replace(
-            self, rows=self.rows.take(chosen), runs=self.runs[chosen]
-        )  # `take` is quicker for records
+        kept = self.rows.take(chosen)  # for records, far quicker than an index
+        return replace(self, rows=kept, runs=self.runs[chosen])
 
     @cached_property
     def leaders(self) -> np.ndarray:
@@ -150,14 +149,12 @@ class Crowd:
                 match.explanation = {"posterior": match.posterior} | self.explanation
         return made
 
-    def _with_moments(self, context: SearchContext) -> "Crowd":
+    def _with_moments(self, context: SearchContext, doubts_letters: bool) -> "Crowd":
         """Given rows in the order of their places. Most are alone, and need not go through `fuse`."""
         rows, recognisers = self.rows, context.recognisers(self.keys)
         sources = np.array([recognisers[key[:2]] for key in self.keys], int)[rows["transcript"]]
-        is_auto = context.options.method == "auto"
-        is_letters = np.array([is_auto and context.is_letters(key) for key in self.keys], bool)[
-            rows["transcript"]
-        ]
+        of_letters = np.array([doubts_letters and context.is_letters(key) for key in self.keys], bool)
+        is_letters = of_letters[rows["transcript"]]
         rows["is_yes"], rows["score"] = rows["on_path"] & ~is_letters, rows["posterior"] / sources
         rows["moment"] = np.arange(len(rows))
 

@@ -128,9 +128,12 @@ def _may_be_one(one: Run, other: Run) -> bool:
     if one.key == other.key or isinstance(one, Spot):
         return one.key != other.key
     pairs = product((one, *one.others), (other, *other.others))
-    return all(
-        a.key != b.key or (a.first_slot <= b.last_slot and b.first_slot <= a.last_slot) for a, b in pairs
-    )
+    return all(a.key != b.key or share_words(a, b) for a, b in pairs)
+
+
+def share_words(one: Match | Spot, other: Match | Spot) -> bool:
+    """By slots, since all the words of a subtitle have the same time."""
+    return one.key == other.key and one.first_slot <= other.last_slot and other.first_slot <= one.last_slot
 
 
 def _shared_ms(one: Run, other: Run) -> int:

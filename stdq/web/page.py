@@ -18,6 +18,7 @@ from stdq.output.fields import record
 from stdq.output.paragraphs import preferred
 from stdq.output.table import cut_short
 from stdq.query.combining import operator_hint
+from stdq.query.decide import YES_SCORE
 from stdq.query.registry import METHODS
 from stdq.system.links import media_url, moment_url
 from stdq.web import overview, parameters, transcript
@@ -70,7 +71,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
         with reader.archive() as archive:
             info, name = archive.info(), Path(archive.name).name
         facts = {field: info[field] for field in ("recordings", "seconds", "language")}
-        return jsonify(name=name, **facts, methods=list(METHODS), token=token)
+        return jsonify(name=name, **facts, methods=list(METHODS), yes_score=YES_SCORE, token=token)
 
     @page.get("/search")
     def search() -> Response:

@@ -47,4 +47,5 @@ def known_forms(context: SearchContext, vocabulary: Vocabulary) -> KnownForms:
 
 
 def _distinct(forms: np.ndarray) -> np.ndarray:
+    """`np.unique` would import all of `numpy.ma`."""
     return np.array(sorted(set(forms.tolist())), int)

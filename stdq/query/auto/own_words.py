@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from stdq.query.auto.model import TOGETHER_FEATURES
-from stdq.query.logistic import change
+from stdq.query.logistic import change, logit
 
 SHARE = 0.25
 LEAST_LITERALS = 10  # so the recogniser can write the term
@@ -30,7 +30,5 @@ def share_kept(evidence: np.ndarray, written: int) -> np.ndarray | float:
 
 
 def explanation(probability: float, score: float) -> dict[str, float | str]:
-    if score == probability:
-        return {}
-    odds, new_odds = (value / (1 - value) for value in (probability, score))
-    return change("being a word of its own in this archive", math.log(new_odds / odds))
+    before, after = logit(np.array([probability, score]))
+    return change("being a word of its own in this archive", after - before) if after < before else {}

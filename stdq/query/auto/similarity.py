@@ -133,7 +133,10 @@ def similarity_features(
     term_core_words, core_words, shared = zip(*map(_cores, term_words, words))
     heard, core = _Wordings(map(wording, words)), _Wordings(map(wording, core_words))
     is_foreign = list(map(partial(_is_heard_as_foreign, language, wording), term_core_words, core.sounds))
-    term, term_core = (_Wordings(map(wording, own, is_foreign)) for own in (term_words, term_core_words))
+    term, term_core = (
+        _Wordings(wording(one, True) if is_so else wording(one) for one, is_so in zip(own, is_foreign))
+        for own in (term_words, term_core_words)
+    )
     a, b = term_core.letters, core.letters
     start, end = _each(Prefix.similarity, a, b), _each(Postfix.similarity, a, b)
     a_length, b_length, differ = _each(len, a), _each(len, b), _each(ne, a, b)
@@ -222,7 +225,7 @@ def _is_heard_as_foreign(
 ) -> bool:
     if not language.has_second_sounds:
         return False
-    first, second = wording(term, False).sounds, wording(term, True).sounds
+    first, second = wording(term).sounds, wording(term, True).sounds
     return first != second and _similarity(second, heard) > _similarity(first, heard)
 
 

@@ -50,16 +50,20 @@ def title_features(context: SearchContext, leads: Leads) -> np.ndarray:
 
 
 def _about(name: str, metadata: Mapping[str, str]) -> bytes:
-    return _plain(" ".join([name, *(value for key, value in metadata.items() if key not in _NO_WORDS)]))
+    return _plain_about(name, *(value for key, value in metadata.items() if key not in _NO_WORDS))
+
+
+@lru_cache(1 << 10)
+def _plain_about(*texts: str) -> bytes:
+    return _plain(" ".join(texts))
 
 
 @lru_cache(1 << 14)
 def _ways(words: Words) -> tuple[bytes, bytes]:
     """Apart, and as one word."""
-    return _plain.__wrapped__(" ".join(words)), _plain.__wrapped__("".join(words))
+    return _plain(" ".join(words)), _plain("".join(words))
 
 
-@lru_cache(1 << 10)
 def _plain(text: str) -> bytes:
     """Words without case or accents, each between spaces. Normalising show notes would take far longer."""
     if not text.isascii():

@@ -30,16 +30,9 @@ def topic_features(context: SearchContext, leads: Leads) -> np.ndarray:
         topic[rows] = _closeness(context, leads, rows, is_own[rows])
     seen = total(leads.spelling)
     of_spelling, of_literals = total(leads.spelling, topic) / seen, total(leads.term, topic * is_own)
-    columns = TopicFeatures(
-        topic=topic,
-        # It counts for less where either side has few places.
-        off_topic=(of_literals - of_spelling * literals)
-        / (literals + 3)
-        * seen
-        / (seen + 3)
-        * ~leads.literal,
-    )
-    return np.array(columns).T
+    # The gap between the two means counts for less where either side has few places.
+    gap = (of_literals - of_spelling * literals) / (literals + 3) * seen / (seen + 3)
+    return np.array(TopicFeatures(topic=topic, off_topic=gap * ~leads.literal)).T
 
 
 def _closeness(context: SearchContext, leads: Leads, rows: np.ndarray, is_own: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import { address, colour, go, set, terms } from "./address.js";
 import { byId, clock, element, number, percent, refill } from "./dom.js";
+import { archive } from "./server.js";
 
 const FEW = 5; // values of a filter that are shown unfolded
 const SWITCHES = ["inflect", "within", "all"];
@@ -31,7 +32,7 @@ export function showChosen() {
   for (const name of SWITCHES) byId(name).checked = given.has(name);
   for (const name of ["since", "until"]) byId(name).value = given.get(name) ?? "";
   byId("method").value = given.get("method") ?? "auto";
-  byId("threshold").value = given.get("threshold") ?? 0.4;
+  byId("threshold").value = given.get("threshold") ?? archive.yes_score;
   showThreshold();
 }
 
