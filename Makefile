@@ -48,6 +48,7 @@ kaldi: .venv/dev .cache/kaldi
 # The rest reads the corpora in ../shared, and prints the tables of docs/.
 bench: .venv/dev
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.about speed
 	$(BIN)/python -m benchmarks.recordings
 	$(BIN)/python -m benchmarks.lattices
 	$(BIN)/python -m benchmarks.compounds
@@ -60,6 +61,7 @@ bench: .venv/dev
 accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.haystack
+	$(BIN)/python -m benchmarks.about ranks
 	$(BIN)/python -m benchmarks.evidence
 	$(BIN)/python -m benchmarks.pronouncer
 	$(BIN)/python -m benchmarks.listening terms examples

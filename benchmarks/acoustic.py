@@ -37,6 +37,8 @@ from stdq.audio import phones, weights
 from stdq.audio.rescore import rescoring
 from stdq.audio.stretches import Audio, ranked
 from stdq.model import Hit
+from stdq.query.choosing import choose
+from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.hits import hits as query_hits
 from stdq.query.logistic import Evidence
@@ -48,7 +50,10 @@ LISTENING = "stdq/audio/*.py", "stdq/audio/rescore/*.py", "benchmarks/acoustic_p
 
 
 def hits(context: SearchContext, term: str, found: Sequence[Match]) -> list[Hit]:
-    return query_hits(context, QueryTerm.parse(term), found, None, TASK.reference.ecf.seconds)
+    scored = Scored([replace(match, sample=()) for match in found])  # so that no long shot is counted
+    return query_hits(
+        context, QueryTerm.parse(term), choose(context, scored, None, TASK.reference.ecf.seconds)
+    )
 
 
 def values(label: str, context: SearchContext, found: list[list[Match]]) -> None:
@@ -83,11 +88,9 @@ def rescored_auto(context: SearchContext, found: list[list[Match]], audio: Audio
     heard = [audio.likeliest(own, rescoring.COMPARED)[0] for own in found]
     values("none", context, found)
 
-    def scored(label: str, model: str, choose: Callable[[dict[str, Evidence]], Evidence]) -> None:
+    def scored(label: str, model: str, pick: Callable[[dict[str, Evidence]], Evidence]) -> None:
         cases = [
-            Case(term.text, own, choose(parts))
-            for term, own, parts in zip(TASK.terms, heard, listened)
-            if own
+            Case(term.text, own, pick(parts)) for term, own, parts in zip(TASK.terms, heard, listened) if own
         ]
         values(label, context, with_scores(found, cross_validate(model, cases)))
 

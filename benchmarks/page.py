@@ -18,7 +18,7 @@ SLOW_TERM = "the"
 def searched(url: str, term: str) -> float:
     """The seconds that the page's two requests take. An error ends the benchmark."""
     start = time.perf_counter()
-    for route in "search", "hits":
+    for route in "search", "groups":
         urlopen(f"{url}page/{route}?{urlencode({'q': term})}").read()
     return time.perf_counter() - start
 

@@ -201,6 +201,58 @@ class Archive:
         parsed = list(map(searching.parsed, terms))
         return searching.Search(self._state, Options.of(options)).results(parsed)
 
+    def about(
+        self, words: str | Sequence[str], *, loose: bool = True, **options: Unpack[SearchOptions]
+    ) -> list[dict[str, Any]]:
+        """Find the recordings that are about some words.
+
+        Args:
+            words: A text, with its phrases in double quotes. Or a list, each a word or a phrase.
+            loose: Leave out everyday words, find other forms too, and take a phrase that was never said word
+                by word. If false, the recordings are those of the hits that `search_all` gives.
+            options: As for `search`. `limit` and `sort` are for the recordings. By default all are returned.
+
+        Returns:
+            For each, the best first: its `recording`, `title`, `date`, `score` and `seconds`; its best few
+            `hits`; and its `mentions`, which has for each `term` the number of YES `hits` and of `maybe`, and
+            their `starts` (of a common term, only some).
+
+        Raises:
+            StdqError: As for `search`.
+        """
+        from stdq.archive.about import About
+
+        return About(self._state, Options.of(options), loose).rows(words)
+
+    def suggest(self, term: str, *, forms: bool = True) -> dict[str, Any]:
+        """Tell what else to search for.
+
+        Args:
+            term: A word or a phrase.
+            forms: Whether to look for its other forms. That may have to load a dictionary.
+
+        Returns:
+            `meant` is a near spelling that is common, if the term is hardly written, and else None. `forms`
+            lists the other forms that were said, which `inflect` finds. Each has its `term` and `count`.
+        """
+        from stdq.archive import suggesting
+
+        return suggesting.suggest(self._state, term, forms)
+
+    def complete(self, text: str, *, limit: int = 8) -> list[str]:
+        """Finish the last word of a text with the archive's words and names.
+
+        Args:
+            text: What was typed so far.
+            limit: The most to return.
+
+        Returns:
+            Whole texts, the likeliest first.
+        """
+        from stdq.archive import suggesting
+
+        return suggesting.complete(self._state, text, limit)
+
     def search_spoken(
         self,
         clip: FilePath,

@@ -1,17 +1,18 @@
 """Terms through the search, a few at a time, each few on one look at the store."""
 
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
-from stdq.model import Hits, Key
+from stdq.model import Hits, Key, T
 from stdq.query import common, registry, search
 from stdq.query.choosing import choose, match_verdict
-from stdq.query.combining import Combination, operator_hint
+from stdq.query.combining import Combination, operator_hint, star_hint
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.filters import Filter
@@ -41,6 +42,14 @@ def by_example(state: ArchiveState, name: str, options: Options, clip: "Clip | N
     return next(Search(state, options, clip=clip).results([[QueryTerm(name, ())]]))
 
 
+def patiently(read: Callable[[], T]) -> T:
+    """Read again if a writer got in the way."""
+    for _ in range(TRIES - 1):
+        with suppress(Changed):
+            return read()
+    return read()
+
+
 class Search:
     """One call's options. A wrong one is an error now, and not when the first result is taken."""
 
@@ -66,17 +75,15 @@ class Search:
             self._stated_seconds = read_ecf(options.ecf).seconds
 
     def results(self, terms: Sequence[Names]) -> Iterator[Hits]:
-        if hint := operator_hint(term.text for term in chain(*terms, self._others)):
-            warnings.warn(hint, stacklevel=1)
+        self._warn_of_operators(list(chain(*terms)))
         size = 1 if self._listens else SEARCH_TERMS  # listening takes seconds for each term
         for at in range(0, len(terms), size):
-            yield from self._patiently(terms[at : at + size])
+            yield from patiently(partial(self._hits, terms[at : at + size]))
 
-    def _patiently(self, terms: Sequence[Names]) -> list[Hits]:
-        for _ in range(TRIES - 1):
-            with suppress(Changed):
-                return self._hits(terms)
-        return self._hits(terms)
+    def _warn_of_operators(self, terms: Sequence[QueryTerm]) -> None:
+        texts = [term.text for term in (*terms, *self._others)]
+        for hint in filter(None, [operator_hint(texts), "" if self._options.prefix else star_hint(texts)]):
+            warnings.warn(hint, stacklevel=1)
 
     def _hits(self, terms: Sequence[Names]) -> list[Hits]:
         context = self._state.context(self._options)

@@ -40,6 +40,28 @@ Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Edits = Annotated[int, option("K", "For edits and bk-tree: the most edits in a part.")]
 Ratio = Annotated[float, option("R", "For edits and bk-tree: the most as a share of its letters.")]
 
+Recording = Annotated[str | None, option("GLOB", "Only recordings with such a name.")]
+Speaker = Annotated[str | None, option("NAME", "Only what this speaker said.")]
+Source = Annotated[str | None, option("NAME", "Only what this recogniser wrote.")]
+Where = Annotated[
+    list[str] | None, option("KEY=VALUE", "Only recordings with this metadata. It can be repeated.")
+]
+Since = Annotated[str | None, option("DATE", "Only recordings of this day, month or year on.")]
+Until = Annotated[str | None, option("DATE", "Only recordings up to this day, month or year.")]
+Near = Annotated[list[str] | None, option("TERM", "Only hits that are close to this term.")]
+NearSeconds = Annotated[float | None, option("N", "How close, for --near. Default: 30.")]
+With = Annotated[
+    list[str] | None,
+    option("TERM", "Only recordings that also have this term. It can be repeated.", "--with"),
+]
+Without = Annotated[
+    list[str] | None, option("TERM", "Only recordings that lack this term. It can be repeated.")
+]
+Prefix = Annotated[bool, Option("--prefix", help="Also find words that begin with the term.")]
+MatchCase = Annotated[
+    bool, Option("--match-case", help="Only hits that are written with the term's capitals.")
+]
+
 
 def settings(call: Context) -> dict[str, Any]:
     """The options that a new archive is made with, as `stdq.open` takes them."""

@@ -29,27 +29,22 @@ def search(
     all: Annotated[bool, Option("--all", help="Show the unlikely hits too.")] = False,
     limit: Annotated[int | None, option("N", "Show at most N hits a term.")] = None,
     explain: Annotated[bool, Option("--explain", help="Show why each hit scored what it did.")] = False,
-    recording: Annotated[str | None, option("GLOB", "Only recordings with such a name.")] = None,
-    speaker: Annotated[str | None, option("NAME", "Only what this speaker said.")] = None,
-    source: Annotated[str | None, option("NAME", "Only what this recogniser wrote.")] = None,
-    where: Annotated[
-        list[str] | None, option("KEY=VALUE", "Only recordings with this metadata. It can be repeated.")
-    ] = None,
-    since: Annotated[str | None, option("DATE", "Only recordings of this day, month or year on.")] = None,
-    until: Annotated[str | None, option("DATE", "Only recordings up to this day, month or year.")] = None,
-    near: Annotated[list[str] | None, option("TERM", "Only hits that are close to this term.")] = None,
-    seconds: Annotated[float | None, option("N", "How close, for --near. Default: 30.")] = None,
-    with_: Annotated[
-        list[str] | None,
-        option("TERM", "Only recordings that also have this term. It can be repeated.", "--with"),
-    ] = None,
-    without: Annotated[
-        list[str] | None, option("TERM", "Only recordings that lack this term. It can be repeated.")
-    ] = None,
-    sort: Annotated[str, option("ORDER", "score, time (within each recording) or date.")] = "score",
+    recording: options.Recording = None,
+    speaker: options.Speaker = None,
+    source: options.Source = None,
+    where: options.Where = None,
+    since: options.Since = None,
+    until: options.Until = None,
+    near: options.Near = None,
+    seconds: options.NearSeconds = None,
+    with_: options.With = None,
+    without: options.Without = None,
+    sort: Annotated[str, option("ORDER", "score, time (within each recording), date or newest.")] = "score",
     by: Annotated[str | None, option("GROUP", "Count the hits by spelling, recording or month.")] = None,
     inflect: Annotated[bool, Option("--inflect", help="Also find other forms of a word.")] = False,
     within: Annotated[bool, Option("--within", help="Also find a word inside compounds.")] = False,
+    prefix: options.Prefix = False,
+    match_case: options.MatchCase = False,
     glm: Annotated[Path | None, option("FILE", "Also find the spellings that these NIST rules give.")] = None,
     between: Annotated[
         bool, Option("--between", help="For a named method: allow other words inside a phrase.")

@@ -16,7 +16,7 @@ from stdq.cli.console import bar, counted, warn
 from stdq.errors import UsageError, choice
 from stdq.evaluation.terms import Term, TermList, read_term_list, term_id
 from stdq.model import Hit, tracked
-from stdq.output import cuts, formats
+from stdq.output import advice, cuts, formats
 from stdq.output.fields import media_lookup
 from stdq.output.formats import NIST
 from stdq.output.groups import GROUPINGS
@@ -87,6 +87,8 @@ class SearchCommand:
                 results = self._search(archive)
             results, kept = tee(results) if call.clips or call.join or call.save else (results, iter(()))
             self._write(archive, results, language, only_hits=bool(state))
+            if call.texts and not state and len(self._terms) <= NOTED_TERMS:
+                self._advise(archive)
             hits = list(chain.from_iterable(kept))
             if call.save:
                 archive.save_hits(hit for hit in hits if hit.decision)
@@ -117,6 +119,14 @@ class SearchCommand:
         parts = [names[at : at + SEARCH_TERMS] for at in range(len(first), len(names), SEARCH_TERMS)]
         others = mapped(partial(_search_part, call.location, self._options, []), parts)
         return chain(first, chain.from_iterable(others))
+
+    def _advise(self, archive: stdq.Archive) -> None:
+        """After the hits, which need not wait for it. Only a person wants to hear of other forms."""
+        call = self._call
+        with_forms = self._format == "table" and not (call.inflect or call.within or call.match_case)
+        for text in call.texts if not call.prefix else ():
+            for sentence in advice.sentences(archive.suggest(text, forms=with_forms)):
+                warn(sentence if len(self._terms) == 1 else f'For "{text}": {sentence}')
 
     def _write(
         self, archive: stdq.Archive, results: Iterable[list[Hit]], language: str, only_hits: bool

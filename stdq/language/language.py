@@ -104,6 +104,11 @@ class Language:
         return spelling.foreign_rules(self.code) is not None
 
     @cached_property
+    def fillers(self) -> list[str]:
+        """What is said while one looks for a word."""
+        return spelling.facts(self.code).get("fillers", "").split()
+
+    @cached_property
     def has_frequencies(self) -> bool:
         return word_list(self.code) is not None
 

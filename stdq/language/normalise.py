@@ -11,6 +11,7 @@ from stdq.language.folding import DOTTED_I, fold
 
 VERSION = 2  # an archive records it: other rules would file the same text under other words
 MAX_LETTERS = 60  # of a word; the rest is cut, so that a token fits the engine's 255 bytes
+PUNCTUATION = "\"'.,;:!?…“”„«»()[]。、，！？"  # that stands round a written word
 
 _SIGNS = str.maketrans(dict.fromkeys("’‘ʼʻ`´′׳", "'") | {"٫": ".", "٬": ",", "٪": "%"})
 # Thai, Lao, Myanmar, Khmer, kana and Han put no spaces between words, so each letter counts as one.

@@ -127,6 +127,37 @@ def ordinal(code: str, number: int) -> Words:
     return tuple(normalise.words(_say(code, number, "ordinal"), code))
 
 
+def ordinal_figures(code: str, number: int) -> list[str]:
+    """Such as `28th`. Where an ordinal is written with a full stop, there is none."""
+    said = "".join(ordinal(code, number))
+    return [f"{number}{ending}" for ending in facts(code).get("ordinal_endings", ()) if said.endswith(ending)]
+
+
+@cache
+def names(code: str, number: int) -> list[str]:
+    """Its usual name, and those that it has in a time or a string of digits, as `oh` is for 0."""
+    others = facts(code).get("digits", {}).get("names", {}).get(str(number), [])
+    return [" ".join(normalise.words(_say(code, number), code)), *others]
+
+
+def is_numeral(code: str, word: str) -> bool:
+    """Whether it has a digit, or may be a number's name. This loads none of the CLDR's rules."""
+    if not word.isalpha():
+        return any(map(str.isdecimal, word))
+    if "numerals" not in facts(code):
+        return False
+    pattern, values = _numerals(code)
+    found = pattern.findall(word)
+    return word == "".join(found) and any(values[part] not in ("0", ".") for part in found)
+
+
+def runs_on(code: str, word: str, following: str) -> bool:
+    """Whether a number goes on in the next word, as `twenty` does in `twenty eighth`."""
+    values = _numerals(code)[1] if "numerals" in facts(code) else {}
+    tens, units = values.get(word, ""), values.get(following, "")
+    return bool(re.fullmatch("[2-9]0 [1-9]", f"{tens} {units}"))
+
+
 def _cardinal(code: str, number: int) -> list[str]:
     """No words at all if the language has no rules for numbers."""
     return [word for word in normalise.words(_say(code, number), code) if not word.isdecimal()]

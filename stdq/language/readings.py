@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 
-from stdq.language import accents, amounts, clitics, numbers, roman
+from stdq.language import abbreviations, accents, amounts, clitics, digits, notations, numbers, roman
 from stdq.language.numbers import Words
 from stdq.language.spelling import facts
 
-MAX_READINGS, MAX_AMOUNTS = 6, 48
+MAX_READINGS, MAX_AMOUNTS, MAX_NOTATIONS = 6, 48, 128
 # Case is lost, so any short word may be an acronym, unless it is this common (Zipf, by its length).
 _ORDINARY = {2: 5.5, 3: 4.7, 4: 3.0}
 _LETTER = r"(?<!\S)[a-z]"
@@ -18,13 +18,17 @@ def readings(code: str, words: Words, zipf: Callable[[str], float]) -> list[Word
         return [way for way in dict.fromkeys(ways) if way and way != words][:most]
 
     figures = numbers.in_figures(code, words)
-    # Read word by word, `$3 million` would be "three dollars million".
-    by_word = () if amounts.is_money(code, figures) else _readings(code, words, figures, zipf)
+    # Read word by word, `$3 million` would be "three dollars million", and `4:00` any "four".
+    is_whole = amounts.is_money(code, figures) or notations.is_full_hour(code, words)
+    by_word = () if is_whole else _readings(code, words, figures, zipf)
     ways = [
         *others([accents.restored(code, words, zipf)], 1),
         *others(roman.readings(code, figures, zipf), MAX_READINGS),
         *others(by_word, MAX_READINGS),
         *others(amounts.readings(code, figures), MAX_AMOUNTS),
+        *others(abbreviations.readings(code, words), MAX_AMOUNTS),
+        *others(notations.readings(code, words), MAX_NOTATIONS),
+        *others(digits.readings(code, words), MAX_NOTATIONS),
     ]
     return list(dict.fromkeys(ways))
 

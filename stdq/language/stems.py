@@ -3,12 +3,15 @@
 The lists of lemmas.py tell that no better, and take up to three seconds to load.
 """
 
+import sys
 from collections.abc import Callable
 from functools import cache, lru_cache
 from importlib import import_module
+from importlib.util import find_spec, module_from_spec
 
 from stdq.language.phones import table
 
+_PACKAGE = "_stdq_snowball"
 _STEMMERS = table(
     "ar=arabic ca=catalan cs=czech da=danish de=german el=greek en=english eo=esperanto es=spanish"
     " et=estonian eu=basque fa=persian fi=finnish fr=french ga=irish hi=hindi hu=hungarian hy=armenian"
@@ -18,17 +21,23 @@ _STEMMERS = table(
 
 
 def are_forms_of_one(code: str, word: str, other: str) -> bool:
-    if code not in _STEMMERS or word[:2] != other[:2]:
+    if word[:2] != other[:2]:
         return False
-    return word == other or _stem(code, word) == _stem(code, other)
+    return word == other or stem(code, word) == stem(code, other)
 
 
 @lru_cache(1 << 14)
-def _stem(code: str, word: str) -> str:
+def stem(code: str, word: str) -> str:
+    if code not in _STEMMERS:
+        return word
     return _stemmer(_STEMMERS[code])().stemWord(word)  # a new one each time, as threads cannot share it
 
 
 @cache
 def _stemmer(name: str) -> Callable:
-    """Not the package's `stemmer`, which gives PyStemmer's where that is installed, with other languages."""
-    return getattr(import_module(f"snowballstemmer.{name}_stemmer"), f"{name.title()}Stemmer")
+    """From its own file. The package would load every language, or PyStemmer's, which has other ones."""
+    if _PACKAGE not in sys.modules:
+        spec = find_spec("snowballstemmer")
+        assert spec
+        sys.modules[_PACKAGE] = module_from_spec(spec)  # which is never run
+    return getattr(import_module(f"{_PACKAGE}.{name}_stemmer"), f"{name.title()}Stemmer")

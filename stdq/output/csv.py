@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from typing import TextIO
 
 from stdq.output.fields import OutputOptions, Results, table
@@ -11,7 +12,11 @@ _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]")
 
 
 def write(results: Results, file: TextIO, options: OutputOptions) -> None:
-    csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in table(results, options))
+    write_rows(table(results, options), file)
+
+
+def write_rows(rows: Iterable[Iterable[object]], file: TextIO) -> None:
+    csv.writer(file, lineterminator="\n").writerows(map(_cell, row) for row in rows)
 
 
 def _cell(value: object) -> object:

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from stdq.errors import choice
-from stdq.language.normalise import words
+from stdq.language.normalise import PUNCTUATION, words
 from stdq.model import Hit, tallies
 
 _spelling = lru_cache(1 << 10)(lambda heard: " ".join(words(heard)))
@@ -16,7 +16,6 @@ GROUPINGS: dict[str, Callable[[Hit], str]] = {
     "month": lambda hit: hit.date[:7],
 }
 _OF_BEST = "score", "recording", "start", "title", "date", "link"
-_PUNCTUATION = "\"'.,;:!?…“”„«»()[]。、，！？"
 
 
 def group_fields(by: str) -> tuple[str, ...]:
@@ -47,7 +46,7 @@ def group_hits(hits: Iterable[Hit], *, by: str = "spelling") -> list[dict[str, A
         if by == "spelling":  # as it was most often written
             written = Counter[str]()
             for tally in own:
-                written[tally.best.heard.strip(_PUNCTUATION)] += tally.hits
+                written[tally.best.heard.strip(PUNCTUATION)] += tally.hits
             name = min(written, key=lambda text: (-written[text], text))
         best = min((tally.best for tally in own), key=lambda hit: (-hit.score, hit.recording, hit.start))
         recordings = len({tally.best.recording for tally in own})

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Iterator, Sequence
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from stdq.model import Hit, Hits, tallies
 from stdq.output.fields import OutputOptions, Results
@@ -14,9 +14,20 @@ _CONTEXT_LETTERS = 32
 _BAR_LETTERS = 20
 
 
+class Styles(NamedTuple):
+    bold: str = ""
+    dim: str = ""
+    mark: str = ""
+    plain: str = ""
+
+    @classmethod
+    def of(cls, file: TextIO) -> "Styles":
+        colour = file.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        return cls("\x1b[1m", "\x1b[2m", "\x1b[1;36m", "\x1b[0m") if colour else cls()
+
+
 def write(results: Results, file: TextIO, options: OutputOptions) -> None:
-    colour = file.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
-    bold, dim, mark, plain = ("\x1b[1m", "\x1b[2m", "\x1b[1;36m", "\x1b[0m") if colour else ("",) * 4
+    bold, dim, _, plain = styles = Styles.of(file)
     for number, (term, hits) in enumerate(results):
         cells = ", ".join(f"{column} {term.cell(column)}" for column in options.columns if term.cell(column))
         heading = f"{bold}{one_line(term.text)}{plain}" + (f" ({one_line(cells)})" if cells else "")
@@ -29,13 +40,18 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
         yes = "YES".ljust(max((len(hit.verdict) for hit in hits), default=0))
         for hit, place in zip(hits, _aligned(_places(hits))):
             verdict = yes if hit.verdict == "YES" else f"{dim}maybe{plain}"
-            before, after = _cut(hit.before[::-1])[::-1], _cut(hit.after)
-            context = f"{one_line(before)} {mark}[{one_line(hit.heard)}]{plain} {one_line(after)}".strip()
-            file.write(f"  {place}  {clock(hit.start)}  {hit.score:.3f}  {verdict}  {context}\n")
+            file.write(
+                f"  {place}  {clock(hit.start)}  {hit.score:.3f}  {verdict}  {in_context(hit, styles)}\n"
+            )
             if hit.link not in ("", hit.url):  # it leads to the moment
                 file.write(f"      {dim}{one_line(hit.link)}{plain}\n")
             if options.explain:
                 file.writelines(f"      {dim}{one_line(line)}{plain}\n" for line in _explanation(hit))
+
+
+def in_context(hit: Hit, styles: Styles) -> str:
+    before, after = one_line(_cut(hit.before[::-1])[::-1]), one_line(_cut(hit.after))
+    return f"{before} {styles.mark}[{one_line(hit.heard)}]{styles.plain} {after}".strip()
 
 
 def _counts(hits: Sequence[Hit], counts_all: bool) -> str:

@@ -10,7 +10,7 @@ from stdq.model import Key
 from stdq.passages.batch import numbered, ranges
 from stdq.passages.cutting import Cut
 from stdq.passages.encoding import CERTAIN, OPENS_SLOT, turns_of
-from stdq.passages.tokens import GRAM, LOTS, WORD, language_token, speaker_token
+from stdq.passages.tokens import DIALOGUE, GRAM, LOTS, WORD, language_token, speaker_token
 
 TRIGRAM_POSTERIOR = 0.05  # rarer rivals would file every lattice passage under every trigram
 _BITS = 21  # of a code point, so that three fit one integer
@@ -38,8 +38,9 @@ class _Strands(NamedTuple):
 
 def postings(cut: Cut, language: str) -> Postings:
     size, begins, ends = len(cut.edges), cut.edges[:, 0], cut.edges[:, 2]
-    speakers = ((name, at) for at, notes in enumerate(cut.notes) for *_, name in turns_of(notes) if name)
-    labels = [(speaker_token(name), at) for name, at in speakers]
+    speakers = [(at, {name for *_, name in turns_of(notes)}) for at, notes in enumerate(cut.notes) if notes]
+    labels = [(speaker_token(name), at) for at, names in speakers for name in sorted(names) if name]
+    labels += [(DIALOGUE, at) for at, names in speakers if len(names) > 1]
     labels += [(language_token(language), at) for at in range(size)]
     tokens, label_ids = numbered([token for token, _ in labels])
     # A pair is one integer, so that a single sort shows those that repeat.

@@ -4,6 +4,7 @@ from hashlib import blake2b
 
 # A token is one of these letters and then its text. It holds no white space and is at most 255 bytes.
 WORD, GRAM, SPEAKER, LANGUAGE, LOT = "w", "g", "p", "l", "s"
+DIALOGUE = SPEAKER + "many"  # for a passage with more than one
 # Half of all passages are filed under the first, half of those under the second too, and so on.
 LOTS = [f"{LOT}{number}" for number in range(1, 25)]
 

@@ -85,6 +85,11 @@ class Vocabulary:
         items = self.gaps.searchsorted(np.flatnonzero(np.frombuffer(self.text, np.uint8) > 127)) - 1
         return sorted(set(self.texts(WORD, items[items % 3 == WORD] // 3)))
 
+    def beginning_with(self, start: str) -> list[str]:
+        """The words that do. This reads the raw text, which is far quicker than making `words`."""
+        pattern = b"\n(" + re.escape(start.encode(errors="replace")) + b"[^ ]*) [^ ]* (?=\n)"
+        return list(dict.fromkeys(map(bytes.decode, re.findall(pattern, self.text))))
+
     def column(self, which: int) -> np.ndarray:
         """Each form's `WORD`, `SOUNDS` or `SPELLING`. For a few forms, `texts` is quicker."""
         return self._columns[which::3]

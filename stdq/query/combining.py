@@ -69,3 +69,14 @@ def operator_hint(terms: Iterable[str]) -> str:
                 f'To combine terms, write: "{first}" {" ".join(others)}'
             )
     return ""
+
+
+def star_hint(terms: Iterable[str]) -> str:
+    """For the first term that ends like a wildcard. `A*` is a name."""
+    for term in terms:
+        if re.search(r"\w\w\*$", term):
+            return (
+                f'The star of "{term}" is no wildcard here. '
+                f'For the words that begin so, write: "{term[:-1]}" --prefix'
+            )
+    return ""

@@ -10,7 +10,7 @@ from stdq.query.options import Options
 CEILING = 0.5
 # Without a floor, a term that nobody said gets its least bad candidate as a YES. So a term's first YES
 # must do as well as if the term were expected a few times. Once it has one, the floor is low.
-FIRST_COUNT, FIRST_FLOORS = 2.5, (0.06, 0.12)
+FIRST_COUNT, FIRST_FLOORS = 2.5, (0.06, 0.13)
 LATTICE_FLOORS = 0.06, 0.25  # a lattice has a bad candidate for nearly every term
 FLOOR = 0.005
 YES_SCORE = 0.4  # from which a hit is a YES for a person. ATWV's threshold also takes long shots.

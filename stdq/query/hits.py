@@ -1,6 +1,6 @@
 """From a term's chosen matches to the hits that the user sees: sort, cut off, and count the rest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
@@ -25,13 +25,14 @@ def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
     described = cache(lambda recording: metadata_fields(about[recording]))
     sampled = cut_short(context, shown)
 
-    def recording_order(recording: str) -> tuple[str, str]:
-        return about[recording].get("date", "~") * (options.sort == "date"), recording  # no date comes last
+    ranks = recording_ranks(
+        options.sort, {key.recording: about[key.recording].get("date", "") for key in keys}
+    )
 
     def order(match: Match) -> tuple:
         if options.sort == "score":
             return -match_score(options, match), match.key, match.first_slot
-        return recording_order(match.key.recording), match.start_ms, match.key, match.first_slot
+        return ranks[match.key.recording], match.start_ms, match.key, match.first_slot
 
     def hit(match: Match) -> Hit:
         score, fields = match_score(options, match), described(match.key.recording)
@@ -60,8 +61,7 @@ def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
 
     counted = []
     if crowd:
-        names = sorted({key.recording for key in crowd.keys}, key=recording_order)
-        moments = _in_order(context, crowd, names)
+        moments = _in_order(context, crowd, ranks)
         shown = [*shown, *crowd.matches(context, moments[: options.limit])]
         if options.limit:
             cells = _cells(context, crowd, moments[options.limit :])
@@ -76,7 +76,16 @@ def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
     return found
 
 
-def _in_order(context: SearchContext, crowd: Crowd, recordings: Sequence[str]) -> np.ndarray:
+def recording_ranks(order: str, dates: Mapping[str, str]) -> dict[str, int]:
+    """Each recording's place. By date, those without one come last."""
+    names = sorted(dates)
+    if order in ("date", "newest"):
+        names.sort(key=dates.__getitem__, reverse=order == "newest")
+        names.sort(key=lambda name: not dates[name])
+    return {name: rank for rank, name in enumerate(names)}
+
+
+def _in_order(context: SearchContext, crowd: Crowd, ranks: Mapping[str, int]) -> np.ndarray:
     """The moments, as `hits` sorts matches."""
     leaders = crowd.leaders
     transcript, slot, start_ms = (
@@ -84,7 +93,6 @@ def _in_order(context: SearchContext, crowd: Crowd, recordings: Sequence[str]) -
     )
     if context.options.sort == "score":
         return np.lexsort((slot, transcript, -crowd_scores(context.options, crowd)[leaders]))
-    ranks = {name: rank for rank, name in enumerate(recordings)}
     return np.lexsort(
         (slot, transcript, start_ms, np.array([ranks[key.recording] for key in crowd.keys])[transcript])
     )

@@ -46,7 +46,8 @@ class Match:
     explanation: dict[str, float | str] = field(default_factory=dict)  # what `--explain` shows
     others: Sequence["Match"] = ()  # the runs that were merged into this one, such as other sources'
     deeper: bool = False  # only a filter's own candidates had it, so it has no say in the threshold
-    sample: Sequence[Passage] = ()  # the passages that were judged, if its spelling may be in others too
+    # The passages that were judged, if its spelling may be in others too
+    sample: Sequence[Passage] = field(default=(), repr=False)
 
     def place(self) -> tuple:
         return self.key, self.first_slot, self.last_slot, self.words

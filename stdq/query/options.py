@@ -12,7 +12,7 @@ from stdq.system.files import FilePath
 
 DECISIONS = ("default", "tst")
 RESCORINGS = ("dtw", "ssm")
-ORDERS = ("score", "time", "date")
+ORDERS = ("score", "time", "date", "newest")
 NEAR_SECONDS = 30.0
 
 Conditions = Mapping[str, str | Sequence[str]] | Sequence[str]
@@ -50,7 +50,7 @@ class SearchOptions(TypedDict, total=False):
     without: str | Sequence[str] | None
     """Only the recordings that have no YES for this term, or for any of these."""
     sort: str
-    """The order: "score" (the default), "time" (by recording and start) or "date" (oldest first)."""
+    """The order: "score" (the default), "time" (in each recording), "date" (oldest first) or "newest"."""
     decision: str
     """How each term's threshold is set: "default", or "tst" for Miller's plain formula."""
     threshold: float | None
@@ -61,6 +61,10 @@ class SearchOptions(TypedDict, total=False):
     """Also find other forms of a word."""
     within: bool
     """Also find a word inside compounds."""
+    prefix: bool | Literal["*"]
+    """Also find the words that begin with the term's last one. With "*", only if it ends in a star."""
+    match_case: bool
+    """Only the hits that are written with the term's capitals."""
     glm: FilePath | None
     """Also find the spellings that the rules in this NIST file give."""
     between: bool
@@ -103,6 +107,8 @@ class Options:
     ecf: FilePath | None = None
     inflect: bool = False
     within: bool = False
+    prefix: bool | Literal["*"] = False
+    match_case: bool = False
     glm: FilePath | None = None
     between: bool = False
     penalty: float = 0.0
@@ -148,6 +154,9 @@ class Options:
     def other_terms(self) -> list[str]:
         """Those that choose among the hits."""
         return list(dict.fromkeys([*self.terms("near"), *self.terms("with_"), *self.terms("without")]))
+
+    def is_prefix(self, term: str) -> bool:
+        return term.rstrip().endswith("*") if self.prefix == "*" else bool(self.prefix)
 
     def reach(self) -> float:
         return NEAR_SECONDS if self.seconds is None else self.seconds

@@ -29,21 +29,27 @@ def method(name: str) -> Callable[[SearchContext, QueryTerm], Plan]:
     return _load(METHODS[choice("method", name, METHODS)])
 
 
-def _load(place: str) -> Callable[[SearchContext, QueryTerm], Any]:
+def _load(place: str) -> Callable[..., Any]:
     return resolve_name(f"stdq.query.{place}")
 
 
 def plans(context: SearchContext, term: QueryTerm) -> list[Plan]:
     """The method's plan, then one for each option that adds matches. Their matches are merged."""
     options = context.options
-    added = {"methods.glm:glm": options.glm, "methods.forms:forms": options.inflect or options.within}
+    added = {
+        "methods.glm:glm": options.glm,
+        "methods.forms:forms": options.inflect or options.within,
+        "methods.prefix:prefix": options.is_prefix(term.text),
+        "methods.interrupted:interrupted": options.method == "auto",
+    }
     planners = [method(options.method), *(_load(place) for place, asked in added.items() if asked)]
-    return [planner(context, term) for planner in planners]
+    return [plan for planner in planners if (plan := planner(context, term))]
 
 
 def tokens(context: SearchContext, terms: Sequence[QueryTerm]) -> set[str]:
     """The tokens whose counts the method will ask for, so that a term list can ask once."""
     if context.options.method == "auto":
         counted = _load("auto.candidates:counted")
-        return {token for term in terms if term.words for token in counted(context, term)}
+        own = (token for term in terms if term.words for token in counted(context, term))
+        return {*own, *_load("methods.interrupted:signs")(context)}
     return {WORD + word for term in terms for word in term.words}

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 
 from stdq.query import common, marks, registry
+from stdq.query.casing import cased_like
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.filters import Filter
@@ -32,7 +33,8 @@ def scored(
         tokens = {token for own in each for token in registry.tokens(own, _normalised(own, terms))}
     context.counts(tokens)
     by_language = [_in_language(own, _normalised(own, terms), narrowed) for own in context.by_language()]
-    return [common.merged(context, found) for found in zip(*by_language)]
+    found = [common.merged(context, own) for own in zip(*by_language)]
+    return list(map(cased_like, terms, found)) if context.options.match_case else found
 
 
 def marked(context: SearchContext, term: QueryTerm, found: Scored) -> Scored:

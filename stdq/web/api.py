@@ -3,9 +3,12 @@
 from flask import Blueprint, Response, jsonify, request
 
 from stdq import group_hits
+from stdq.output import recordings
 from stdq.output.fields import record
 from stdq.web import parameters
 from stdq.web.reader import Reader
+
+RECORDINGS = 10  # unless a limit is given
 
 
 def routes(reader: Reader) -> Blueprint:
@@ -27,6 +30,12 @@ def routes(reader: Reader) -> Blueprint:
         records = [record(hit, options.get("explain", False)) for hits in by_term for hit in hits]
         total = {"total": sum(hits.total for hits in by_term)} if "limit" in options else {}
         return jsonify(hits=records, **total, **notes)
+
+    @api.get("/about")
+    def about() -> Response:
+        terms, options = parameters.terms(), {"limit": RECORDINGS} | parameters.options()
+        rows = reader.about(terms if len(terms) > 1 else terms[0], **options)
+        return jsonify(recordings=[recordings.plain(row, bool(options.get("explain"))) for row in rows])
 
     @api.get("/show")
     def show() -> Response:

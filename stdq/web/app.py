@@ -1,4 +1,4 @@
-"""The server: who may ask, and how errors are told. `api.py` and `page.py` have the routes."""
+"""The server: who may ask, and how errors are told. `api.py`, `page.py` and `asking.py` have the routes."""
 
 import ipaddress
 import re
@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from stdq import Archive
 from stdq.errors import StdqError, UsageError
-from stdq.web import api, page
+from stdq.web import api, asking, page
 from stdq.web.reader import Reader
 
 HEADERS = {
@@ -35,6 +35,7 @@ def create_app(open_archive: Callable[[], Archive], hosts: Iterable[str] = (), m
     reader = Reader(open_archive)
     app.register_blueprint(api.routes(reader), url_prefix="/api")
     app.register_blueprint(page.routes(reader, token), url_prefix="/page")
+    app.register_blueprint(asking.routes(reader), url_prefix="/page")
 
     @app.get("/")
     def index() -> Response:

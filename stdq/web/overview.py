@@ -8,6 +8,7 @@ from typing import Any
 from stdq import Hit, group_hits
 from stdq.language.normalise import words
 from stdq.model import Tally
+from stdq.query.hits import recording_ranks
 
 VALUES = 30  # of one filter
 VALUE_LETTERS = 60  # a longer value is a description
@@ -18,7 +19,8 @@ def listed(by_term: Sequence[Sequence[Hit]], order: str) -> list[Hit]:
     """All terms' hits in one list, YES before maybe. The page names a hit by its place in this list."""
     hits = sorted(chain(*by_term), key=lambda hit: -hit.score if order == "score" else 0)
     if order != "score":
-        hits.sort(key=lambda hit: ((hit.date or "~") * (order == "date"), hit.recording, hit.start))
+        ranks = recording_ranks(order, {hit.recording: hit.date for hit in hits})
+        hits.sort(key=lambda hit: (ranks[hit.recording], hit.start))
     return sorted(hits, key=lambda hit: hit.verdict != "YES")
 
 

@@ -25,6 +25,7 @@ from stdq.web import overview, parameters, transcript
 from stdq.web.downloads import download
 from stdq.web.excerpt import excerpt
 from stdq.web.reader import Found, Reader
+from stdq.web.rows import hit_row, plays, spot
 
 ROWS = 50  # of a list that are sent at once
 LISTED = 2000  # of a common term's hits. All are counted.
@@ -38,7 +39,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
     page = Blueprint("page", __name__)
 
     def found(**changes: Any) -> Found:
-        options = {"limit": LISTED} | parameters.options() | {"explain": True} | changes
+        options = {"limit": LISTED} | parameters.of_page() | {"explain": True} | changes
         return reader.search(parameters.terms(), **options)
 
     def listed(**changes: Any) -> list[Hit]:
@@ -82,14 +83,14 @@ def routes(reader: Reader, token: str) -> Blueprint:
         spellings = [
             one
             for term, own in zip(terms, by_term)
+            if not term.endswith("*")  # its words are no mishearings
             for one in overview.spellings(term, own, hits, marks[term])
         ]
         counted = [tally for own in by_term for tally in tallies(own)]
         sure, total = [one for one in counted if one.best.verdict == "YES"], sum(own.total for own in by_term)
         notes = [OPERATOR_HINT if note == operator_hint(terms) else note for note in dict.fromkeys(notes)]
-        notes += [UNLISTED.format(len(hits))] * (len(hits) < total) + list(
-            filter(None, map(cut_short, by_term))
-        )
+        notes += [UNLISTED.format(len(hits))] * (len(hits) < total and request.args.get("view") == "hits")
+        notes += filter(None, map(cut_short, by_term))
         return jsonify(
             yes=sum(one.hits for one in sure),
             maybe=total - sum(one.hits for one in sure),
@@ -109,7 +110,11 @@ def routes(reader: Reader, token: str) -> Blueprint:
 
     @page.get("/hit")
     def details() -> Response:
-        hit = named(listed(), request.args.get("hit", ""))
+        asked = request.args.get("spot", type=int)
+        there = [one for one in hits_in(request.args.get("open", "")).values() if spot(one) == asked]
+        if not there:
+            abort(409, CHANGED)
+        hit = min(there, key=lambda one: one.term != request.args.get("term"))
         own = (one for one in reader.transcripts(hit.recording) if one.key[1:] == (hit.channel, hit.source))
         slots = excerpt([slot for one in own for network in one.networks for slot in network.slots], hit)
         has_rivals = any(rival["word"] for slot in slots for rival in slot["rivals"][1:])
@@ -133,7 +138,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
             **{key: shown[0].metadata.get(key, "") for key in ("title", "date")},
             language=shown[0].language,
             seconds=max(one.duration or 0 for one in shown),
-            hits=[[rank, hit.term, hit.verdict, _plays(hit)[0]] for rank, hit in hits.items()],
+            hits=[[rank, hit.term, hit.verdict, plays(hit)[0], spot(hit)] for rank, hit in hits.items()],
         )
 
     @page.get("/recordings")
@@ -204,17 +209,8 @@ def routes(reader: Reader, token: str) -> Blueprint:
 
 
 def _row(rank: int, hit: Hit) -> dict[str, Any]:
-    return record(hit) | {
-        "rank": rank,
-        "name": f"{rank}@{_start_ms(hit)}",
-        "play": _plays(hit),
-        "literal": words(hit.heard) == words(hit.term),
-    }
+    return hit_row(hit) | {"rank": rank, "name": f"{rank}@{_start_ms(hit)}"}
 
 
 def _start_ms(hit: Hit) -> str:
     return str(round(1000 * hit.start))
-
-
-def _plays(hit: Hit) -> tuple[float, float]:
-    return hit.play or (hit.start, hit.start + hit.duration)

@@ -13,7 +13,7 @@ _REPEATED = {"where": "where", "near": "near", "with": "with_", "without": "with
 # The search options that a URL may set. None of them names a file.
 PARAMETERS: dict[str, Any] = {
     **dict.fromkeys(("method", "recording", "speaker", "source", "like", "since", "until", "sort"), str),
-    **dict.fromkeys(("all", "explain", "inflect", "within"), _FLAGS.__getitem__),
+    **dict.fromkeys(("all", "explain", "inflect", "within", "prefix", "match_case"), _FLAGS.__getitem__),
     **dict.fromkeys(_REPEATED, str),
     "limit": int,
     "threshold": float,
@@ -42,3 +42,8 @@ def options() -> dict[str, Any]:
             except (KeyError, ValueError):
                 raise UsageError(f'"{request.args[name]}" is not a value for {name}.') from None
     return given
+
+
+def of_page() -> dict[str, Any]:
+    """On the page, a star ends a prefix."""
+    return {"prefix": "*"} | options()

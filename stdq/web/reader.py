@@ -27,6 +27,7 @@ class Reader:
         self._revision()  # a missing archive is an error now, and not at the first search
         # The page asks again and again about one search, and about one recording.
         self._search = lru_cache(16)(self._searched)
+        self._about = lru_cache(16)(self._ranked)
         self._transcripts = lru_cache(8)(self._read)
         self._contents = lru_cache(1)(self._listed)
         _divert_warnings()
@@ -45,6 +46,9 @@ class Reader:
     def search(self, terms: tuple[str, ...], **options: Any) -> Found:
         return self._search(self._revision(), terms, **dict(sorted(options.items())))
 
+    def about(self, words: str | tuple[str, ...], **options: Any) -> list[dict[str, Any]]:
+        return self._about(self._revision(), words, **dict(sorted(options.items())))
+
     def transcripts(self, recording: str) -> list[Transcript]:
         return self._transcripts(self._revision(), recording)
 
@@ -56,12 +60,14 @@ class Reader:
             return self._watcher.revision()
 
     def _searched(self, _revision: object, terms: tuple[str, ...], **options: Any) -> Found:
-        token = _notes.set(notes := list[str]())
-        try:
-            with self.archive() as archive:
-                return Found(list(archive.search_all(terms, **options)), notes)
-        finally:
-            _notes.reset(token)
+        with _noting() as notes, self.archive() as archive:
+            return Found(list(archive.search_all(terms, **options)), notes)
+
+    def _ranked(
+        self, _revision: object, words: str | tuple[str, ...], **options: Any
+    ) -> list[dict[str, Any]]:
+        with _noting(), self.archive() as archive:  # the search beside it has the same notes
+            return archive.about(words, **options)
 
     def _read(self, _revision: object, recording: str) -> list[Transcript]:
         with self.archive() as archive:
@@ -70,6 +76,15 @@ class Reader:
     def _listed(self, _revision: object) -> list[dict[str, Any]]:
         with self.archive() as archive:
             return archive.contents()
+
+
+@contextmanager
+def _noting() -> Iterator[list[str]]:
+    token = _notes.set(notes := list[str]())
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
 
 
 def _divert_warnings() -> None:

@@ -19,6 +19,7 @@ def expected(folder):
 ROWS = expected("formats")
 CASES = "zoom-labels phrase-across-cues bilingual hls-joined hf-times-restart nemo-segments ruby-brackets"
 CASES += " accents-greek ru-yo ar-letter-forms zh-traditional sr-two-scripts elision ko-particles money"
+CASES += " dates clock-times digit-string titles filler-short-phrase crosstalk-words prefix case-acronym"
 
 
 @pytest.mark.filterwarnings("ignore:.*(frame shift|words.txt)")
@@ -54,7 +55,8 @@ def test_case_from_a_bug_report_gives_its_hits_and_no_others(name, tmp_path):
     case = json.loads((shared("cases") / name / "case.json").read_text("utf-8"))
     with stdq.open(tmp_path / "a.stdq", language=case["language"]) as archive:
         archive.index(shared("cases") / name / "input")
-        assert sorted(hit.start for hit in archive.search(case["term"])) == case["expect_starts"]
+        options = {option[2:].replace("-", "_"): True for option in case.get("options", ())}
+        assert sorted(hit.start for hit in archive.search(case["term"], **options)) == case["expect_starts"]
 
 
 def test_podcast_has_the_same_turns_as_subtitles_and_as_a_page():

@@ -8,6 +8,7 @@ import threading
 from contextlib import contextmanager
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from flask import Flask
 from playwright.sync_api import expect, sync_playwright
 from werkzeug.serving import make_server
@@ -59,11 +60,19 @@ def static_site(folder):
 
 
 def search(page, url, term, method="exact"):
-    page.goto(f"{url}?method={method}")
+    page.goto(f"{url}?view=hits&method={method}")
     expect(page.locator("#status")).to_have_text("Recordings")
     page.get_by_role("searchbox").fill(term)
     page.keyboard.press("Enter")
     expect(page.locator("#status")).to_contain_text(f"for “{term}”")
+
+
+def check_view(page, width):
+    """It fits the window, and has no serious fault of accessibility."""
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    faults = Axe().run(page).response["violations"]
+    serious = (one for one in faults if one["impact"] in ("serious", "critical"))
+    assert not [(one["id"], one["nodes"][0]["html"]) for one in serious]
 
 
 def playing(page, action):

@@ -16,8 +16,8 @@ def main():
         run("index", archive, ROOT / "examples/talks")
         with served(archive, "--marks") as url, chromium() as browser:
             page = browser.new_page(viewport={"width": 1200, "height": 620}, device_scale_factor=1.5)
-            page.goto(f"{url}?q=Jacquard&q=Lovelace&q=Harvard&sort=date")
-            page.locator("#yes .hit", has_text="Jackard").first.click()
+            page.goto(f"{url}?q=Jacquard&q=Lovelace&q=Harvard")
+            page.locator(".moment", has_text="Jackard").first.click()
             page.locator(".selected.now").wait_for()
             page.mouse.move(0, 0)
             picture = Image.open(io.BytesIO(page.screenshot()))

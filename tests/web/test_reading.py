@@ -40,7 +40,7 @@ def test_a_hit_in_a_long_cue_plays_from_near_its_word(page, url):
 
 
 def test_rivals_are_shown_where_there_are_some(page, url):
-    page.goto(f"{url}?q=harbour&method=exact&all=1")
+    page.goto(f"{url}?view=hits&q=harbour&method=exact&all=1")
     page.locator("#doubtful-label").click()
     page.locator("#maybe .hit").click()
     expect(page.locator(".inside .rival")).to_have_text(["arbour 80%", "harbour 20%, matched"])

@@ -131,6 +131,8 @@ def test_the_api_filters_groups_and_shows(archive):
     ]
     assert [group["hits"] for group in client.get("/api/search?q=wald&by=spelling").json["groups"]] == [3]
     assert "der wald" in client.get("/api/show?recording=b&format=srt").json["text"]
+    [row] = client.get("/api/about?q=wal&prefix=1&sort=newest&limit=1").json["recordings"]
+    assert (row["recording"], row["hits"][0]["heard"]) == ("a", "wald")
 
 
 def test_the_api_combines_terms_and_counts_those_beyond_a_limit(file):
@@ -186,7 +188,7 @@ def test_the_page_counts_every_hit_of_a_common_term_and_lists_the_first(archive,
     for name, date in ("a", "2023-01-05"), ("b[1]", "2024-02-05"):
         archive.add(transcript("die bibliothek ist zu " * 60 + "biblioteck", name, metadata={"date": date}))
     client = app_of(archive).test_client()
-    found = client.get("/page/search?q=Bibliothek&all=1").json
+    found = client.get("/page/search?q=Bibliothek&all=1&view=hits").json
     assert (
         found["yes"] + found["maybe"] == 122
         and found["listed"][1] == 12

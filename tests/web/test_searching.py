@@ -5,12 +5,11 @@ import wave
 import zipfile
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 import stdq
 from tests.support import ROOT, transcript
-from tests.web.driving import MARKUP, playing, search, served
+from tests.web.driving import MARKUP, check_view, playing, search, served
 
 
 def places(page):
@@ -28,7 +27,7 @@ def places(page):
     ],
 )
 def test_a_filter_leaves_as_many_hits_as_it_says(page, url, group, choice, left):
-    page.goto(f"{url}?q=budget&method=exact&sort=time&threshold=0.1")
+    page.goto(f"{url}?view=hits&q=budget&method=exact&sort=time&threshold=0.1")
     page.get_by_role("group", name=group).get_by_role("button", name=choice).click()
     expect(places(page)).to_have_text(left)
 
@@ -52,7 +51,7 @@ def test_order_dates_switches_and_the_chart(page, url):
 
 
 def test_maybe_is_folded_away_when_there_is_a_yes_and_methods_are_advanced(page, url):
-    page.goto(f"{url}?q=harbour&all=1")
+    page.goto(f"{url}?view=hits&q=harbour&all=1")
     expect(page.get_by_label("Method")).to_be_hidden()
     page.get_by_text("Advanced").click()
     page.get_by_label("Method").select_option("exact")
@@ -60,7 +59,7 @@ def test_maybe_is_folded_away_when_there_is_a_yes_and_methods_are_advanced(page,
     expect(page.locator("#maybe .hit")).to_be_hidden()
     page.get_by_role("slider").fill("0.1")
     expect(page.locator("#yes .score")).to_contain_text(["70%", "20%"])
-    page.goto(f"{url}?q=an+harbour&method=exact&all=1")
+    page.goto(f"{url}?view=hits&q=an+harbour&method=exact&all=1")
     expect(page.locator("#status")).to_contain_text("No hits, 1 maybe")
     expect(page.locator("#maybe .hit")).to_be_visible()
 
@@ -71,12 +70,12 @@ def test_terms_are_combined_and_each_has_its_colour(page, url):
         page.get_by_label("Add a term").fill(term)
         page.keyboard.press("Enter")
 
-    page.goto(f"{url}?q=budget&method=exact&sort=time")
+    page.goto(f"{url}?view=hits&q=budget&method=exact&sort=time")
     add("Only recordings with", "bridge")
     expect(places(page)).to_have_text(["north", "south"])
     add("Only near", "bridge")
     expect(places(page)).to_have_text(["north"])
-    page.goto(f"{url}?q=budget&method=exact&sort=time")
+    page.goto(f"{url}?view=hits&q=budget&method=exact&sort=time")
     add("Only recordings without", "bridge")
     add("Also find", "ferry")
     expect(page.locator("#yes mark")).to_have_text(["budget", "ferry"])
@@ -93,7 +92,7 @@ def test_one_click_teaches_the_archive_on_either_store(page, location):
         media = str(ROOT / "examples/talks/stars.opus")
         archive.add(transcript("then the firm Monroe said so " * 3 + "as did Munro", media=media))
     with served(location, "--marks") as url:
-        page.goto(f"{url}?q=Monro&all=1")
+        page.goto(f"{url}?view=hits&q=Monro&all=1")
         expect(page.locator("#spellings")).to_contain_text("Monroe, 3 times: is this it?")
         assert playing(page, page.get_by_label("Hear Monroe").click)[0] == "talk"
         page.get_by_label("Yes: Monroe").click()
@@ -134,13 +133,13 @@ def test_chosen_hits_leave_in_each_format(page, url):
     assert saved("Edit list").read_text().count("FROM CLIP NAME: stars.opus") == 1
     assert saved("ELAN file").read_text().count("<ANNOTATION>") == 1
     assert zipfile.is_zipfile(saved("Excel workbook"))
-    page.goto(f"{url}?q=Harvard&q=harbour&method=exact")
+    page.goto(f"{url}?view=hits&q=Harvard&q=harbour&method=exact")
     saved("One audio file")
     expect(page.get_by_role("status")).to_contain_text("1 hit without audio")
 
 
 def test_markup_stays_text_and_a_script_is_never_a_link(page, url):
-    page.goto(f"{url}?q=alert&q=budget&method=exact")
+    page.goto(f"{url}?view=hits&q=alert&q=budget&method=exact")
     expect(page.locator("#filters")).to_contain_text("<s>value</s>")
     page.locator("#yes .hit", has_text="alert").click()
     for text in ("<b>x</b>", MARKUP, "<u>name</u>", "<s>who</s>", "<i>it<"):
@@ -168,27 +167,20 @@ def test_going_back_restores_a_search_and_failures_say_what_to_do(page, url):
 
 @pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (320, "dark")])
 def test_each_view_fits_and_has_no_serious_fault_of_accessibility(page, url, width, scheme):
-    def check():
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        faults = Axe().run(page).response["violations"]
-        assert not [
-            (one["id"], one["nodes"][0]["html"]) for one in faults if one["impact"] in ("serious", "critical")
-        ]
-
     page.set_viewport_size({"width": width, "height": 720})
     page.emulate_media(color_scheme=scheme)
     page.goto(url)
     expect(page.locator("#recordings .hit").first).to_be_visible()
-    check()
+    check_view(page, width)
     brightness = page.evaluate("Number(getComputedStyle(document.body).backgroundColor.match(/\\d+/))")
     assert (brightness < 50) == (scheme == "dark")
-    page.goto(f"{url}?q=harbour&q=budget&q=Jacquard&q=بغداد")
+    page.goto(f"{url}?view=hits&q=harbour&q=budget&q=Jacquard&q=بغداد")
     expect(page.locator("#spellings")).to_contain_text("--marks")
     page.locator("details").evaluate_all("all => all.forEach(one => (one.open = one.id !== 'take'))")
-    check()
+    check_view(page, width)
     page.locator("#yes .hit", has_text="quiet").first.click()
     expect(page.locator(".matched")).to_be_in_viewport()
-    check()
+    check_view(page, width)
     page.get_by_role("button", name="Close").click()
     page.locator("#yes .hit", has_text="بغداد").click()
     expect(page.locator(".paragraph p")).to_have_css("direction", "rtl")

@@ -108,7 +108,7 @@ def regroupings(term: QueryTerm) -> list[Words]:
 
 def counted(context: SearchContext, term: QueryTerm) -> list[str]:
     """The tokens whose counts the term needs, so that one question to the store gets them."""
-    term = typed.usual(context.language, term)
+    term = typed.usual(context, term)
     near = (WORD + word for scan in _scans(context, term) for word, _ in spellings.listed(context, *scan))
     return [*ways(context.language, term).tokens, *near]
 

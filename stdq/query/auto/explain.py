@@ -96,5 +96,4 @@ def _facts(seen: Mapping[str, float]) -> dict[str, str]:
         ),
         "standing": "" if seen["same_words"] else times,
         "rivals": first("none fits better", rival_claim="a commoner one fits"),
-        "literals": first("nowhere else", literal_in_recording="here too", literal_matches="elsewhere"),
     }

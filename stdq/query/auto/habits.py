@@ -29,7 +29,6 @@ class HabitFeatures(NamedTuple):
     both_established: np.ndarray
     rival_claim: np.ndarray
     literal_matches: np.ndarray
-    literal_in_recording: np.ndarray
     fit_above_chance: np.ndarray
 
 
@@ -55,7 +54,6 @@ def habit_features(context: SearchContext, leads: Leads, as_name: np.ndarray) ->
         both_established=_log(everywhere * as_name, 300) * _log(literals, 100) / 4 * is_other,
         rival_claim=_claims(leads, everywhere * leads.on_path, as_name > NAME_SHARE) * is_other,
         literal_matches=_log(literals - own, 50),
-        literal_in_recording=_log(literals_here - own, 10),
         fit_above_chance=leads.fit - chance[leads.term],
     )
     return np.array(columns).T

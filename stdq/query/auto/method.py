@@ -25,7 +25,7 @@ from stdq.query.term import QueryTerm
 
 
 def auto(context: SearchContext, term: QueryTerm) -> "AutoPlan":
-    asking = Asking(context, typed.usual(context.language, term))
+    asking = Asking(context, typed.usual(context, term))
     finder = Finder(context, asking)
     literal = Literal(asking.groups(asking.own), list(map(asking.phrase, asking.own)), lenient=True)
     return AutoPlan(asking.query(), finder, finder.span, literal, asking.query)
@@ -73,10 +73,21 @@ def _rounds(context: SearchContext, cases: Sequence[Case]) -> Iterator[tuple[Jud
         places = {case: range(*pair) for case, pair in zip(shortlists, pairwise(edges))}
         probabilities = judged.probabilities.tolist()
         for case, its in places.items():
-            runs = ((row, at) for at in its for row in every.places[at])
+            runs = ((row, at) for at in its for row in _telling(every, at, case.term))
             case.note((every.words[row], probabilities[at], every.keys[at]) for row, at in runs)
         cases = _with_more(context, list(places))
         yield judged, {case: its for case, its in places.items() if case not in cases}
+
+
+def _telling(every: Weighed, place: int, term: QueryTerm) -> list[int]:
+    """A place's runs. Where the term is written, a part of it or a longer run is no spelling of it."""
+    first, *rest = rows = every.places[place]
+    if not (rest and any(map(every.literal.__getitem__, rows))):
+        return rows
+    return [
+        first,
+        *(row for row in rest if every.literal[row] or set(every.words[row]).isdisjoint(term.words)),
+    ]
 
 
 def _with_more(context: SearchContext, cases: Sequence[Case]) -> list[Case]:

@@ -1,6 +1,8 @@
 """What sounds much like the term, but is no mishearing of it: it plainly means something else."""
 
-from stdq.language import numbers, unspaced
+from itertools import combinations
+
+from stdq.language import digits, notations, numbers, unspaced
 from stdq.language.language import Language
 from stdq.language.spelling import facts
 from stdq.query.auto.rarity import is_word
@@ -10,7 +12,9 @@ MIN_PART = 3  # letters in a part of a word
 
 
 def is_another_thing(language: Language, heard: Words, term: Words) -> bool:
-    """A part of the term, a compound that holds the term, or another number."""
+    """A part of the term, a compound that holds the term, or another number, date or time."""
+    if (numbered := language.cached(_Numbered.of, 1 << 7)(term)) and numbered.is_other(heard):
+        return True
     if unspaced.is_part(heard, term) or _is_another_number(language.code, heard, term):
         return True
     if len(term) > 1:
@@ -30,6 +34,37 @@ def _is_part(language: Language, part: str, whole: str) -> bool:
     rests = [whole[len(part) :], whole[len(part) + 1 :]] if whole.startswith(part) else []
     rests += [whole[: -len(part)], whole[: -len(part) - 1]] if whole.endswith(part) else []
     return any(is_word(language, rest) for rest in rests)
+
+
+class _Numbered:
+    """A term with a date, a time or a long number. Its other words may be misheard, but not those."""
+
+    def __init__(self, language: Language, term: Words) -> None:
+        self._code, self._ways = language.code, {term, *language.readings(term)}
+        self._digits = digits.long_number(self._code, term)
+        self._notations = {way for _, ways in notations.held(self._code, term) for way in ways}
+        self._numerals = set(map(self._numerals_of, self._ways))
+        self._parts = {way[a:b] for way in self._notations for a, b in combinations(range(len(way) + 1), 2)}
+
+    @classmethod
+    def of(cls, language: Language, term: Words) -> "_Numbered | None":
+        has_one = notations.held(language.code, term) or digits.long_number(language.code, term)
+        return cls(language, term) if has_one else None
+
+    def is_other(self, heard: Words) -> bool:
+        if heard in self._ways:
+            return False
+        if not self._notations:
+            return digits.long_number(self._code, heard) not in ("", self._digits)
+        if heard in self._parts:
+            return True
+        if held := notations.held(self._code, heard):
+            return any(way not in self._notations for way, _ in held)
+        return self._numerals_of(heard) not in self._numerals
+
+    def _numerals_of(self, words: Words) -> str:
+        held = (word for word in words if numbers.is_numeral(self._code, word))
+        return "".join(word if word.isalpha() else "".join(filter(str.isdecimal, word)) for word in held)
 
 
 def _is_another_number(code: str, heard: Words, term: Words) -> bool:

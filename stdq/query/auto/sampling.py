@@ -17,6 +17,7 @@ from stdq.query.auto.finding import Finder, Found
 from stdq.query.auto.leads import RIVAL_FITS
 from stdq.query.auto.network import network_features
 from stdq.query.auto.weighing import Shortlist
+from stdq.query.choosing import yes_score
 from stdq.query.context import SearchContext
 from stdq.query.match import places
 from stdq.query.plan import batches
@@ -28,6 +29,7 @@ LIKELY = 0.15  # a spelling with one such place has all its places judged. A YES
 # So has a long shot whose share of the archive's passages is under its probability. Unless it sounds almost
 # like the term, that share must be under this too.
 RARE = 0.001
+COSTLY = 3000  # passages. A word that is in more has them all judged only after a YES.
 RECURRING = 4  # places of a wording that the ranking gave, from which it may have more
 CROWDING_FIT = 0.72  # a wording that fits less did not bring its passages into the ranking
 # A name comes back where it was said once. So an archive that has grown this much is searched again in the
@@ -86,7 +88,7 @@ class Case:
 
     def counted(self) -> list[str]:
         """The tokens whose counts `next_queries` needs."""
-        return [WORD + word for words in self._probability if words in self._places for word in words]
+        return [WORD + word for words in self._probability if self._may_be_counted(words) for word in words]
 
     def next_queries(self) -> list[Query]:
         """For the other places of the spellings that are worth it, and for what others have pushed aside."""
@@ -136,13 +138,17 @@ class Case:
         fits = np.append(found.fits, np.full(len(runs), found.fits[rows].max()))
         return Found(found.batch, phrases.stacked([found.runs, runs], found.runs.shape[1]), fits)
 
+    def _may_be_counted(self, words: Words) -> bool:
+        return words in self._places or (len(words) == 1 and self._probability[words] >= LIKELY)
+
     def _is_whole(self, words: Words) -> bool:
         return words in self._asking.whole or words in self._completed
 
     def _is_likely(self, words: Words) -> bool:
-        threshold = self._context.options.threshold
-        least = LIKELY if threshold is None else min(LIKELY, threshold)
-        return self._probability[words] >= least and words not in self._asking.own
+        probability, yes = self._probability[words], yes_score(self._context.options)
+        if probability < min(LIKELY, yes) or words in self._asking.own:
+            return False
+        return probability >= yes or len(words) > 1 or self._context.count(words[0]) <= COSTLY
 
     def _is_worth_fetching(self, words: Words) -> bool:
         asking, probability, wording = self._asking, self._probability[words], " ".join(words)

@@ -12,14 +12,13 @@ from rapidfuzz.distance import Levenshtein, Postfix, Prefix
 
 from stdq.language.comparing import comparable
 from stdq.language.language import Language
-from stdq.language.normalise import pieces, words
+from stdq.language.normalise import words
 from stdq.language.numbers import has_figures
 from stdq.language.phones import VOWELS, classes, phone_cost
 from stdq.language.stems import are_forms_of_one
 from stdq.language.unspaced import is_unspaced
 from stdq.query.auto.confusions import Cores
-from stdq.query.auto.rarity import rarity, surprise, zipfs
-from stdq.query.context import SearchContext
+from stdq.query.auto.rarity import rarity, zipfs
 from stdq.query.term import Words
 
 _NO_VOWELS = str.maketrans("", "", VOWELS)
@@ -57,8 +56,6 @@ class SimilarityFeatures(NamedTuple):
     heard_frequency: np.ndarray
     heard_core_frequency: np.ndarray
     heard_core_rarity: np.ndarray
-    term_core_in_archive: np.ndarray
-    term_core_surprise: np.ndarray
     extra_part_frequency: np.ndarray
     more_vowels: np.ndarray
     fewer_vowels: np.ndarray
@@ -124,11 +121,11 @@ class _Wordings:
 
 
 def similarity_features(
-    context: SearchContext, compared: Sequence[tuple[Sequence[Words], Words]]
+    language: Language, compared: Sequence[tuple[Sequence[Words], Words]]
 ) -> tuple[np.ndarray, np.ndarray, list[Cores]]:
     """For each pair of a term's readings and some words heard: a row of `SimilarityFeatures`, whether the
     words are the term's own, and the two cores."""
-    language, wording = context.language, context.language.cached(_wording, 1 << 14)
+    wording = language.cached(_wording, 1 << 14)
     own_words, term_words, words = zip(*(_aligned(language, wording, *pair) for pair in compared))
     term_core_words, core_words, shared = zip(*map(_cores, term_words, words))
     heard, core = _Wordings(map(wording, words)), _Wordings(map(wording, core_words))
@@ -141,11 +138,6 @@ def similarity_features(
     start, end = _each(Prefix.similarity, a, b), _each(Postfix.similarity, a, b)
     a_length, b_length, differ = _each(len, a), _each(len, b), _each(ne, a, b)
     longest = np.maximum(np.maximum(a_length, b_length), 1)
-    in_archive = {
-        own: min(context.count(piece) for word in own for piece in pieces(word))
-        for own in set(term_core_words)
-    }
-    written = _each(in_archive.__getitem__, term_core_words)
     more_words = _each(len, words) - _each(len, term_words)
     more_phones = _each(len, heard.sounds) - _each(len, term.sounds)
     more_vowels = core.vowels - term_core.vowels
@@ -178,8 +170,6 @@ def similarity_features(
         heard_frequency=core.commonest,
         heard_core_frequency=core.rarest,
         heard_core_rarity=core.rarity,
-        term_core_in_archive=np.log1p(_up_to(100, written)),
-        term_core_surprise=surprise(written, term_core.rarest, context.contents.seconds),
         extra_part_frequency=_rest_frequencies(language, b, a, a_length == np.maximum(start, end)),
         more_vowels=_up_to(3, more_vowels),
         fewer_vowels=_up_to(3, -more_vowels),

@@ -1,7 +1,7 @@
 """What a recording is said to be about: its name, and its title, guests, description and other metadata."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -49,11 +49,17 @@ def title_features(context: SearchContext, leads: Leads) -> np.ndarray:
     return np.array(columns).T
 
 
+def is_named(spellings: Sequence[Words], text: str) -> bool:
+    """Whether a title or a description has any of these."""
+    plain = _plain_about(text)
+    return any(way in plain for words in spellings for way in _ways(words))
+
+
 def _about(name: str, metadata: Mapping[str, str]) -> bytes:
     return _plain_about(name, *(value for key, value in metadata.items() if key not in _NO_WORDS))
 
 
-@lru_cache(1 << 10)
+@lru_cache(1 << 12)
 def _plain_about(*texts: str) -> bytes:
     return _plain(" ".join(texts))
 

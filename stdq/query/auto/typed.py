@@ -13,9 +13,10 @@ from stdq.query.term import QueryTerm, Words
 ORDINARY_ZIPF = 3.0  # some lists are all in capitals, so capitals say nothing of such a word
 
 
-def usual(language: Language, term: QueryTerm) -> QueryTerm:
+def usual(context: SearchContext, term: QueryTerm) -> QueryTerm:
     """The term as it is searched for. A word of the user's lexicon stays as it is."""
-    if term.text.isupper() and all(language.zipf(word) >= ORDINARY_ZIPF for word in term.words):
+    language, may_be_shouted = context.language, term.text.isupper() and not context.options.match_case
+    if may_be_shouted and all(language.zipf(word) >= ORDINARY_ZIPF for word in term.words):
         term = replace(term, text=term.text.lower())
     if any(word in language.lexicon for word in term.words):
         return term

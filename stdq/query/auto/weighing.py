@@ -83,7 +83,7 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
     compared, pair = numbered(list(zip(leads.term_of_text.tolist(), wholes)))
     readings = [candidates.ways(language, one.term).readings for one in shortlists]
     similarity, same_words, cores = similarity_features(
-        context, [(readings[at], own) for at, own in compared]
+        language, [(readings[at], own) for at, own in compared]
     )
     pair = pair[leads.text]
     leads = leads.counting_as_literal(same_words[pair])

@@ -27,8 +27,10 @@ def spellings(term: QueryTerm) -> list[Words]:
     return [sum(choice, ()) for choice in islice(product(*forms), 16)]
 
 
-def phrase_plan(context: SearchContext, term: QueryTerm, phrases: Sequence[Phrase]) -> Plan:
-    """Find any of the phrases, scored posterior × similarity."""
+def phrase_plan(
+    context: SearchContext, term: QueryTerm, phrases: Sequence[Phrase], are_own: bool = False
+) -> Plan:
+    """Find any of the phrases, scored posterior × similarity. With `are_own`, each is the term itself."""
     own, between = set(spellings(term)), MAX_BETWEEN * context.options.between
 
     def match(batch: PassageBatch) -> list[Match]:
@@ -38,7 +40,7 @@ def phrase_plan(context: SearchContext, term: QueryTerm, phrases: Sequence[Phras
             for one, score in zip(matches(batch, paths), scores.tolist()):
                 similarity = math.prod(choice[word] for choice, word in zip(choices, one.words))
                 one.fit, one.posterior = score, score / similarity
-                one.literal = one.words in own
+                one.literal = are_own or one.words in own
                 one.explanation = {"posterior": one.posterior, "similarity": similarity}
                 found.append(one)
         return found
@@ -46,6 +48,6 @@ def phrase_plan(context: SearchContext, term: QueryTerm, phrases: Sequence[Phras
     in_passage = (SPAN + between) // (1 + between)  # of a phrase's first words, so many are sure to be in one
     asked = list(dict.fromkeys(group(choices[:in_passage]) for choices in phrases if all(choices)))
     span = (max(map(len, phrases), default=1) - 1) * (1 + between) + 1
-    if not between and all(choices in map(phrase, own) for choices in phrases):
+    if not between and (are_own or all(choices in map(phrase, own) for choices in phrases)):
         return Plan(Query(ordered=True), match, span, literal=Literal(asked, phrases))
     return Plan(Query(asked, ordered=True), match, span)

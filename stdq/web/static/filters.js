@@ -5,7 +5,7 @@ import { byId, clock, element, number, percent, refill } from "./dom.js";
 import { archive } from "./server.js";
 
 const FEW = 5; // values of a filter that are shown unfolded
-const SWITCHES = ["inflect", "within", "all"];
+const SWITCHES = ["inflect", "within", "match_case", "all"];
 const WORDING = {
   near: (term) => `within ${address().get("seconds") ?? 30} s of ${term}`,
   with: (term) => `with ${term}`,
@@ -20,6 +20,7 @@ const WORDING = {
   threshold: (least) => `YES from ${percent(least)}`,
   inflect: () => "other forms",
   within: () => "inside compounds",
+  match_case: () => "same capitals",
   all: () => "unlikely hits too",
   like: (place) => `like ${place.replace(/@([\d.]+)-[\d.]+$/, (_, start) => ` at ${clock(start)}`)}`,
 };

@@ -1,6 +1,6 @@
 // The open hit: what was heard, the recogniser's rivals if it had any, and why it matched.
 
-import { search, set } from "./address.js";
+import { markedSearch, set } from "./address.js";
 import { byId, element, number, percent, quoted, refill } from "./dom.js";
 import { ask } from "./server.js";
 import { markButtons } from "./spellings.js";
@@ -20,7 +20,7 @@ export async function showAbout(hit) {
       element("button", { onclick: () => set("like", like), title: "This hit is right: rank the others by it" }, "More like this")),
     element("details", {}, element("summary", {}, "Why it matched"), reasons));
   try {
-    const { slots, explanation } = await ask("hit", search({ hit: hit.name }));
+    const { slots, explanation } = await ask("hit", markedSearch({ open: hit.recording, spot: hit.spot, term: hit.term }));
     if (hit !== shown) return;
     reasons.append(...Object.entries({ ...explanation, source: hit.source }).map(reason));
     if (slots.some(({ rivals }) => rivals.slice(1).some((one) => one.matched))) why.append("It was not the recogniser’s first choice.");

@@ -2,16 +2,23 @@
 
 import { address, go, search, set, terms } from "./address.js";
 import { byId, counted, element, number, refill } from "./dom.js";
+import { resetChoice } from "./download.js";
 import { showChosen, showFilters } from "./filters.js";
+import { loadGroups, stepMoments } from "./groups.js";
+import { replay } from "./moment.js";
 import { showMonths } from "./months.js";
 import { closeReader, openReader } from "./reader.js";
 import { showRecordings } from "./recordings.js";
-import { replay, showHits, step } from "./results.js";
+import { showHits, stepHits } from "./results.js";
 import { archive, ask } from "./server.js";
 import { showSpellings } from "./spellings.js";
+import { showSuggestions } from "./suggestions.js";
 
 let shown = null; // the search that is on the page, as text
 let latest = 0; // counts searches, so that a slow answer does not replace a later one
+
+const isGrouped = () => address().get("view") !== "hits";
+const step = (by) => (isGrouped() ? stepMoments : stepHits)(by);
 
 function load({ again = false } = {}) {
   if (again || shown !== `${search()}`) runSearch();
@@ -28,6 +35,7 @@ async function runSearch() {
   byId("browse").hidden = terms().length > 0;
   byId("side").hidden = !terms().length;
   showChosen();
+  refill("suggestions");
   try {
     if (!terms().length) {
       byId("results").hidden = true;
@@ -45,17 +53,35 @@ async function runSearch() {
 }
 
 async function showFound(found, turn) {
-  await showHits(found);
+  const [showGroups] = await Promise.all([loadGroups(isGrouped()), !isGrouped() && showHits(found)]);
   if (turn !== latest) return;
-  showSpellings(found);
-  showFilters(found);
-  showMonths(found.months);
+  // Words that were never said as a phrase are a question. What only sounds like the phrase stands back.
+  const isQuestion = showGroups() > 0 && !found.yes;
+  resetChoice(found);
+  showSpellings(isQuestion ? { ...found, spellings: [] } : found);
+  showFilters(isQuestion ? { ...found, filters: [] } : found);
+  showMonths(isQuestion ? [] : found.months);
+  showSuggestions();
+  showTools(found, isQuestion);
   byId("results").hidden = false;
   const counts = (found.yes ? counted(found.yes, "hit") : "No hits") + (found.maybe ? `, ${number(found.maybe)} maybe,` : "");
-  const status = `${counts} for ${terms().map((term) => `“${term}”`).join(", ")}`;
-  if (found.yes + found.maybe) return tell("done", status, found.notes.join(" "));
+  const named = terms().map((term) => `“${term.replace(/^["“„«](.*)["“”»]$/, "$1")}”`).join(", ");
+  if (isQuestion) return tell("done", `Recordings about ${named}`, found.notes.join(" "));
+  if (found.yes + found.maybe) return tell("done", `${counts} for ${named}`, found.notes.join(" "));
   const remedy = address().has("all") ? [] : ["Show unlikely hits too", () => set("all", "1")];
-  tell("done", status, found.notes.join(" ") || "Try another spelling, or fewer words or filters.", remedy);
+  tell("done", `${counts} for ${named}`, found.notes.join(" ") || "Try another spelling, or fewer words or filters.", remedy);
+}
+
+function showTools({ yes, maybe }, isQuestion) {
+  byId("sort").value = address().get("sort") ?? "score";
+  byId("sort").parentNode.hidden = !(yes + maybe || isQuestion || !isGrouped());
+  byId("views").hidden = isQuestion;
+  byId("take").hidden = isQuestion || !(yes + maybe);
+  for (const view of byId("views").children) view.ariaPressed = !view.value === isGrouped();
+  [byId("grouped").hidden, byId("flat").hidden] = [!isGrouped(), isGrouped()];
+  Object.assign(byId("phrase"), { open: !isQuestion, hidden: !(yes + maybe) });
+  Object.assign(byId("phrase-label"), { hidden: !isQuestion, textContent: `${number(maybe)} maybe for the phrase itself` });
+  byId("related-label").hidden ||= isQuestion;
 }
 
 function tell(state, status, advice = "", [label, onclick] = []) {
@@ -89,6 +115,10 @@ byId("search").addEventListener("submit", (event) => {
     others.forEach((term) => own.append("q", term));
   });
 });
+byId("views").addEventListener("click", ({ target }) => target.matches("button") && set("view", target.value));
+byId("sort").addEventListener("change", ({ target }) => set("sort", target.value));
+byId("previous").addEventListener("click", () => step(-1));
+byId("next").addEventListener("click", () => step(1));
 addEventListener("keydown", onKey);
 addEventListener("popstate", () => load());
 addEventListener("search-again", () => load({ again: true }));

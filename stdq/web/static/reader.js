@@ -1,6 +1,6 @@
 // A recording's transcript, which loads in parts and follows the player.
 
-import { address, colour, remember, search, terms } from "./address.js";
+import { address, colour, marked, markedSearch, momentAddress, remember, search, terms } from "./address.js";
 import { byId, clock, element, refill, say } from "./dom.js";
 import { showAbout } from "./hit.js";
 import { cue, follow, play, stop } from "./player.js";
@@ -36,7 +36,7 @@ export function closeReader() {
 async function load(where, side) {
   const own = open;
   own.loading = true;
-  const parameters = search({ open: own.recording, in: own.source, ...where });
+  const parameters = markedSearch({ open: own.recording, in: own.source, ...where });
   const part = await ask("transcript", parameters).catch((error) => say(error.message));
   own.loading = false;
   if (own !== open) return false;
@@ -44,7 +44,8 @@ async function load(where, side) {
     if (!side) closeReader();
     return false;
   }
-  const found = new Map(part.hits.map(([rank, term, verdict]) => [rank, `${colour(term)} ${verdict}`]));
+  const found = new Map(part.hits.map(([rank, term, verdict, , spot]) =>
+    [rank, `${colour(term, marked())} ${verdict}${spot === own.hit?.spot ? " selected" : ""}`]));
   const made = part.paragraphs.map((one) => paragraph(one, found));
   const height = text.scrollHeight;
   byId("paragraphs")[{ earlier: "prepend", later: "append" }[side] ?? "replaceChildren"](...made);
@@ -63,7 +64,7 @@ function showHeading({ title, date, language, seconds, hits }) {
   byId("paragraphs").lang = language;
   const ticks = new Map(hits.map((hit) => [`${Math.round((200 * hit[3]) / seconds)} ${hit[1]}`, hit])); // one a spot
   refill("strip", ...[...ticks.values()].map(([, term, verdict, start]) =>
-    element("span", { class: `${colour(term)} ${verdict}`, "--share": start / seconds, title: `${term} at ${clock(start)}`, onclick: () => jump(start) })));
+    element("span", { class: `${colour(term, marked())} ${verdict}`, "--share": start / seconds, title: `${term} at ${clock(start)}`, onclick: () => jump(start) })));
   byId("strip").hidden = !terms().length;
 }
 
@@ -71,9 +72,8 @@ function paragraph({ speaker, words }, found) {
   const start = words[0][1];
   const word = ([written, at, rank]) => {
     if (rank === null) return element("span", { "data-start": at }, written);
-    const kind = `${found.get(rank)}${rank === open.hit?.rank ? " selected" : ""}`;
     const spoken = written.trimEnd();
-    return [element("mark", { "data-start": at, class: kind }, spoken), written.slice(spoken.length)];
+    return [element("mark", { "data-start": at, class: found.get(rank) }, spoken), written.slice(spoken.length)];
   };
   return element("div", { class: "paragraph" },
     element("button", { class: "link", "aria-label": `Play from ${clock(start)}`, onclick: () => listen(start) }, clock(start)),
@@ -102,7 +102,7 @@ const wordAt = (at) => (words.findLast(({ start }) => start <= at + 0.01) ?? wor
 async function showMoment(at) {
   const { recording, source } = open;
   markCurrent(wordAt(at));
-  const href = `?${search({ open: recording, ...(source && { in: source }), t: Number(at.toFixed(2)) })}`;
+  const href = momentAddress({ open: recording, ...(source && { in: source }), t: Number(at.toFixed(2)) });
   Object.assign(byId("moment"), { href, textContent: `Copy a link to ${clock(at)}` });
   const { link } = await ask("link", new URLSearchParams({ recording, t: at })).catch(() => ({}));
   if (byId("moment").getAttribute("href") !== href) return;

@@ -18,7 +18,7 @@ export async function showRecordings(first = 0) {
 
 function row({ recording, title, date, seconds }) {
   const onclick = (event) => {
-    remember({ open: recording, t: 0 });
+    remember({ open: recording, t: 0 }, []);
     openReader(recording, 0, { opener: event.currentTarget });
   };
   return element("li", {},

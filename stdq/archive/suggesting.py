@@ -1,0 +1,34 @@
+"""Completions and suggestions, from the words of the archive's languages."""
+
+from typing import Any
+
+from stdq.archive.searching import patiently
+from stdq.archive.state import ArchiveState
+from stdq.errors import UsageError
+from stdq.query.options import Options
+from stdq.query.suggestions.completing import completions
+from stdq.query.suggestions.forms import other_forms
+from stdq.query.suggestions.meant import meant
+from stdq.query.term import MAX_TERM_LETTERS, QueryTerm
+
+
+def complete(state: ArchiveState, text: str, limit: int) -> list[str]:
+    if limit < 1:
+        raise UsageError("The limit is a number of completions: give 1 or more.")
+
+    def read() -> list[str]:
+        context = state.context(Options())
+        with context.store.reading():
+            return completions(context, text, limit) if len(text) <= MAX_TERM_LETTERS else []
+
+    return patiently(read)
+
+
+def suggest(state: ArchiveState, text: str, with_forms: bool) -> dict[str, Any]:
+    def read() -> dict[str, Any]:
+        context = state.context(Options())
+        with context.store.reading():
+            term = QueryTerm.parse(text, context.language.code)
+            return {"meant": meant(context, term), "forms": other_forms(context, term) if with_forms else []}
+
+    return patiently(read)

@@ -1,0 +1,57 @@
+"""`stdq about`."""
+
+import sys
+from typing import Annotated
+
+from typer import Context
+
+from stdq.cli import options
+from stdq.cli.console import warn
+from stdq.cli.options import ArchiveArgument, argument, option
+
+
+def about(
+    call: Context,
+    location: ArchiveArgument,
+    words: Annotated[list[str], argument("WORD...", "Words, or phrases in quotes.")],
+    limit: Annotated[int, option("N", "Show at most N recordings.")] = 10,
+    recording: options.Recording = None,
+    speaker: options.Speaker = None,
+    source: options.Source = None,
+    where: options.Where = None,
+    since: options.Since = None,
+    until: options.Until = None,
+    near: options.Near = None,
+    seconds: options.NearSeconds = None,
+    with_: options.With = None,
+    without: options.Without = None,
+    sort: Annotated[str, option("ORDER", "score, date or newest.")] = "score",
+    prefix: options.Prefix = False,
+    match_case: options.MatchCase = False,
+    format: Annotated[str, option("NAME", "table, jsonl or csv.")] = "table",
+) -> None:
+    """Find the recordings that are about some words.
+
+    Each word is found by its sounds, its letters and its forms. The best recording comes first, with its
+    best few moments.
+
+    \b
+    Example:
+      stdq about talks.stdq sledge dogs "South Pole"
+    """
+    import stdq
+    from stdq.errors import choice
+    from stdq.output import advice, recordings
+    from stdq.query.options import SearchOptions
+
+    choice("output format", format, recordings.FORMATS)
+    given = {name: value for name, value in call.params.items() if name in SearchOptions.__annotations__}
+    with stdq.open(location) as archive:
+        rows = archive.about(words, **given)
+        recordings.write(format, rows, sys.stdout)
+        sys.stdout.flush()
+        if not rows:
+            warn("No recording has any of these words.")
+        for word in (one for text in words if not prefix for one in text.split()):
+            for sentence in advice.sentences(archive.suggest(word, forms=False)):
+                warn(f'For "{word}": {sentence}')

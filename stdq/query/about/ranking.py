@@ -1,0 +1,70 @@
+"""A recording's score, from the expected counts of the terms in it. docs/algorithms.md has the formula."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from stdq.query.about.mentions import Mentions
+
+SATURATION, LENGTH = 2.5, 0.5  # BM25's k1 and b
+CLOSE, CLOSE_MS = 0.75, 5000
+NAMED = 0.5, 0.1  # by the title, and by the description
+AROUND_MS = 45_000  # a moment is better for the mentions that are so near
+
+
+class Ranking:
+    """`whole` has each term's mentions in all the archive's `recordings`, so that no filter changes a score.
+
+    `lengths` has those of the recordings with a mention, as multiples of the mean.
+    """
+
+    def __init__(self, whole: Sequence[Mentions], lengths: Mapping[str, float], recordings: int) -> None:
+        self.names = sorted(lengths)
+        self._ids = {name: at for at, name in enumerate(self.names)}
+        self._halfway = SATURATION * (1 - LENGTH + LENGTH * np.array([lengths[name] for name in self.names]))
+        self._worth = np.array([_worth(self._counts(own), recordings) for own in whole])
+
+    def scores(self, terms: Sequence[Mentions], named: np.ndarray) -> np.ndarray:
+        """For each of `names`. `named` has, for each term and recording, two flags as in `NAMED`."""
+        scores = np.zeros(len(self.names))
+        for at, (own, near) in enumerate(zip(terms, self._nearby(terms, CLOSE_MS))):
+            has_company = np.minimum(np.delete(near, at, axis=0).sum(axis=0), 1)
+            said, close = self._counts(own), self._counts(own, has_company)
+            shares = said / (said + self._halfway) + CLOSE * close / (close + self._halfway)
+            scores += self._worth[at] * (shares + named[at] @ NAMED)
+        return scores
+
+    def moment_scores(self, terms: Sequence[Mentions]) -> list[np.ndarray]:
+        """For each term's mentions: how likely and how fresh it is, and how much of the terms is round it."""
+        scores = []
+        for own, close, around in zip(terms, self._nearby(terms, CLOSE_MS), self._nearby(terms, AROUND_MS)):
+            likelihood = np.array([one.match.score * one.similarity for one in own.every])
+            company = self._worth @ (np.minimum(close, 1) + np.log1p(around) / 2)
+            scores.append(likelihood * own.freshness * company)
+        return scores
+
+    def _counts(self, own: Mentions, share: np.ndarray | float = 1.0) -> np.ndarray:
+        return np.bincount(self._recordings(own), own.expected * own.freshness * share, len(self.names))
+
+    def _recordings(self, own: Mentions) -> np.ndarray:
+        return np.fromiter(map(self._ids.__getitem__, own.recording), np.int64, len(own.recording))
+
+    def _nearby(self, terms: Sequence[Mentions], reach_ms: int) -> list[np.ndarray]:
+        """For each term's mentions, a row for every term, with its expected count round each."""
+        times = [self._recordings(own) << 40 | own.start_ms for own in terms]
+        counts = [own.expected * own.freshness for own in terms]
+        return [np.array([_within(own, *other, reach_ms) for other in zip(times, counts)]) for own in times]
+
+
+def _worth(counts: np.ndarray, recordings: int) -> float:
+    """A term is worth more the fewer recordings have it, and the more it crowds into some of those."""
+    held = np.minimum(counts, 1).sum()
+    spread = counts.sum() ** 2 / max((counts**2).sum(), 1e-9)  # as if evenly over so many recordings
+    return float(np.log((recordings + 1) / (held + 0.5)) + np.log((recordings + 1) / (spread + 0.5)))
+
+
+def _within(centres: np.ndarray, times: np.ndarray, counts: np.ndarray, reach: int) -> np.ndarray:
+    """For each centre, the sum of the counts whose times are within reach."""
+    order = times.argsort()
+    rising, sums = times[order], np.append(0, counts[order].cumsum())
+    return sums[rising.searchsorted(centres + reach, "right")] - sums[rising.searchsorted(centres - reach)]

@@ -1,0 +1,83 @@
+"""A phrase with something inside that is no part of it: a filler, or another speaker's aside.
+
+The aligner of `auto` lets a short word pass in a long term. This finds the rest, on the best path.
+"""
+
+import math
+from collections.abc import Collection, Iterator
+from functools import partial
+
+import numpy as np
+
+from stdq.passages.batch import PassageBatch
+from stdq.passages.encoding import SPAN, turn_at
+from stdq.passages.pauses import ends_sentence
+from stdq.passages.tokens import DIALOGUE, WORD
+from stdq.passages.vocabulary import SPELLING
+from stdq.passages.vocabulary import WORD as WORDS
+from stdq.query import phrases
+from stdq.query.context import SearchContext
+from stdq.query.match import Match, matches
+from stdq.query.plan import Plan
+from stdq.query.term import QueryTerm, Words
+from stdq.store.base import Query
+
+SIMILARITY = 0.9  # so that the plain phrase ranks first
+LONGEST_MS = 4000  # between two words of the phrase
+
+
+def signs(context: SearchContext) -> list[str]:
+    """A passage with such a phrase is filed under one of these."""
+    return [DIALOGUE, *(WORD + word for word in context.language.fillers)]
+
+
+def interrupted(context: SearchContext, term: QueryTerm) -> Plan | None:
+    if not 1 < len(term.words) < SPAN or not all(map(context.count, term.words)):
+        return None
+    counts = context.counts(every := signs(context))
+    if not (held := tuple(filter(counts.__getitem__, every))):
+        return None
+    query = Query([(*phrases.group(phrases.phrase(term.words)), held)])
+    return Plan(query, partial(_matches, term.words, context.language.fillers), SPAN)
+
+
+def _matches(words: Words, fillers: Collection[str], batch: PassageBatch) -> list[Match]:
+    found = []
+    for run, own in _runs(words, fillers, batch):
+        [match] = matches(batch, run[None])
+        match.posterior = math.prod(batch.posterior[own].tolist())
+        match.fit = SIMILARITY * match.posterior
+        match.explanation = {"match": "the term, with a filler or an aside", "posterior": match.posterior}
+        found.append(match)
+    return found
+
+
+def _runs(
+    words: Words, fillers: Collection[str], batch: PassageBatch
+) -> Iterator[tuple[np.ndarray, list[int]]]:
+    """The hypotheses from the phrase's first word to its last, and its own among them."""
+    path = np.flatnonzero(batch.likeliest & (batch.records["form"] > 0))
+    starts = phrases.runs(batch, phrases.phrase(words[:1]))[0][:, 0]
+    starts = starts[batch.likeliest[starts]]
+    for first, passage in zip(path.searchsorted(starts).tolist(), batch.passage_of(starts).tolist()):
+        ahead = path[first : first + SPAN]
+        ahead = ahead[ahead < batch.first_record[passage + 1]]
+        heard = batch.vocabulary.texts(WORDS, batch.records["form"][ahead])
+        if tuple(heard[: len(words)]) == words or not set(words) <= set(heard):
+            continue
+        notes = batch.passages[passage].notes
+        speakers = [turn_at(notes, slot)[2] for slot in batch.position[ahead].tolist()]
+        kept = [
+            at
+            for at, (word, speaker) in enumerate(zip(heard, speakers))
+            if speaker == speakers[0] and (word not in fillers or word in words)
+        ][: len(words)]
+        if tuple(heard[at] for at in kept) == words and _runs_on(batch, ahead[kept]):
+            yield ahead[: kept[-1] + 1], ahead[kept].tolist()
+
+
+def _runs_on(batch: PassageBatch, own: np.ndarray) -> bool:
+    """Whether these words are close enough, and in one sentence."""
+    spellings = batch.vocabulary.texts(SPELLING, batch.records["form"][own[:-1]])
+    gaps = batch.start_ms[own[1:]] - batch.end_ms[own[:-1]]
+    return bool(gaps.max() <= LONGEST_MS) and not any(map(ends_sentence, spellings))

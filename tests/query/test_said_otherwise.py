@@ -1,0 +1,128 @@
+"""Things that are said or written in another way than the term has them."""
+
+import pytest
+
+import stdq
+from stdq.model import Hypothesis, Network, Transcript
+from tests.support import subtitles
+
+# Each has the ways to write one thing, and some that only look like it.
+KINDS = [
+    (
+        "en",
+        ["March 20", "March 20th", "March twentieth", "the 20th of March", "20 March", "Mar. 20"],
+        ["March twenty third", "March 21", "May 20", "twenty marchers"],
+    ),
+    (
+        "en",
+        [
+            "2019-11-05",
+            "November 5, 2019",
+            "Nov. 5th, 2019",
+            "fifth of November twenty nineteen",
+            "11/5/2019",
+        ],
+        ["November 5, 2018", "November 15, 2019"],
+    ),
+    (
+        "en",
+        ["7:45", "seven forty five", "quarter to eight", "quarter to 8"],
+        ["7:15", "quarter to seven", "7:40"],
+    ),
+    ("en", ["6:20", "6.20"], ["six twenty five", "6:25"]),
+    ("en", ["9:05 pm", "9:05pm", "nine oh five p.m.", "21:05"], ["9:50 pm", "9:05 am"]),
+    ("en", ["Dr. Quill at 8:15", "Doctor Quill at eight fifteen"], ["Dr. Quill at 8:50"]),
+    ("en", ["4:00", "four o'clock", "4 o'clock"], ["four", "five o'clock"]),
+    (
+        "en",
+        [
+            "867-5309",
+            "8675309",
+            "867.5309",
+            "eight six seven five three oh nine",
+            "eight six seven, five three zero nine",
+            "8 6 7 5 3 0 9",
+            "867 fifty three oh nine",
+        ],
+        ["867-5308", "eight six seven five three oh one"],
+    ),
+    ("en", ["flight 2204", "flight two two oh four", "flight double two zero four"], ["flight 2205"]),
+    ("en", ["Saint Kilda", "St. Kilda"], []),
+    ("en", ["Dr. Okafor Jr.", "Doctor Okafor Junior", "Dr Okafor Junior"], []),
+    ("en", ["Baker Street", "Baker St."], ["Baker Drive"]),
+    (
+        "de",
+        ["3. Oktober", "dritten Oktober", "dritter Oktober", "3. Okt."],
+        ["13. Oktober", "vierten Oktober"],
+    ),
+    ("de", ["16:30 Uhr", "16.30 Uhr", "sechzehn Uhr dreißig", "halb fünf"], ["halb vier", "16:13 Uhr"]),
+    ("de", ["0171 2238", "null eins sieben eins zwo zwo drei acht", "01712238"], ["0171 2239"]),
+    ("de", ["Sankt Gallen", "St. Gallen"], []),
+    ("de", ["Goethestraße", "Goethestr."], []),
+]
+
+
+@pytest.mark.parametrize(("code", "ways", "others"), KINDS, ids=lambda value: value and value[0])
+def test_each_way_to_write_it_finds_the_others_and_nothing_else(tmp_path, code, ways, others):
+    frame = {"en": "So we said {} back then.", "de": "Also sagten wir {} damals noch."}[code]
+    with stdq.open(tmp_path / "a.stdq", language=code) as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", *map(frame.format, [*ways, *others])))
+        found = {way: sorted(hit.start // 5 for hit in archive.search(way)) for way in ways}
+    assert found == {way: list(range(len(ways))) for way in ways}
+
+
+def test_exact_takes_no_other_way(location, tmp_path):
+    with stdq.open(location, language="en") as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", "On Mt. Etna at 7:45.", "In Cape, um, uh, Town."))
+        for term in "Mount Etna", "quarter to eight", "Cape Town":
+            assert [hit.verdict for hit in archive.search(term)] == ["YES"]
+            assert not archive.search(term, method="exact")
+
+
+@pytest.mark.parametrize(
+    ("code", "term", "said", "is_found"),
+    [
+        ("en", "red cross", "the Red, uh, um, er, Cross came", True),
+        ("en", "Bank of Japan", "the Bank, um, of, uh, Japan did", True),
+        ("en", "red cross", "it was red. Um, uh, cross the road", False),
+        ("en", "red cross", "a red, um, wooden, uh, cross", False),
+        ("de", "rotes Kreuz", "ein rotes, äh, ähm, Kreuz steht da", True),
+    ],
+)
+def test_fillers_inside_a_phrase(tmp_path, code, term, said, is_found):
+    with stdq.open(tmp_path / "a.stdq", language=code) as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", said))
+        assert [hit.verdict for hit in archive.search(term)] == ["YES"] * is_found
+
+
+def meeting(*turns):
+    """Each turn is a speaker, a start and some words of 0.3 s."""
+
+    def slots(start, said):
+        return [[Hypothesis(word, 1, start + 0.3 * at, 0.3)] for at, word in enumerate(said.split())]
+
+    networks = [Network(slots(start, said), speaker=who) for who, start, said in turns]
+    return Transcript("meeting", networks)
+
+
+@pytest.mark.parametrize(
+    ("turns", "is_found"),
+    [
+        ([("Ann", 0, "the tax"), ("Bo", 0.5, "Sure, of course."), ("Ann", 0.9, "rate is up")], True),
+        ([("Ann", 0, "the tax um"), ("Ann", 2.4, "rate is up")], True),
+        ([("Ann", 0, "the tax sure of course rate is up")], False),
+        ([("Ann", 0, "the tax"), ("Bo", 0.5, "Sure, of course."), ("Cy", 0.9, "rate is up")], False),
+        ([("Ann", 0, "the tax"), ("Bo", 0.5, "Sure, of course."), ("Ann", 20, "rate is up")], False),
+    ],
+)
+def test_another_speakers_aside_or_a_pause_with_a_filler(location, turns, is_found):
+    with stdq.open(location, language="en") as archive:
+        archive.add(meeting(*turns))
+        assert [(hit.start, hit.speaker) for hit in archive.search("tax rate")] == [(0.3, "Ann")] * is_found
+
+
+def test_an_interrupted_phrase_is_found_once_wherever_a_passage_ends(tmp_path):
+    lines = [f"{'so ' * n}Cape, um, uh, er, Town is far" for n in range(40)]
+    with stdq.open(tmp_path / "a.stdq", language="en") as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", *lines))
+        assert sorted(hit.start // 5 for hit in archive.search("Cape Town")) == list(range(40))
