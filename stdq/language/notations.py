@@ -6,7 +6,8 @@ for are written out in every way, and the longest way that the term holds is the
 | Field | Is |
 |---|---|
 | `d`, `m`, `y`, `h`, `mm` | The day, month, year, hour and minute in digits |
-| `day`, `month` | Their names |
+| `yy`, `late` | The year's last two digits, and a day that is too high to be a month |
+| `day`, `month`, `mth` | Their names, and the month as an ordinal |
 | `dth`, `nth` | The day as an ordinal: in digits, or in either way |
 | `year`, `hour`, `minute` | In digits or in words. `next` is the hour after. |
 | `padded` | The minute, with a zero before one under ten |
@@ -101,12 +102,18 @@ def _months(code: str) -> set[str]:
 
 def _dates(code: str, words: Words, seen: set[int]) -> Iterator[Notation]:
     months = [names.split(",") for names in facts(code)["dates"]["months"].split()]
-    years = re.findall(r"(?<!\d)[12]\d{3}(?!\d)", " ".join(numbers.in_figures(code, words)))[:1]
+    years = _years(" ".join(numbers.in_figures(code, words)))
     for month, names in enumerate(months, 1):
-        if (years and month in seen) or any(name in words for name in names):
+        if month in seen or any(name in words for name in names):
             for day, year in product(sorted(seen & {*range(1, 32)}), ["", *years]):
                 ways = _date(code, day, month, names, year)
                 yield Notation(ways, ways)
+
+
+def _years(text: str) -> list[str]:
+    if short := re.search(r"(?<![\d.])(?<!\d )\d\d?([ .])\d\d?\1(\d\d)(?![ .]?\d)", text):  # 12/31/99
+        return [century + short[2] for century in ("19", "20")]
+    return re.findall(r"(?<!\d)[12]\d{3}(?!\d)", text)[:1]
 
 
 def _date(code: str, day: int, month: int, names: Sequence[str], year: str) -> list[Words]:
@@ -114,16 +121,19 @@ def _date(code: str, day: int, month: int, names: Sequence[str], year: str) -> l
     fields = {
         "d": [str(day), f"{day:02}"][: 1 + (day < 10)],
         "m": [str(month), f"{month:02}"][: 1 + (month < 10)],
+        "late": [str(day)] * (day > 12),
         "day": numbers.names(code, day),
         "dth": numbers.ordinal_figures(code, day),
         "nth": [*numbers.ordinal_figures(code, day), *_ordinals(code, day)],
         "month": names,
+        "mth": _ordinals(code, month),
         "y": [year],
+        "yy": [year[2:]],
         "year": [year, *(" ".join(way) for way in numbers.spoken(code, year)[:2])] if year else [],
     }
     if not year:
         return _filled(code, data["ways"], fields)
-    return _filled(code, [*data["in_figures"], *(f"{way} {{year}}" for way in data["ways"])], fields)
+    return _filled(code, [*data["with_year"], *(f"{way} {{year}}" for way in data["ways"])], fields)
 
 
 def _times(code: str, seen: set[int]) -> Iterator[Notation]:
@@ -153,18 +163,19 @@ def _time(code: str, hour: int, minute: int) -> list[Notation]:
         }
         return _filled(code, templates, fields)
 
-    own = filled([*data["ways"], *data["full_hour"] * (not minute)], hour)
+    plain = [*data["ways"], *data["full_hour"] * (not minute)]
+    own = filled(plain, hour)
     bare, idioms = filled(data["bare"], hour), filled(data["idioms"].get(str(minute), []), dial)
-    on_dial = filled([*data["ways"], *data["bare"], *["{hour}"] * (not minute)], dial)
+    on_dial = filled([*plain, *data["bare"], *["{hour}"] * (not minute)], dial)
     halves = [tuple(half.split()) for half in data.get("halves", [[], []])[hour >= 12]]
-    marked = [(*way, *half) for way in on_dial for half in halves]
     in_digits = [way for way, *rest in on_dial if not rest and way[0].isdecimal()]
-    marked += [(way + half,) for way in in_digits for half, *rest in halves if not rest]  # 4:30pm
+    marked: list[Words] = [(way + half,) for way in in_digits for half, *rest in halves if not rest]  # 4:30pm
+    marked += [(*way, *half) for half in halves for way in (*on_dial, *idioms)]
     # `4:30 am` must not find every `4:30`, but `16:30` is sure to be `4:30 pm`.
     is_sure = hour > 12
     pairs = [way for way in bare if len(way) > 1 and hour <= 12]  # `nineteen thirty` is rather a year
     return [
         Notation(bare, [*own, *bare]),
         Notation([*own, *idioms, *pairs], [*own, *bare, *idioms, *marked * is_sure]),
-        Notation(marked, [*marked, *[*own, *bare, *idioms] * is_sure]),
+        Notation(marked, [*[*own, *bare, *idioms] * is_sure, *marked]),
     ]

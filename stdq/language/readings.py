@@ -7,7 +7,7 @@ from stdq.language import abbreviations, accents, amounts, clitics, digits, nota
 from stdq.language.numbers import Words
 from stdq.language.spelling import facts
 
-MAX_READINGS, MAX_AMOUNTS, MAX_NOTATIONS = 6, 48, 128
+MAX_READINGS, MAX_AMOUNTS, MAX_NOTATIONS = 6, 48, 192
 # Case is lost, so any short word may be an acronym, unless it is this common (Zipf, by its length).
 _ORDINARY = {2: 5.5, 3: 4.7, 4: 3.0}
 _LETTER = r"(?<!\S)[a-z]"

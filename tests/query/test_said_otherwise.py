@@ -29,6 +29,18 @@ KINDS = [
         ["7:45", "seven forty five", "quarter to eight", "quarter to 8"],
         ["7:15", "quarter to seven", "7:40"],
     ),
+    (
+        "en",
+        ["June 23, 1912", "23/6/1912", "6/23/12", "June 23rd of 1912", "the 23rd June 1912"],
+        ["June 23, 1913", "6/23/13"],
+    ),
+    ("en", ["2019-03-04", "3/4/2019"], ["4/3/2019"]),
+    ("en", ["11:15", "a quarter past 11", "fifteen minutes past eleven"], ["a quarter to 11"]),
+    ("en", ["5 pm", "17:00", "five o'clock in the afternoon"], ["five o'clock in the morning"]),
+    ("en", ["7:30 am", "half past seven in the morning"], ["half past seven in the evening"]),
+    ("de", ["17. Juni", "17.6."], ["17.7.", "siebzehnten achten"]),
+    ("de", ["13. August 1961", "13.8.61", "13. 8. 1961"], ["13.8.62"]),
+    ("de", ["19 Uhr", "sieben Uhr abends"], ["sieben Uhr morgens"]),
     ("en", ["6:20", "6.20"], ["six twenty five", "6:25"]),
     ("en", ["9:05 pm", "9:05pm", "nine oh five p.m.", "21:05"], ["9:50 pm", "9:05 am"]),
     ("en", ["Dr. Quill at 8:15", "Doctor Quill at eight fifteen"], ["Dr. Quill at 8:50"]),
@@ -69,6 +81,12 @@ def test_each_way_to_write_it_finds_the_others_and_nothing_else(tmp_path, code, 
         archive.index(subtitles(tmp_path / "talk.srt", *map(frame.format, [*ways, *others])))
         found = {way: sorted(hit.start // 5 for hit in archive.search(way)) for way in ways}
     assert found == {way: list(range(len(ways))) for way in ways}
+
+
+def test_a_german_month_may_be_said_as_an_ordinal(tmp_path):
+    with stdq.open(tmp_path / "a.stdq", language="de") as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", "Am siebzehnten sechsten.", "Am siebzehnten achten."))
+        assert [hit.start // 5 for hit in archive.search("17. Juni")] == [0]
 
 
 def test_exact_takes_no_other_way(location, tmp_path):
