@@ -11,6 +11,8 @@ from stdq.language.numbers import Words
 from stdq.language.spelling import facts
 
 FEWEST, MOST = 3, 16  # digits
+CODE_LETTERS = 3  # so few before a number may be written together with it, as in `BA249`
+DICTATED = 4  # among so many groups, `eight hundred` is one of them, and no start of 805
 REGROUPED = 5  # a number with fewer digits is not written in groups. `10 20` is two numbers.
 
 
@@ -20,10 +22,14 @@ class _Number(NamedTuple):
     after: Words
 
 
-def readings(code: str, words: Words) -> Iterator[Words]:
-    """The words with their first such number written in each other way."""
-    if number := _first(code, words):
-        yield from ((*number.before, *way.split(), *number.after) for way in _ways(code, number.groups))
+def readings(code: str, words: Words, figures: Words) -> Iterator[Words]:
+    """The words with their first such number written in each other way. `figures` has it in digits."""
+    if not (number := _first(code, words) or _first(code, figures)):
+        return
+    before, groups, after = number
+    if before and len(before[-1]) <= CODE_LETTERS:
+        yield (*before[:-1], before[-1] + "".join(groups), *after)
+    yield from ((*before, *way.split(), *after) for way in _ways(code, groups))
 
 
 def long_number(code: str, words: Words) -> str:
@@ -63,6 +69,12 @@ def _values(code: str) -> dict[str, str]:
     }
 
 
+@cache
+def _round_values(code: str) -> dict[str, str]:
+    round_ones = (digit * size for size in (100, 1000) for digit in range(1, 10))
+    return {numbers.names(code, number)[0]: str(number) for number in round_ones}
+
+
 def _said_as_one(code: str, digits: str) -> list[str]:
     times = facts(code)["digits"]["times"].get(str(len(digits))) if len(set(digits)) == 1 else None
     repeated = [f"{times} {name}" for name in numbers.names(code, int(digits[0]))] if times else []
@@ -70,9 +82,18 @@ def _said_as_one(code: str, digits: str) -> list[str]:
     return [*repeated, *(numbers.names(code, int(digits)) if is_number else ())]
 
 
-def _in_digits(code: str, words: Words) -> Iterator[tuple[str, int]]:
+def _in_digits(code: str, words: Words) -> list[tuple[str, int]]:
     """For each number its digits, for each other word none, and how many words that takes."""
-    at, values = 0, _values(code) if not all(map(str.isdecimal, words)) else {}
+    if all(map(str.isdecimal, words)):
+        return list(_read(words, {}))
+    with_round = list(_read(words, _values(code) | _round_values(code)))
+    runs = groupby(with_round, lambda pair: bool(pair[0]))
+    is_dictated = any(is_number and len(list(run)) >= DICTATED for is_number, run in runs)
+    return with_round if is_dictated else list(_read(words, _values(code)))
+
+
+def _read(words: Words, values: dict[str, str]) -> Iterator[tuple[str, int]]:
+    at = 0
     while at < len(words):
         two, word = " ".join(words[at : at + 2]), words[at]
         size = 2 if " " in two and two in values else 1
@@ -86,15 +107,24 @@ def _ways(code: str, groups: tuple[str, ...]) -> Iterator[str]:
     yield from (digits, " ".join(digits))
     yield from _digit_by_digit(code, digits)
     if len(digits) < REGROUPED:
+        yield from map(" ".join, numbers.spoken(code, digits))
         return
     for cuts in (cuts for count in (1, 2, 3) for cuts in combinations(range(1, len(digits)), count)):
         first, *rest = (digits[a:b] for a, b in pairwise([0, *cuts, len(digits)]))
         if len(first) <= 5 and all(3 <= len(one) <= 4 + 3 * (len(rest) == 1) for one in rest):
             yield " ".join([first, *rest])
-    if len(groups) == 1:  # the last four are most often a group, and the three before them too
-        groups = tuple(filter(None, (digits[:-7], digits[-7:-4], digits[-4:])))
+    if len(groups) == 1:  # the last four are most often a group, and those before them are in threes
+        groups = tuple(filter(None, (digits[:-10], digits[-10:-7], digits[-7:-4], digits[-4:])))
     yield ".".join(groups)
-    yield from map(" ".join, product(*([one, *_said(code, one)] for one in groups)))
+    said = [_said(code, one) for one in groups]
+    yield from _usual_first(said)
+    yield from _usual_first([[one, *ways] for one, ways in zip(groups, said)])
+
+
+def _usual_first(choices: list[list[str]]) -> Iterator[str]:
+    """Only so many readings are kept, and those must not all differ in the last group alone."""
+    for ranks in sorted(product(*(range(len(ways)) for ways in choices)), key=sum):
+        yield " ".join(ways[rank] for ways, rank in zip(choices, ranks))
 
 
 def _digit_by_digit(code: str, digits: str) -> list[str]:
@@ -117,4 +147,4 @@ def _said(code: str, group: str) -> list[str]:
     pairs = (group[max(end - 2, 0) : end] for end in range(2 - len(group) % 2, len(group) + 1, 2))
     in_pairs = map(" ".join, product(*map(as_number, pairs)))
     whole = as_number(group) if group.endswith("00") else []
-    return list(dict.fromkeys([*_digit_by_digit(code, group), *in_pairs, *whole]))
+    return list(dict.fromkeys([*whole, *_digit_by_digit(code, group), *in_pairs]))

@@ -28,7 +28,7 @@ def readings(code: str, words: Words, zipf: Callable[[str], float]) -> list[Word
         *others(amounts.readings(code, figures), MAX_AMOUNTS),
         *others(abbreviations.readings(code, words), MAX_AMOUNTS),
         *others(notations.readings(code, words), MAX_NOTATIONS),
-        *others(digits.readings(code, words), MAX_NOTATIONS),
+        *others(digits.readings(code, words, figures), MAX_NOTATIONS),
     ]
     return list(dict.fromkeys(ways))
 
