@@ -38,6 +38,13 @@ def long_number(code: str, words: Words) -> str:
     return digits if len(digits) >= REGROUPED else ""
 
 
+def spelt(code: str, words: Words) -> str:
+    """The digits of all their numbers, whether those are said whole or digit by digit."""
+    one_by_one = "".join(digits for digits, _ in _in_digits(code, words))
+    whole = "".join(filter(str.isdecimal, "".join(numbers.in_figures(code, words))))
+    return max(whole, one_by_one, key=len)
+
+
 def _first(code: str, words: Words) -> _Number | None:
     if "digits" not in facts(code) or not any(numbers.is_numeral(code, word) for word in words):
         return None

@@ -67,6 +67,10 @@ KINDS = [
     ("en", ["736-4000", "seven three six four thousand"], []),
     ("en", ["gate 307", "gate three hundred and seven", "gate three oh seven"], []),
     ("en", ["LH438", "LH four three eight"], []),
+    ("en", ["flight 82", "flight eighty two"], ["flight 83", "flight eighty", "flight eighty five"]),
+    ("en", ["60614", "six oh six one four"], ["six oh six one five", "six oh six one"]),
+    ("en", ["Fifth Avenue", "5th Avenue"], ["Sixth Avenue", "6th Avenue"]),
+    ("de", ["Gleis 112", "Gleis eins eins zwei"], ["Gleis eins eins drei", "Gleis 121"]),
     ("en", ["Saint Kilda", "St. Kilda"], []),
     ("en", ["Dr. Okafor Jr.", "Doctor Okafor Junior", "Dr Okafor Junior"], []),
     ("en", ["Baker Street", "Baker St."], ["Baker Drive"]),
@@ -95,6 +99,12 @@ def test_a_german_month_may_be_said_as_an_ordinal(tmp_path):
     with stdq.open(tmp_path / "a.stdq", language="de") as archive:
         archive.index(subtitles(tmp_path / "talk.srt", "Am siebzehnten sechsten.", "Am siebzehnten achten."))
         assert [hit.start // 5 for hit in archive.search("17. Juni")] == [0]
+
+
+def test_a_number_may_be_misheard_as_a_word(tmp_path):
+    with stdq.open(tmp_path / "a.stdq", language="en") as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", "It left from platform tree at last."))
+        assert [hit.heard for hit in archive.search("platform 3")] == ["platform tree"]
 
 
 def test_exact_takes_no_other_way(location, tmp_path):

@@ -37,34 +37,56 @@ def _is_part(language: Language, part: str, whole: str) -> bool:
 
 
 class _Numbered:
-    """A term with a date, a time or a long number. Its other words may be misheard, but not those."""
+    """A term with a date, a time or a number. Its other words may be misheard, but not those."""
 
     def __init__(self, language: Language, term: Words) -> None:
         self._code, self._ways = language.code, {term, *language.readings(term)}
-        self._digits = digits.long_number(self._code, term)
+        self._long_number = digits.long_number(self._code, term)
+        # A name such as `MP3` may lose its number, and is left to the model.
+        self._allowed = {_digits(self._code, term), *[""] * (len(term) == 1)}
+        self._words = {word for way in self._ways for word in way}
         self._notations = {way for _, ways in notations.held(self._code, term) for way in ways}
         self._numerals = set(map(self._numerals_of, self._ways))
         self._parts = {way[a:b] for way in self._notations for a, b in combinations(range(len(way) + 1), 2)}
 
     @classmethod
     def of(cls, language: Language, term: Words) -> "_Numbered | None":
-        has_one = notations.held(language.code, term) or digits.long_number(language.code, term)
+        has_one = notations.held(language.code, term) or _digits(language.code, term)
         return cls(language, term) if has_one else None
 
     def is_other(self, heard: Words) -> bool:
         if heard in self._ways:
             return False
         if not self._notations:
-            return digits.long_number(self._code, heard) not in ("", self._digits)
+            return self._has_other_digits(heard)
         if heard in self._parts:
             return True
         if held := notations.held(self._code, heard):
             return any(way not in self._notations for way, _ in held)
         return self._numerals_of(heard) not in self._numerals
 
+    def _has_other_digits(self, heard: Words) -> bool:
+        if self._long_number and digits.long_number(self._code, heard) not in ("", self._long_number):
+            return True
+        # A word that is neither the term's nor a number may be the number misheard, as `tree` is.
+        is_plain = all(word in self._words or numbers.is_numeral(self._code, word) for word in heard)
+        return is_plain and digits.spelt(self._code, heard) not in self._allowed
+
     def _numerals_of(self, words: Words) -> str:
         held = (word for word in words if numbers.is_numeral(self._code, word))
         return "".join(word if word.isalpha() else "".join(filter(str.isdecimal, word)) for word in held)
+
+
+def _digits(code: str, term: Words) -> str:
+    """Those of a term in which they tell one thing from another, as in `flight 93`."""
+    if "digits" not in facts(code) or not any(numbers.is_numeral(code, word) for word in term):
+        return ""
+    spelt = digits.spelt(code, term)
+    # `One` is mostly no number, and a lone `fifteen` is often heard as `fifty`.
+    is_loose = all(map(str.isalpha, term)) and (
+        spelt == "1" or (len(term) == 1 and len(spelt) < digits.FEWEST)
+    )
+    return "" if is_loose else spelt
 
 
 def _is_another_number(code: str, heard: Words, term: Words) -> bool:
