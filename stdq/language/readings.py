@@ -14,6 +14,14 @@ _LETTER = r"(?<!\S)[a-z]"
 
 
 def readings(code: str, words: Words, zipf: Callable[[str], float]) -> list[Words]:
+    ways = _ways(code, words, zipf)
+    if any(numbers.is_numeral(code, word) for word in words):  # `Fifth Avenue` is `5th Ave.`
+        _, *abbreviated = abbreviations.readings(code, words)
+        ways += [way for one in abbreviated for way in _ways(code, one, zipf)][:MAX_AMOUNTS]
+    return [way for way in dict.fromkeys(ways) if way != words]
+
+
+def _ways(code: str, words: Words, zipf: Callable[[str], float]) -> list[Words]:
     def others(ways: Iterable[Words], most: int) -> list[Words]:
         return [way for way in dict.fromkeys(ways) if way and way != words][:most]
 
@@ -21,7 +29,7 @@ def readings(code: str, words: Words, zipf: Callable[[str], float]) -> list[Word
     # Read word by word, `$3 million` would be "three dollars million", and `4:00` any "four".
     is_whole = amounts.is_money(code, figures) or notations.is_full_hour(code, words)
     by_word = () if is_whole else _readings(code, words, figures, zipf)
-    ways = [
+    return [
         *others([accents.restored(code, words, zipf)], 1),
         *others(roman.readings(code, figures, zipf), MAX_READINGS),
         *others(by_word, MAX_READINGS),
@@ -30,7 +38,6 @@ def readings(code: str, words: Words, zipf: Callable[[str], float]) -> list[Word
         *others(notations.readings(code, words), MAX_NOTATIONS),
         *others(digits.readings(code, words, figures), MAX_NOTATIONS),
     ]
-    return list(dict.fromkeys(ways))
 
 
 def _readings(code: str, words: Words, figures: Words, zipf: Callable[[str], float]) -> Iterator[Words]:
