@@ -124,6 +124,10 @@ def test_exact_takes_no_other_way(location, tmp_path):
         ("en", "Bank of Japan", "the Bank, um, of, uh, Japan did", True),
         ("en", "red cross", "it was red. Um, uh, cross the road", False),
         ("en", "red cross", "a red, um, wooden, uh, cross", False),
+        ("en", "red cross", "the red %HESITATION %HESITATION cross came", True),
+        ("en", "June 20", "on June, uh, um, er, twentieth we left", True),
+        ("en", "June 20", "on June, uh, um, er, twenty third we left", False),
+        ("de", "Sankt Gallen", "in St., äh, ähm, öh, Gallen war es", True),
         ("de", "rotes Kreuz", "ein rotes, äh, ähm, Kreuz steht da", True),
     ],
 )

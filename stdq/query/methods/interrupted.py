@@ -4,11 +4,14 @@ The aligner of `auto` lets a short word pass in a long term. This finds the rest
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
+from stdq.language import numbers
+from stdq.language.language import Language
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import SPAN, turn_at
 from stdq.passages.pauses import ends_sentence
@@ -32,18 +35,21 @@ def signs(context: SearchContext) -> list[str]:
 
 
 def interrupted(context: SearchContext, term: QueryTerm) -> Plan | None:
-    if not 1 < len(term.words) < SPAN or not all(map(context.count, term.words)):
+    if len(term.words) < 2:
+        return None
+    ways = [term.words, *context.language.readings(term.words)]
+    if not (written := [way for way in ways if 1 < len(way) < SPAN and all(map(context.count, way))]):
         return None
     counts = context.counts(every := signs(context))
     if not (held := tuple(filter(counts.__getitem__, every))):
         return None
-    query = Query([(*phrases.group(phrases.phrase(term.words)), held)])
-    return Plan(query, partial(_matches, term.words, context.language.fillers), SPAN)
+    query = Query([(*phrases.group(phrases.phrase(way)), held) for way in written])
+    return Plan(query, partial(_matches, written, context.language), SPAN)
 
 
-def _matches(words: Words, fillers: Collection[str], batch: PassageBatch) -> list[Match]:
+def _matches(ways: Sequence[Words], language: Language, batch: PassageBatch) -> list[Match]:
     found = []
-    for run, own in _runs(words, fillers, batch):
+    for run, own in chain.from_iterable(_runs(way, language, batch) for way in ways):
         [match] = matches(batch, run[None])
         match.posterior = math.prod(batch.posterior[own].tolist())
         match.fit = SIMILARITY * match.posterior
@@ -52,11 +58,9 @@ def _matches(words: Words, fillers: Collection[str], batch: PassageBatch) -> lis
     return found
 
 
-def _runs(
-    words: Words, fillers: Collection[str], batch: PassageBatch
-) -> Iterator[tuple[np.ndarray, list[int]]]:
+def _runs(words: Words, language: Language, batch: PassageBatch) -> Iterator[tuple[np.ndarray, list[int]]]:
     """The hypotheses from the phrase's first word to its last, and its own among them."""
-    path = np.flatnonzero(batch.likeliest & (batch.records["form"] > 0))
+    path, fillers = np.flatnonzero(batch.likeliest & (batch.records["form"] > 0)), language.fillers
     starts = phrases.runs(batch, phrases.phrase(words[:1]))[0][:, 0]
     starts = starts[batch.likeliest[starts]]
     for first, passage in zip(path.searchsorted(starts).tolist(), batch.passage_of(starts).tolist()):
@@ -72,7 +76,10 @@ def _runs(
             for at, (word, speaker) in enumerate(zip(heard, speakers))
             if speaker == speakers[0] and (word not in fillers or word in words)
         ][: len(words)]
-        if tuple(heard[at] for at in kept) == words and _runs_on(batch, ahead[kept]):
+        if tuple(heard[at] for at in kept) != words or not _runs_on(batch, ahead[kept]):
+            continue
+        # `July, um, twenty` is not `July 20` if `eighth` comes next.
+        if not any(numbers.runs_on(language.code, words[-1], word) for word in heard[kept[-1] + 1 :][:1]):
             yield ahead[: kept[-1] + 1], ahead[kept].tolist()
 
 
