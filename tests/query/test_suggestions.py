@@ -32,6 +32,13 @@ def test_completions_are_words_and_names_as_they_are_written(talks):
     assert [talks.complete(text) for text in ("", "n", "nan ", "nan*", "zzz", "\ud800\0")] == [[]] * 6
 
 
+def test_a_name_is_finished_without_everyday_words_or_a_stray_mishearing(location):
+    said = ["we met Anna Maria Lind on the main map"] * 10 + ["we met Anna Marea there"]
+    with stdq.open(location, language="en") as archive:
+        archive.add(transcript(text, f"talk{number}") for number, text in enumerate(said))
+        assert archive.complete("Anna Ma") == ["Anna Maria", "Anna Maria Lind"]
+
+
 def test_a_removed_recording_gives_no_completion(talks):
     talks.remove("talk6")
     assert talks.complete("nano") == []

@@ -18,6 +18,7 @@ from stdq.store.catalogue import LAST
 
 FEWEST_LETTERS = 2
 FEW = 2  # other words, if some are said after the word before
+STRAY = 10  # after a word, a name that came once is likely to be misheard if another came so often
 FAINT = 500  # passages. Beside a word that is in so many, one that came once is likely to be misheard.
 EVERYDAY_ZIPF = 4
 WEIGHED = 60  # of the commonest words that begin so
@@ -38,6 +39,8 @@ def completions(context: SearchContext, text: str, limit: int) -> list[str]:
     previous = normalised(typed[-1], context.language.code)[-1:] if typed and not opening else []
     following = _after(context, previous[0], words, counts) if previous and previous[0] in counts else []
     alone = _alone(context, _likeliest(context, words, counts)[:limit], counts, may_lead=not typed)
+    if following and last[0].isupper():  # a name is being typed
+        alone = [one for one in alone if not one.islower()]
     distinct: dict[str, str] = {}
     for one in *following, *(alone[:FEW] if following else alone):
         distinct.setdefault(one.casefold(), one)
@@ -68,14 +71,18 @@ def _likeliest(context: SearchContext, words: Sequence[str], counts: Mapping[str
 def _alone(
     context: SearchContext, words: Sequence[str], counts: Mapping[str, int], may_lead: bool
 ) -> list[str]:
-    """Each word as it is mostly written, and then the names that it is a part of."""
+    """Each word as it is mostly written, with its names."""
     asked, found = [phrases.phrase([word]) for word in words], []
     for word, places in zip(words, sampled(context, asked, [counts[word] for word in words], SAMPLE)):
-        found += [written := usual((match.heard for match in places), word)]
-        names = Counter(name for match in places for name in _names(match, written, may_lead))
-        often = sorted(name for name in names if names[name] >= max(NAME_COUNT, NAME_SHARE * len(places)))
-        found += sorted(often, key=lambda name: -names[name])
+        found += _with_names(usual((match.heard for match in places), word), places, may_lead)
     return found
+
+
+def _with_names(written: str, places: Sequence[Match], may_lead: bool) -> list[str]:
+    """The word, and then the names that it is a part of."""
+    names = Counter(name for match in places for name in _names(match, written, may_lead))
+    often = sorted(name for name in names if names[name] >= max(NAME_COUNT, NAME_SHARE * len(places)))
+    return [written, *sorted(often, key=lambda name: -names[name])]
 
 
 def _names(match: Match, written: str, may_lead: bool) -> Iterator[str]:
@@ -100,9 +107,13 @@ def _after(
     # Words that belong together meet far more often than by chance.
     share = min(1, 10 * sum(map(counts.__getitem__, choices)) / context.contents.passages)
     [places] = sampled(context, [[{previous: 1.0}, choices]], [round(share * counts[previous])], PAIR_SAMPLE)
-    written = defaultdict(list)
+    by_word = defaultdict(list)
     for match in places:
-        _, space, last = match.heard.rpartition(" ")
-        written[match.words[-1]].append(last if space else match.words[-1])
-    ranked = sorted(written, key=lambda word: (-len(written[word]), word))
-    return [usual(written[word], word) for word in ranked if not word.endswith("'s")]
+        by_word[match.words[-1]].append(match)
+    most, found = max(map(len, by_word.values()), default=0), []
+    for word, own in sorted(by_word.items(), key=lambda pair: (-len(pair[1]), pair[0])):
+        written = usual((one.heard.rpartition(" ")[2] if " " in one.heard else word for one in own), word)
+        is_stray = written[:1].isupper() and len(own) == 1 and most >= STRAY
+        if not (is_stray or word.endswith("'s")):
+            found += _with_names(written, own, may_lead=False)
+    return found
