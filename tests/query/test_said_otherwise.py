@@ -69,6 +69,7 @@ KINDS = [
     ("en", ["LH438", "LH four three eight"], []),
     ("en", ["flight 82", "flight eighty two"], ["flight 83", "flight eighty", "flight eighty five"]),
     ("en", ["60614", "six oh six one four"], ["six oh six one five", "six oh six one"]),
+    ("en", ["80301", "eight oh three oh one"], ["eight oh three oh nine"]),
     ("en", ["Fifth Avenue", "5th Avenue", "5th Ave."], ["Sixth Avenue", "6th Avenue"]),
     ("de", ["Gleis 112", "Gleis eins eins zwei"], ["Gleis eins eins drei", "Gleis 121"]),
     ("en", ["ext. 5812", "extension five eight one two"], ["extension 5821"]),

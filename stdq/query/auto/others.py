@@ -45,7 +45,10 @@ class _Numbered:
         # A name such as `MP3` may lose its number, and is left to the model.
         self._allowed = {_digits(self._code, term), *[""] * (len(term) == 1)}
         self._words = {word for way in self._ways for word in way}
-        self._notations = {way for _, ways in notations.held(self._code, term) for way in ways}
+        held = notations.held(self._code, term)
+        if self._long_number and _is_inside_number(self._code, term, [own for own, _ in held]):
+            held = []  # `nine oh two one oh` is one number, and holds no 9:02
+        self._notations = {way for _, ways in held for way in ways}
         self._numerals = set(map(self._numerals_of, self._ways))
         self._parts = {way[a:b] for way in self._notations for a, b in combinations(range(len(way) + 1), 2)}
 
@@ -75,6 +78,15 @@ class _Numbered:
     def _numerals_of(self, words: Words) -> str:
         held = (word for word in words if numbers.is_numeral(self._code, word))
         return "".join(word if word.isalpha() else "".join(filter(str.isdecimal, word)) for word in held)
+
+
+def _is_inside_number(code: str, term: Words, parts: list[Words]) -> bool:
+    """Whether the parts are mere digits, and fewer than the term's long number has."""
+    return all(
+        all(digits.spelt(code, (word,)) for word in part)
+        and len(digits.spelt(code, part)) < len(digits.long_number(code, term))
+        for part in parts
+    )
 
 
 def _digits(code: str, term: Words) -> str:
