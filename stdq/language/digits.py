@@ -38,6 +38,26 @@ def long_number(code: str, words: Words) -> str:
     return digits if len(digits) >= REGROUPED else ""
 
 
+def are_single(code: str, words: Words) -> bool:
+    """Whether they are several digits that are said one by one."""
+    return len(words) >= FEWEST and _single(code).issuperset(words)
+
+
+@cache
+def _single(code: str) -> frozenset[str]:
+    if "digits" not in facts(code):
+        return frozenset()
+    names = (name for digit in range(10) for name in (str(digit), *numbers.names(code, digit)))
+    return frozenset([*names, *facts(code)["digits"]["times"].values()])
+
+
+def is_dictated(code: str, words: Words) -> bool:
+    """Whether they hold a number that is said digit by digit."""
+    if not any(numbers.is_numeral(code, word) for word in words):
+        return False
+    return any(are_single(code, words[at : at + FEWEST]) for at in range(len(words)))
+
+
 def spelt(code: str, words: Words) -> str:
     """The digits of all their numbers, whether those are said whole or digit by digit."""
     one_by_one = "".join(digits for digits, _ in _in_digits(code, words))

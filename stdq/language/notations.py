@@ -50,6 +50,17 @@ def held(code: str, words: Words) -> list[tuple[Words, Sequence[Words]]]:
     return [*_longest(words, _dates(code, words, seen)), *_longest(words, _times(code, seen))]
 
 
+@lru_cache(1 << 12)
+def on_dial(code: str, words: Words) -> frozenset[tuple[int, int]]:
+    """The hour up to 11 and the minute, if the words are a time and nothing more."""
+    if "clock" not in facts(code):
+        return frozenset()
+    if not all(word in _clock_words(code) or numbers.is_numeral(code, word) for word in words):
+        return frozenset()
+    times = _hours_and_minutes(code, _numbers_in(code, words))
+    return frozenset((hour % 12, minute) for hour, minute in times if words in _typed(code, hour, minute))
+
+
 def is_full_hour(code: str, words: Words) -> bool:
     return "clock" in facts(code) and any(re.fullmatch(r"\d\d?:00", word) for word in words)
 
@@ -137,13 +148,27 @@ def _date(code: str, day: int, month: int, names: Sequence[str], year: str) -> l
 
 
 def _times(code: str, seen: set[int]) -> Iterator[Notation]:
-    if "clock" not in facts(code):
-        return
+    for hour, minute in _hours_and_minutes(code, seen) if "clock" in facts(code) else ():
+        yield from _time(code, hour, minute)
+
+
+def _hours_and_minutes(code: str, seen: set[int]) -> Iterable[tuple[int, int]]:
     # "Half past four" holds no 30, and "quarter to five" no 4.
     hours = {(n + shift) % 24 for n in seen if n <= 24 for shift in (0, -1, 12, 11)}
     minutes = {0, *seen, *map(int, facts(code)["clock"]["idioms"])}
-    for hour, minute in product(sorted(hours), sorted(minutes & {*range(60)})):
-        yield from _time(code, hour, minute)
+    return product(sorted(hours), sorted(minutes & {*range(60)}))
+
+
+@cache
+def _typed(code: str, hour: int, minute: int) -> set[Words]:
+    return {way for one in _time(code, hour, minute) for way in one.typed}
+
+
+@cache
+def _clock_words(code: str) -> set[str]:
+    """Those that a time may have besides its numbers."""
+    times = product((1, 14), (0, 2, *map(int, facts(code)["clock"]["idioms"])))
+    return {word for time in times for way in _typed(code, *time) for word in way}
 
 
 @cache

@@ -158,6 +158,23 @@ def runs_on(code: str, word: str, following: str) -> bool:
     return bool(re.fullmatch("[2-9]0 [1-9]", f"{tens} {units}"))
 
 
+def goes_on(code: str, words: Words, following: Words, in_pairs: bool = False) -> bool:
+    """Whether one number lies across the two, as in `two hundred` and `and five`.
+
+    `in_pairs` takes two numbers for one if a year is said so, as in `twenty` and `nineteen`.
+    """
+    if runs_on(code, words[-1], following[0]):
+        return True
+    values = _numerals(code)[1] if "numerals" in facts(code) else {}
+    if words[-1] not in values or following[0] not in values:
+        return False
+    edge = (*words[-2:], following[0]) if values[words[-1]] == "0" else (words[-1], following[0])
+    if not (in_pairs or any(values.get(word, "").startswith(("x", ".")) for word in edge)):
+        return False
+    apart = len(in_figures(code, words)) + len(in_figures(code, following))
+    return len(in_figures(code, words + following)) < apart
+
+
 def _cardinal(code: str, number: int) -> list[str]:
     """No words at all if the language has no rules for numbers."""
     return [word for word in normalise.words(_say(code, number), code) if not word.isdecimal()]

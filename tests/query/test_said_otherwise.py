@@ -4,6 +4,7 @@ import pytest
 
 import stdq
 from stdq.model import Hypothesis, Network, Transcript
+from stdq.query import common
 from tests.support import subtitles
 
 # Each has the ways to write one thing, and some that only look like it.
@@ -169,3 +170,66 @@ def test_an_interrupted_phrase_is_found_once_wherever_a_passage_ends(tmp_path):
     with stdq.open(tmp_path / "a.stdq", language="en") as archive:
         archive.index(subtitles(tmp_path / "talk.srt", *lines))
         assert sorted(hit.start // 5 for hit in archive.search("Cape Town")) == list(range(40))
+
+
+def yes_cues(tmp_path, code, term, cues, **options):
+    """The cues in which the term is a YES."""
+    frame = {"en": "So we said {} back then.", "de": "Also sagten wir {} damals noch."}[code]
+    with stdq.open(tmp_path / "a.stdq", language=code) as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", *map(frame.format, cues)))
+        hits = [hit for hit in archive.search(term, **options) if hit.verdict == "YES"]
+    return [cues[at] for at in sorted(int(hit.start // 5) for hit in hits)]
+
+
+# A term, where it is only a piece, and where it is whole.
+PIECES = [
+    ("en", "June 2", ["the twenty second of June", "the twenty-second of June"], ["the second of June"]),
+    ("en", "second of June", ["the twenty second of June"], ["at twenty, second of June"]),
+    ("en", "April 20", ["April twenty nineteen"], ["April twenty nineteen ninety", "April twenty 1990"]),
+    ("en", "6:05", ["twenty five past six"], ["five past six in the morning"]),
+    ("en", "7:40", ["seven forty two", "seven forty-two"], ["seven forty", "seven forty, two of us"]),
+    ("en", "4 pm", ["half past four pm", "quarter to 4 pm"], ["from two until four pm"]),
+    ("en", "10 pm", ["nine ten pm"], ["ten pm"]),
+    ("en", "9:10", [], ["nine ten pm", "May four nine ten"]),
+    ("en", "gate 305", ["gate three oh five one"], ["gate three oh five", "gate 305 2 times"]),
+    ("en", "four one one", ["six four one one", "four one one double two"], ["four one one"]),
+    (
+        "en",
+        "555-0163",
+        ["five five five oh one six three two"],
+        ["two one two five five five oh one six three"],
+    ),
+    ("en", "200", ["two hundred and six", "two hundred thousand"], ["two hundred and more"]),
+    ("en", "6 percent", ["forty six percent", "one point six percent"], ["five six percent"]),
+    ("en", "six years", [], ["forty six years"]),
+    ("en", "Q2", [], ["Q two nineteen"]),
+    ("de", "9:30", ["fünf vor halb zehn", "5 nach halb 10"], ["kurz vor halb zehn", "halb zehn Uhr"]),
+    ("de", "18 Uhr", ["18 Uhr 45", "achtzehn Uhr zehn"], ["18 Uhr, 15 Grad", "um 18 Uhr ein Film"]),
+    ("de", "9 Uhr", ["Viertel nach neun Uhr", "halb 9 Uhr"], ["nach neun Uhr", "9 Uhr morgens"]),
+    ("de", "Raum 204", ["Raum zwei null vier zwo"], ["Raum zwei null vier ein Bett"]),
+]
+
+
+@pytest.mark.parametrize(("code", "term", "pieces", "_"), PIECES, ids=[case[1] for case in PIECES])
+def test_a_piece_of_another_date_time_or_number_is_no_hit(tmp_path, code, term, pieces, _):
+    assert yes_cues(tmp_path, code, term, [*pieces, "so"]) == []
+
+
+@pytest.mark.parametrize(("code", "term", "_", "wholes"), PIECES, ids=[case[1] for case in PIECES])
+def test_other_numbers_may_stand_beside_it(tmp_path, code, term, _, wholes):
+    assert yes_cues(tmp_path, code, term, wholes) == wholes
+
+
+def test_a_pause_ends_a_number(tmp_path):
+    with stdq.open(tmp_path / "a.stdq", language="en") as archive:
+        cues = "she was twenty", "five past nine it was and then eight twenty", "five of us left"
+        archive.index(subtitles(tmp_path / "talk.srt", *cues))
+        assert [len(archive.search(term)) for term in ("9:05", "8:20")] == [1, 1]
+
+
+def test_a_common_time_is_no_piece_either_but_for_exact(tmp_path, monkeypatch):
+    monkeypatch.setattr(common, "COMMON", 0)
+    monkeypatch.setattr(common, "JUDGED", 1)
+    cues = ["18 Uhr", "18 Uhr 45"] * 3
+    assert yes_cues(tmp_path, "de", "18 Uhr", cues) == ["18 Uhr"] * 3
+    assert yes_cues(tmp_path, "de", "18 Uhr", cues, method="exact") == cues

@@ -20,7 +20,7 @@ from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD, halvings, language_token, lot_token, trigram_tokens
 from stdq.query.auto import spellings, typed
 from stdq.query.auto.align import word_fits
-from stdq.query.auto.others import MIN_PART, is_another_thing
+from stdq.query.auto.others import MIN_PART, has_number, is_another_thing, is_notation
 from stdq.query.auto.rarity import many_zipfs
 from stdq.query.context import SearchContext
 from stdq.query.methods import exact
@@ -150,11 +150,15 @@ class Asking:
         whole: The spellings of which it asks for every passage.
         ranked: How many further passages it asks for.
         is_everyday: Whether the term is written so often that its long shots are not worth looking for.
+        has_number: Whether it has a date, a time or a number.
+        is_notation: Whether that is a date, a time or a string of digits.
     """
 
     def __init__(self, context: SearchContext, term: QueryTerm) -> None:
         self._context, self.term, language = context, term, context.language
         readings, pronunciations, trigrams, tokens = ways(language, term)
+        self.has_number = has_number(language.code, term.words)
+        self.is_notation = self.has_number and is_notation(language.code, term.words)
         self._counts = counts = context.counts(tokens)
         every = {word for words in readings for word in words}
         self.hosts = carriers(context, every) | typed.variants(context, term, every)

@@ -6,19 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdq.language import notations, numbers
 from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import CONTEXT
-from stdq.passages.vocabulary import SPELLING, WORD
 from stdq.query import phrases
 from stdq.query.auto import candidates
 from stdq.query.auto.align import DOUBT_COST, MAX_PHONES, align, peaks
 from stdq.query.auto.candidates import Asking
 from stdq.query.auto.network import COLUMN, network_features
+from stdq.query.auto.numbered import WholeRuns
 from stdq.query.auto.others import is_another_thing
 from stdq.query.auto.rarity import zipfs
 from stdq.query.context import SearchContext
-from stdq.query.match import nearby, wordings
+from stdq.query.match import wordings
 from stdq.query.term import QueryTerm, Words
 
 MAX_SPELLINGS = 20  # different things heard, for each recogniser, that are judged for their fit alone
@@ -57,8 +55,7 @@ class Finder:
         self._pronunciations = [way for way in pronunciations if 0 < len(way) <= MAX_PHONES]
         self._phrases = list(map(asking.phrase, asking.written))
         self.span = max(map(len, [*readings, *asking.written]))
-        self._code, words = context.language.code, asking.term.words
-        self._has_number = any(map(numbers.has_figures, words)) or bool(notations.held(self._code, words))
+        self._whole_runs = WholeRuns(context.language.code, asking) if asking.has_number else None
         self._width = max([self.span, *(len(way) + 1 for way in self._pronunciations)])
 
     def __call__(self, batch: PassageBatch) -> list[Found]:
@@ -78,22 +75,13 @@ class Finder:
         fits = np.concatenate([1 - DOUBT_COST * doubts / (len(self.sounds) + 1), *aligned_fits])
         kept = peaks(batch, runs, fits)
         kept[:count] = True
-        if self._has_number:
-            is_own = np.isin(wordings(batch, runs), list(map(" ".join, self.asking.own)))
-            kept &= is_own | ~_is_cut_number(self._code, batch, runs)
+        if self._whole_runs:
+            kept[kept] = self._whole_runs(batch, runs[kept])
         return [Found(batch, runs[kept], fits[kept])]
 
-
-def _is_cut_number(code: str, batch: PassageBatch, runs: np.ndarray) -> np.ndarray:
-    """Whether each run ends inside a number. `July twenty` is not `July 20` if `eighth` comes next."""
-    last = batch.records["form"][runs.max(axis=1)]
-    words, spellings = (batch.vocabulary.texts(which, last) for which in (WORD, SPELLING))
-    following = batch.vocabulary.texts(WORD, nearby(batch, runs)[:, CONTEXT])
-    is_cut = [
-        numbers.runs_on(code, word, after) and not spelling.endswith(tuple(",.;:?!"))
-        for word, spelling, after in zip(words, spellings, following)
-    ]
-    return np.array(is_cut, bool)
+    def are_whole(self, batch: PassageBatch, runs: np.ndarray) -> np.ndarray:
+        """Whether each run is more than a piece of another date, time or number."""
+        return self._whole_runs(batch, runs) if self._whole_runs else np.ones(len(runs), bool)
 
 
 def words_heard(asking: Asking, found: Found) -> list[str]:

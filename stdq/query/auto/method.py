@@ -5,7 +5,7 @@ fetched, and all the term's places are judged again.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from typing import NamedTuple, Self
 
@@ -20,7 +20,7 @@ from stdq.query.auto.sampling import LEAST_PROBABILITY, Case
 from stdq.query.auto.weighing import Weighed, weigh
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
-from stdq.query.plan import Literal, Plan, fetched, gather
+from stdq.query.plan import NO_LITERAL, Literal, Plan, fetched, gather
 from stdq.query.term import QueryTerm
 
 
@@ -28,7 +28,10 @@ def auto(context: SearchContext, term: QueryTerm) -> "AutoPlan":
     asking = Asking(context, typed.usual(context, term))
     finder = Finder(context, asking)
     literal = Literal(asking.groups(asking.own), list(map(asking.phrase, asking.own)), lenient=True)
-    return AutoPlan(asking.query(), finder, finder.span, literal, asking.query)
+    query = asking.query()
+    if asking.is_notation:  # its own words may be a piece of another, so a sample cannot speak for them all
+        query, literal = replace(query, groups=[*literal.groups, *query.groups]), NO_LITERAL
+    return AutoPlan(query, finder, finder.span, literal, asking.query)
 
 
 @dataclass(frozen=True)

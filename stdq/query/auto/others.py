@@ -26,6 +26,17 @@ def is_another_thing(language: Language, heard: Words, term: Words) -> bool:
     )
 
 
+def has_number(code: str, term: Words) -> bool:
+    """A date, a time, or a number that tells one thing from another."""
+    has_digit = any(map(str.isdecimal, "".join(term)))
+    return has_digit or bool(notations.held(code, term) or _digits(code, term))
+
+
+def is_notation(code: str, term: Words) -> bool:
+    """Whether it has a date, a time or a string of digits. Those mean a value, and not some words."""
+    return bool(notations.held(code, term)) or digits.is_dictated(code, term)
+
+
 def _is_part(language: Language, part: str, whole: str) -> bool:
     """Whether the rest of the whole is a word too. If it is not, the part may be the whole cut short."""
     if len(whole) - len(part) < MIN_PART:
