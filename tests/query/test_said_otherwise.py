@@ -233,3 +233,8 @@ def test_a_common_time_is_no_piece_either_but_for_exact(tmp_path, monkeypatch):
     cues = ["18 Uhr", "18 Uhr 45"] * 3
     assert yes_cues(tmp_path, "de", "18 Uhr", cues) == ["18 Uhr"] * 3
     assert yes_cues(tmp_path, "de", "18 Uhr", cues, method="exact") == cues
+
+
+@pytest.mark.parametrize(("code", "term", "pieces", "wholes"), PIECES, ids=[case[1] for case in PIECES])
+def test_a_piece_stays_out_where_the_same_words_are_whole_elsewhere(tmp_path, code, term, pieces, wholes):
+    assert yes_cues(tmp_path, code, term, [*pieces, *wholes]) == wholes

@@ -133,6 +133,7 @@ class Case:
         rows = [row for row, heard in enumerate(self._heard) if heard == wording]
         runs = phrases.runs(found.batch, self._asking.phrase(words), lenient=True)[0]
         runs = runs[places(found.batch, runs)["on_path"] > 0]
+        runs = runs[self._finder.are_whole(found.batch, runs)]
         known = set(found.runs[rows, 0].tolist())
         runs = runs[np.array([first not in known for first in runs[:, 0].tolist()], bool)]
         fits = np.append(found.fits, np.full(len(runs), found.fits[rows].max()))
