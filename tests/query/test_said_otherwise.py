@@ -5,6 +5,7 @@ import pytest
 import stdq
 from stdq.model import Hypothesis, Network, Transcript
 from stdq.query import common
+from stdq.query.auto import finding
 from tests.support import subtitles
 
 # Each has the ways to write one thing, and some that only look like it.
@@ -238,3 +239,27 @@ def test_a_common_time_is_no_piece_either_but_for_exact(tmp_path, monkeypatch):
 @pytest.mark.parametrize(("code", "term", "pieces", "wholes"), PIECES, ids=[case[1] for case in PIECES])
 def test_a_piece_stays_out_where_the_same_words_are_whole_elsewhere(tmp_path, code, term, pieces, wholes):
     assert yes_cues(tmp_path, code, term, [*pieces, *wholes]) == wholes
+
+
+@pytest.mark.parametrize(
+    ("code", "term", "ways"),
+    [
+        (
+            "en",
+            "quarter past six",
+            "6:15|quarter past six|six fifteen|a quarter past 6|6.15|quarter after six",
+        ),
+        ("en", "June the sixth", "June 6|June the sixth|June six|6 June|the sixth of June|June 6th|Jun 6"),
+        ("de", "halb zehn", "9:30|halb zehn|neun Uhr dreißig|9.30 Uhr|9 Uhr 30|halb 10"),
+    ],
+)
+def test_a_reading_in_words_is_as_good_as_one_in_figures(tmp_path, code, term, ways):
+    cues = ways.split("|")
+    assert yes_cues(tmp_path, code, term, cues, threshold=0.7) == cues
+
+
+def test_every_reading_of_a_number_is_judged(tmp_path, monkeypatch):
+    monkeypatch.setattr(finding, "FIRST_SPELLINGS", 1)
+    monkeypatch.setattr(finding, "MAX_SPELLINGS", 2)
+    cues = ["6:15", "quarter past six", "six fifteen", "quarter past 6", "6.15", "quarter after six"]
+    assert yes_cues(tmp_path, "en", "6:15", cues) == cues

@@ -105,7 +105,8 @@ def bars(
     context: SearchContext, asking: Asking, ranked: list[tuple[float, str]], completed: Collection[Words]
 ) -> dict[str, float]:
     """The wordings that are worth judging, each with the fit that its runs need."""
-    whatever_their_fit = [*asking.near, *map(" ".join, [*asking.own, *completed])]
+    readings = asking.written if asking.has_number else asking.own  # a number has more than fit in the limit
+    whatever_their_fit = [*asking.near, *map(" ".join, [*readings, *completed])]
     return _best_fitting(context, asking.term, ranked) | dict.fromkeys(whatever_their_fit, -inf)
 
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from stdq.language.language import Language
+from stdq.language.numbers import has_figures
 from stdq.model import Key
 from stdq.passages.batch import numbered
 from stdq.query import fuse
@@ -18,6 +20,7 @@ from stdq.query.auto.comparison import Candidates
 from stdq.query.auto.finding import Found
 from stdq.query.auto.habits import habit_features
 from stdq.query.auto.leads import RIVAL_FITS, Leads, any_of, paired
+from stdq.query.auto.others import is_notation
 from stdq.query.auto.similarity import similarity_features, whole_words
 from stdq.query.auto.surroundings import context_features
 from stdq.query.auto.titles import title_features
@@ -81,7 +84,7 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
         for text, at in leads.texts
     )
     compared, pair = numbered(list(zip(leads.term_of_text.tolist(), wholes)))
-    readings = [candidates.ways(language, one.term).readings for one in shortlists]
+    readings = [_readings(language, one.term) for one in shortlists]
     similarity, same_words, cores = similarity_features(
         language, [(readings[at], own) for at, own in compared]
     )
@@ -111,6 +114,17 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
     )
     rows = [[spot.row for cluster in moment for spot in cluster] for moment in moments]
     return Weighed(weighed, rows, keys, found, words, literal)
+
+
+def _readings(language: Language, term: QueryTerm) -> list[Words]:
+    """The model takes the first for the term, and doubts other words unless that one has figures.
+
+    So `quarter past ten` is weighed as `10:15` is, and `ten fifteen` is as good for both.
+    """
+    readings = candidates.ways(language, term).readings
+    if has_figures("".join(term.words)) or not is_notation(language.code, term.words):
+        return readings
+    return sorted(readings, key=lambda words: not has_figures("".join(words)))
 
 
 def _leads(
