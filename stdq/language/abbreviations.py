@@ -16,6 +16,12 @@ def readings(code: str, words: Words) -> Iterator[Words]:
     return islice(_from(code, words, 0), MOST)
 
 
+def titles(code: str, words: Words) -> set[Words]:
+    """Those that stand before another word, each by its first name in the rules."""
+    table = _table(code, "titles")
+    return {table[word,][0] for word in words[:-1] if (word,) in table}
+
+
 def _from(code: str, words: Words, at: int) -> Iterator[Words]:
     if at == len(words):
         yield ()

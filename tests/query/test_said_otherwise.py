@@ -263,3 +263,23 @@ def test_every_reading_of_a_number_is_judged(tmp_path, monkeypatch):
     monkeypatch.setattr(finding, "MAX_SPELLINGS", 2)
     cues = ["6:15", "quarter past six", "six fifteen", "quarter past 6", "6.15", "quarter after six"]
     assert yes_cues(tmp_path, "en", "6:15", cues) == cues
+
+
+@pytest.mark.parametrize(
+    ("code", "term", "same", "others"),
+    [
+        (
+            "en",
+            "Mrs. Okafor",
+            "Mrs. Okafor|Missus Okafor|misses Okafor",
+            "Mr. Okafor|Mister Okafor|Ms. Okafor",
+        ),
+        ("en", "Dr. Okafor", "dr okafor|Doctor Okafor|Dr. Okafore", "mr okafor|Professor Okafor|mr okafore"),
+        ("en", "Mr. Featherstonehaugh", "Mr. Featherstonehaugh", "Professor Featherstonehaugh"),
+        ("de", "Frau Özdemir", "Frau Özdemir|Fr. Özdemir", "Herr Özdemir|Herrn Özdemir"),
+        ("de", "Dr. Özdemir", "Frau Dr. Özdemir|Prof. Dr. Özdemir", "Hr. Özdemir"),
+        ("de", "Herr Özdemir", "Herr Özdemir|Herrn Özdemir", "Frau Özdemir"),
+    ],
+)
+def test_no_title_passes_for_another(tmp_path, code, term, same, others):
+    assert yes_cues(tmp_path, code, term, f"{same}|{others}".split("|")) == same.split("|")

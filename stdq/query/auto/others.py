@@ -2,7 +2,7 @@
 
 from itertools import combinations
 
-from stdq.language import digits, notations, numbers, unspaced
+from stdq.language import abbreviations, digits, notations, numbers, unspaced
 from stdq.language.language import Language
 from stdq.language.spelling import facts
 from stdq.query.auto.rarity import is_word
@@ -12,13 +12,13 @@ MIN_PART = 3  # letters in a part of a word
 
 
 def is_another_thing(language: Language, heard: Words, term: Words) -> bool:
-    """A part of the term, a compound that holds the term, or another number, date or time."""
+    """A part of the term, a compound that holds the term, or another number, date, time or title."""
     if (numbered := language.cached(_Numbered.of, 1 << 7)(term)) and numbered.is_other(heard):
         return True
     if unspaced.is_part(heard, term) or _is_another_number(language.code, heard, term):
         return True
     if len(term) > 1:
-        return False
+        return _has_another_title(language, heard, term)
     # Where compounds are written apart, as in English, it is the recogniser that made `Scotiabank` one word.
     is_solid = len(heard) == 1 and facts(language.code).get("compounds", {}).get("solid")
     return _is_part(language, "".join(heard), term[0]) or bool(
@@ -35,6 +35,18 @@ def has_number(code: str, term: Words) -> bool:
 def is_notation(code: str, term: Words) -> bool:
     """Whether it has a date, a time or a string of digits. Those mean a value, and not some words."""
     return bool(notations.held(code, term)) or digits.is_dictated(code, term)
+
+
+def _has_another_title(language: Language, heard: Words, term: Words) -> bool:
+    """In place of one of the term's. `Mr. Lee` is not `Mrs. Lee`, but `Prof. Dr. Lee` is `Dr. Lee`."""
+    if not (own := language.cached(_titles, 1 << 7)(term)):
+        return False
+    other = _titles(language, heard)
+    return bool(own - other and other - own)
+
+
+def _titles(language: Language, words: Words) -> set[Words]:
+    return abbreviations.titles(language.code, words)
 
 
 def _is_part(language: Language, part: str, whole: str) -> bool:
