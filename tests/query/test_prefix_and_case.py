@@ -52,6 +52,20 @@ def test_match_case_keeps_a_mishearing_with_the_same_kind_of_capitals(location):
         ]
 
 
+@pytest.mark.parametrize("is_common", [False, True])
+def test_match_case_finds_an_acronyms_possessive(tmp_path, monkeypatch, is_common):
+    if is_common:
+        monkeypatch.setattr(common, "COMMON", 0)
+        monkeypatch.setattr(common, "JUDGED", 1)
+    said = "It is the WHO's view.", "Who's there, and who's not?", "In the W.H.O.’s view, who knows?"
+    with stdq.open(tmp_path / "a.stdq", language="en") as archive:
+        archive.index(subtitles(tmp_path / "talk.srt", *said))
+        assert heard(archive.search("WHO", match_case=True)) == ["W.H.O.’s", "WHO's"]
+        assert heard(archive.search("the WHO", match_case=True)) == ["the W.H.O.’s", "the WHO's"]
+        assert heard(archive.search("who", match_case=True)) == heard(archive.search("WHO")) == ["who"]
+        assert not archive.search("WHO", match_case=True, method="exact")
+
+
 def test_newest_comes_first_and_no_date_last(location):
     dates = {"a": "2020-05-01", "b": "", "c": "2023-01-09", "d": "2021"}
     with stdq.open(location, language="en") as archive:

@@ -143,7 +143,7 @@ class Asking:
 
     Attributes:
         written: The readings and regroupings whose words the archive has.
-        hosts: The archive's words that are one of the term's with a clitic or other accents, each with that.
+        hosts: The archive's words that are one of the term's with a clitic, `'s` or accents, each with that.
         near: The words that may be the term misheard.
         soundalikes: Those of them that sound almost like it.
         sampled: Those of them of which it asks only for a sample, each with the number of its passages.
@@ -162,6 +162,7 @@ class Asking:
         self._counts = counts = context.counts(tokens)
         every = {word for words in readings for word in words}
         self.hosts = carriers(context, every) | typed.variants(context, term, every)
+        self.hosts |= typed.possessives(context, term, readings)
         held = {*self.hosts.values()}
         self.written = [
             words

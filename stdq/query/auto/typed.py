@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from stdq.language import accents, capitals
 from stdq.language.language import Language
-from stdq.language.spelling import unaccented
+from stdq.language.spelling import facts, unaccented
 from stdq.passages.vocabulary import Vocabulary
 from stdq.query.context import SearchContext
 from stdq.query.term import QueryTerm, Words
@@ -45,6 +45,18 @@ def variants(context: SearchContext, term: QueryTerm, words: Collection[str]) ->
         for letters, word in plain.items()
         if accents.stands_for(code, letters, word, context.language.zipf, is_name) and context.count(letters)
     }
+
+
+def possessives(context: SearchContext, term: QueryTerm, readings: Collection[Words]) -> dict[str, str]:
+    """With `--match-case`, those of an acronym that ends the term, each with its word.
+
+    The model sees the common word `who's` in `WHO's`. The capitals will tell the two apart.
+    """
+    if not (context.options.match_case and term.text.split()[-1].isupper()):
+        return {}
+    endings = facts(context.language.code).get("possessives", ())
+    forms = {words[-1] + ending: words[-1] for words in readings for ending in endings}
+    return {form: word for form, word in forms.items() if context.count(form)}
 
 
 def _by_plain_letters(_text: bytes, vocabulary: Vocabulary) -> dict[str, list[str]]:
