@@ -86,6 +86,11 @@ KINDS = [
     ),
     ("de", ["16:30 Uhr", "16.30 Uhr", "sechzehn Uhr dreißig", "halb fünf"], ["halb vier", "16:13 Uhr"]),
     ("de", ["0171 2238", "null eins sieben eins zwo zwo drei acht", "01712238"], ["0171 2239"]),
+    (
+        "de",
+        ["10:15 Uhr", "viertel elf", "Viertel nach zehn"],
+        ["drei viertel elf", "Viertel vor elf", "viertel zehn"],
+    ),
     ("de", ["Sankt Gallen", "St. Gallen"], []),
     ("de", ["Goethestraße", "Goethestr."], []),
 ]
