@@ -62,6 +62,7 @@ accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.haystack
 	$(BIN)/python -m benchmarks.about ranks
+	$(BIN)/python -m benchmarks.names
 	$(BIN)/python -m benchmarks.evidence
 	$(BIN)/python -m benchmarks.pronouncer
 	$(BIN)/python -m benchmarks.listening terms examples

@@ -2,7 +2,8 @@
 
 import pickle
 import shutil
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from operator import attrgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -38,18 +39,23 @@ Hits = dict[str, list[Hit]]  # by the term's id
 _fields = attrgetter(*Hit._fields)
 
 
+@contextmanager
+def opened(task: Task, fold: int | None) -> Iterator[tuple[stdq.Archive, set[str]]]:
+    """A copy of the archive with a fold's weights, as `stdq tune` puts them, and the fold's recordings."""
+    with (
+        TemporaryDirectory() as folder,
+        stdq.open(shutil.copy(task.archive(), Path(folder, "copy.stdq"))) as archive,
+    ):
+        if fold is not None:
+            archive._state.configure({"model": fit.fold_models()[fold].stored()})
+        yield archive, {name for name, its in fit.folds_of(task).items() if fold in (its, None)}
+
+
 def _searched(job: tuple[Task, int | None]) -> bytes:
-    """A fold's weights go into a copy of the archive, as `stdq tune` would put them."""
     task, fold = job
 
     def search() -> Hits:
-        own = {name for name, its in fit.folds_of(task).items() if fold in (its, None)}
-        with (
-            TemporaryDirectory() as folder,
-            stdq.open(shutil.copy(task.archive(), Path(folder, "copy.stdq"))) as archive,
-        ):
-            if fold is not None:
-                archive._state.configure({"model": fit.fold_models()[fold].stored()})
+        with opened(task, fold) as (archive, own):
             results = archive.search_all([term.text for term in task.terms], all=True)
             kept = ([hit for hit in hits if hit.recording in own] for hits in results)
             return {term.id: [Hit(*_fields(hit)) for hit in hits] for term, hits in zip(task.terms, kept)}

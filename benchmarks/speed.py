@@ -83,12 +83,12 @@ def counted(archive: stdq.Archive, word: str) -> None:
 
 def against_fts5(name: str, path: Path, peer: Path) -> None:
     files, word = large(name) / "transcripts", COMMON_WORDS[name]
-    own, theirs = (
-        cpu_seconds(ROOT, "index", path, files),
-        cpu_seconds(ROOT, peer, files, module="benchmarks.fts5"),
-    )
+    start, own = time.perf_counter(), cpu_seconds(ROOT, "index", path, files)
+    waited, theirs = time.perf_counter() - start, cpu_seconds(ROOT, peer, files, module="benchmarks.fts5")
     row(f"`{name}`: CPU time of indexing", own, theirs, "s", "FTS5")
     row(f"`{name}`: file size", *(file.stat().st_size / 1e6 for file in (path, peer)), "MB", "FTS5")
+    naming, megabytes = measured(STDQ, "names", path)
+    row(f"`{name}`: `stdq names`, in {megabytes:.0f} MB", naming, waited, "s", "indexing")
 
     with stdq.open(path) as archive, closing(sqlite3.connect(peer)) as db:
         total = archive.search(word, limit=1).total

@@ -36,6 +36,15 @@ class Hypothesis(NamedTuple):
     duration: Seconds = 0.0
 
 
+class CorrectedWord(Hypothesis):
+    """What a correction has put in the place of a slot, or of several."""
+
+    heard: str  # what the recogniser wrote there
+    correction: tuple[str, str, bool]  # its term, what it replaces, and whether only at this place
+    merged_times: int  # how many further start times those words had
+    goes_on: bool  # the same correction has the next word too
+
+
 # Rival hypotheses for one stretch of time. Only a slot that holds the empty word can be skipped.
 Slot = Sequence[Hypothesis]
 
@@ -110,9 +119,9 @@ class Hit:
         decision: Whether the score reaches `threshold`. This is what ATWV wants, long shots included.
         heard: What the recogniser wrote here.
         method: The search method.
-        before, after: Up to six words on each side.
+        before, after: Up to six words on each side, with their corrections.
         source: The recogniser that wrote `heard`.
-        speaker: Its label for the speaker, or "".
+        speaker: Its label for the speaker, or the name that a correction gives, or "".
         threshold: The score from which this term's hits have a true `decision`.
         play: In a long cue whose words have no times, the start and end of the stretch in which the hit
             is probably spoken. It is estimated from the hit's place in the text. Otherwise None.
@@ -122,6 +131,7 @@ class Hit:
         metadata: The recording's other keys, in lower case, with their values.
         link: The `url`, with the hit's time if its site has a form for that. It is "" unless it is http(s).
         sources: All the recognisers that have a match for this moment, `source` among them.
+        corrected: What the transcript reads in place of `heard`, if a correction changes that. Otherwise "".
     """
 
     term: str
@@ -147,6 +157,7 @@ class Hit:
     metadata: Mapping[str, str] = field(default_factory=dict, hash=False)
     link: str = ""
     sources: tuple[str, ...] = ()
+    corrected: str = ""
 
 
 class Tally(NamedTuple):

@@ -73,7 +73,7 @@ def command_line():
     yield from (f"input format {name}" for name in FORMATS)
     yield from (f"output format {name}" for name in formats.FORMATS)
     yield from (f"hit field {place} {name}" for place, name in enumerate(fields.EXPLAINED_FIELDS))
-    yield from (f"hit field {name}" for name in fields.LAST_FIELDS)
+    yield from (f"hit field {name}" for name in (*fields.LAST_FIELDS, fields.CORRECTED))
     yield "stdq --version"
 
 

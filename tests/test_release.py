@@ -48,7 +48,7 @@ def test_every_public_name_is_listed_and_none_has_gone_or_changed(tmp_path):
         *(f"stdq.score().{name}" for name in FIGURES if hasattr(report, name)),
         *surface.command_line(),
         *(f"route {route}" for route in routes if route == "/" or route.startswith("/api/")),
-        *(f"route parameter {name}" for name in ("q", "by", "at", "format", "show_query", *PARAMETERS)),
+        *(f"route parameter {name}" for name in ("q", "by", "at", "format", "show_query", "as_heard", *PARAMETERS)),
         *(
             f"field of {command}: {name}"
             for command, done in printed.items()
@@ -132,3 +132,12 @@ def test_what_format_2_added_is_kept(tmp_path, kind):
         "wir treffen Gronwald",
         0,
     )
+
+
+@pytest.mark.parametrize("kind", ["stdq", "jsonl"])
+def test_what_format_3_added_is_kept(tmp_path, kind):
+    stdq.copy(shutil.copy(RELEASED / f"format-3.{kind}", tmp_path), tmp_path / "copy.stdq")
+    with stdq.open(tmp_path / "copy.stdq") as archive:
+        [hit] = archive.search("alle sichern", speaker="Emmy")
+        assert (hit.heard, hit.corrected, hit.verdict) == ("Wir speichern", "Alle sichern", "YES")
+        assert [one["set_aside"] for one in archive.corrections()] == [False] * 3

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from stdq.archive import corrections
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.ingest.metadata.values import cleaned
@@ -39,4 +40,5 @@ def add(
     for transcript in silent:
         put(transcript)
     writer.flush()
+    corrections.settle(state)
     return writer.report.indexed + writer.report.updated

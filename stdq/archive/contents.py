@@ -5,12 +5,16 @@ from itertools import groupby
 from typing import Any
 
 from stdq.archive.state import ArchiveState
+from stdq.corrections.best_path import best_paths
+from stdq.corrections.networks import with_corrections
+from stdq.corrections.overlay import Overlay
 from stdq.model import Key, Transcript
 from stdq.passages import frames, outdated
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry
 from stdq.query.context import missing
 from stdq.query.hits import metadata_fields
+from stdq.query.options import Options
 from stdq.store.base import FORMAT_VERSION, Store
 from stdq.store.catalogue import Selection
 
@@ -37,28 +41,29 @@ def entries(state: ArchiveState, recordings: Collection[str] = ()) -> Collection
 
 
 def rows(state: ArchiveState, recordings: Collection[str]) -> Iterator[dict[str, Any]]:
+    speakers = state.context(Options()).overlay.speakers
     for entry in entries(state, recordings):
         media = state.media.get(entry.key.recording, entry.media)
         row = entry.key._asdict() | {"seconds": entry.seconds, "hypotheses": entry.hypotheses, "media": media}
         yield row | {
             "language": entry.language,
-            "speakers": list(entry.speakers),
+            "speakers": sorted({speakers.name(entry.key.recording, label) for label in entry.speakers}),
             **metadata_fields(entry.metadata),
         }
 
 
-def read(store: Store, wanted: Iterable[Entry]) -> Iterator[Transcript]:
-    """These transcripts as they are now, many in each question to the store."""
+def read(store: Store, wanted: Iterable[Entry], overlay: Overlay | None = None) -> Iterator[Transcript]:
+    """These transcripts as they are now, many in each question to the store. With `overlay`, corrected."""
     keys, size = set[Key](), 0
     for entry in wanted:
         keys.add(entry.key)
         if (size := size + entry.passages + entry.pages + 1) >= READ_PASSAGES:
-            yield from _read(store, keys)
+            yield from _read(store, keys, overlay)
             keys, size = set(), 0
-    yield from _read(store, keys) if keys else ()
+    yield from _read(store, keys, overlay) if keys else ()
 
 
-def _read(store: Store, keys: Collection[Key]) -> Iterator[Transcript]:
+def _read(store: Store, keys: Collection[Key], overlay: Overlay | None) -> Iterator[Transcript]:
     while True:
         with store.reading():
             found = store.entries(Selection({key.recording for key in keys})).values()
@@ -72,8 +77,12 @@ def _read(store: Store, keys: Collection[Key]) -> Iterator[Transcript]:
     for entry in entries:
         own = by_key.get(entry.key, [])
         spoken = outdated.converted(own[: entry.passages])
+        networks = PassageBatch(spoken).networks() if spoken else []
+        if overlay and (overlay.corrections or overlay.renamings) and spoken:
+            [path] = best_paths(entry, spoken)
+            networks = with_corrections(networks, overlay.applied(path), overlay.speakers)
         yield Transcript(
-            networks=PassageBatch(spoken).networks() if spoken else [],
+            networks=networks,
             letters=frames.letters_of(own[entry.passages :]),
             duration=entry.seconds,
             language=entry.language or None,

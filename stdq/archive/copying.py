@@ -6,7 +6,7 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from stdq.archive import adding, contents, migrating
+from stdq.archive import adding, contents, corrections, migrating
 from stdq.archive.settings import RequestedSettings, Settings
 from stdq.archive.state import ArchiveState
 from stdq.errors import StdqError, UsageError
@@ -109,5 +109,6 @@ def _write_archive(
     changed = adding.add(state, transcripts, {entry.key: former_digest(entry) for entry in entries})
     if learnt := settings.learnt():
         state.configure(learnt)
+        corrections.settle(state)
         migrating.warn_of_old_weights(state.store.name, settings)
     return changed

@@ -4,7 +4,7 @@ The methods that need heavy modules import them when they are called, so that a 
 """
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
@@ -325,6 +325,107 @@ class Archive:
 
         return marking.listed(self._state)
 
+    def names(
+        self, *, progress: Progress | None = None, **options: Unpack[SearchOptions]
+    ) -> list[dict[str, Any]]:
+        """List the people, products, places and jargon, as the transcripts read with their corrections.
+
+        Args:
+            progress: Is called with the number of transcripts read, and their total.
+            options: `limit`, and those of `search` that narrow it or combine terms.
+
+        Returns:
+            For each, the commonest first: its `name`; the `count` of its mentions and of its `recordings`;
+            how many of the mentions are `doubtful`, by a rough guess; a place to listen, as `recording`,
+            `start` and `link`; and its other `spellings`, each with `heard`, `count` and such a place.
+
+        Raises:
+            StdqError: As for `search`.
+        """
+        from stdq.archive.names import Names
+
+        return Names(self._state, Options.of(options)).rows(progress)
+
+    def correct(
+        self,
+        term: str,
+        *,
+        heard: str | None = None,
+        at: str | None = None,
+        speaker: str | None = None,
+        recording: str | None = None,
+        forget: bool = False,
+        dry_run: bool = False,
+    ) -> list[dict[str, Any]]:
+        """Change what the transcripts say, or what a speaker is called. What the recogniser wrote is kept.
+
+        Args:
+            term: What was said, or the speaker's name.
+            heard: What the recogniser wrote in its place. Case and the punctuation round it do not count.
+            at: Only there, as "RECORDING@TIME". By default everywhere, in later recordings too.
+            speaker: In place of `heard`, the label to rename. Two labels with one name are merged.
+            recording: Rename the speaker only in the recordings that fit this glob.
+            forget: Take this correction back.
+            dry_run: Only tell what would change.
+
+        Returns:
+            Each change: its `recording`, `channel`, `source` and `start`, the `old` and the `new` text, and
+            the rest of its sentence `before` and `after` it. For a speaker, `start` is None.
+
+        Raises:
+            StdqError: The words or the speaker are not there, or there is no such correction to take back.
+        """
+        from stdq.archive import changes, correcting
+
+        asked = term, heard, at, speaker, recording, forget
+        return changes.carry_out(self._state, lambda context: correcting.edits(context, *asked), dry_run)
+
+    def correct_all(
+        self,
+        terms: Iterable[str],
+        *,
+        spellings: Mapping[str, str] | None = None,
+        threshold: float | None = None,
+        forget: bool = False,
+        dry_run: bool = False,
+        progress: Progress | None = None,
+    ) -> list[dict[str, Any]]:
+        """Correct every sure hit of some terms. Where two claim one place, the likelier wins.
+
+        Args:
+            terms: Words or phrases, spelt as the transcripts should have them.
+            spellings: Wrong spellings, each with its term. They are corrected wherever they are written.
+            threshold: The score from which a hit is sure. The default is 0.6.
+            forget: Take back what this method has done for these terms.
+            dry_run: Only tell what would change.
+            progress: Is called with the number of terms searched, and their total.
+
+        Returns:
+            The changes, as from `correct`.
+
+        Raises:
+            StdqError: A term is empty or too long, or there is nothing to take back.
+        """
+        from stdq.archive import changes, correcting_lists
+
+        if isinstance(terms, str):
+            raise UsageError("correct_all takes a list of terms.")
+        asked = list(terms), spellings or {}, threshold, forget, progress
+        return changes.carry_out(
+            self._state, lambda context: correcting_lists.edits(context, *asked), dry_run
+        )
+
+    def corrections(self) -> list[dict[str, Any]]:
+        """List the corrections.
+
+        Returns:
+            For each, the `term`, `heard`, `at`, `speaker` and `recording` that `correct` takes, or None.
+            It is `set_aside` if it is for a place whose words have changed since.
+        """
+        from stdq.archive import corrections
+
+        return corrections.listed(self._state)
+
     def show(
         self,
         recording: str,
@@ -332,6 +433,7 @@ class Archive:
         at: Seconds | str | None = None,
         format: str = "text",
         source: str | None = None,
+        as_heard: bool = False,
     ) -> str:
         """Write a recording out.
 
@@ -340,6 +442,7 @@ class Archive:
             at: Only the half minute before and after this time, in seconds or as h:mm:ss.
             format: "text" (paragraphs with times and speakers), "srt", "vtt" or "ctm".
             source: Whose transcript. By default the one with the most times, in the archive's language.
+            as_heard: Leave the corrections out.
 
         Returns:
             The recogniser's best path in that format.
@@ -349,7 +452,7 @@ class Archive:
         """
         from stdq.archive import showing
 
-        return showing.show(self._state, recording, at, format, source)
+        return showing.show(self._state, recording, at, format, source, as_heard)
 
     def export(
         self,
@@ -400,17 +503,19 @@ class Archive:
         """
         return list(contents.rows(self._state, set(recordings)))
 
-    def transcripts(self, *recordings: str) -> Iterator[Transcript]:
+    def transcripts(self, *recordings: str, corrected: bool = False) -> Iterator[Transcript]:
         """Read transcripts back, one at a time.
 
         Args:
             recordings: Only those of these recordings. By default all.
+            corrected: With the corrections written in. By default as the recogniser wrote them.
 
         Returns:
             An iterator over the transcripts, ordered by recording, channel and source.
         """
         entries = contents.entries(self._state, set(recordings))
-        return contents.read(self._state.store, entries)
+        overlay = self._state.context(Options()).overlay if corrected else None
+        return contents.read(self._state.store, entries, overlay)
 
     def vocabulary(self) -> dict[str, int]:
         """Returns every word in its normalised form, with the number of passages that hold it."""

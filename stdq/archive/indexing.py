@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import groupby
 from pathlib import Path
 
+from stdq.archive import corrections
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.errors import StdqError
@@ -52,6 +53,7 @@ def index(
     if metadata:
         run.describe(rows, metadata)
     run.writer.flush()
+    corrections.settle(state)
     return report
 
 

@@ -7,7 +7,7 @@ from stdq.archive.searching import Search, parsed
 from stdq.archive.state import ArchiveState
 from stdq.errors import StdqError, UsageError
 from stdq.model import Hit
-from stdq.output.text import clock, parse_clock
+from stdq.output.text import clock, parse_place
 from stdq.query import marks
 from stdq.query.marks import Mark
 from stdq.query.options import Options
@@ -50,10 +50,7 @@ def listed(state: ArchiveState) -> list[dict[str, Any]]:
 
 def _place(state: ArchiveState, term: str, at: str, known: list[Mark]) -> Mark:
     """The marked place or the hit that is nearest to RECORDING@TIME."""
-    recording, _, time = at.rpartition("@")
-    if not recording:
-        raise UsageError(f'"{at}" is not a place. Write RECORDING@TIME, as in lecture-07@0:12:04.5.')
-    seconds = parse_clock(time)
+    recording, seconds = parse_place(at)
     options = Options(all=True, recording=glob.escape(recording))
     [listed_hits], [unmarked] = (
         Search(state, options, with_marks=flag).results([parsed(term)]) for flag in (True, False)

@@ -15,6 +15,7 @@ from stdq.query.choosing import choose, match_verdict
 from stdq.query.combining import Combination, operator_hint, star_hint
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
+from stdq.query.corrected import finding as corrected
 from stdq.query.filters import Filter
 from stdq.query.hits import hits
 from stdq.query.options import Options
@@ -120,4 +121,6 @@ class Search:
                 for name, own in zip(names, found)
             ]
         merged = common.merged(context, found)
-        return search.marked(context, names[0], merged) if self._with_marks else merged
+        if not self._with_marks:
+            return merged
+        return corrected.applied(context, names, search.marked(context, names[0], merged))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from stdq.corrections import records
 from stdq.errors import StdqError, UsageError
 from stdq.language import normalise
 from stdq.language.dictionary import read_lexicon
@@ -75,10 +76,9 @@ class Settings:
         )
 
     def learnt(self) -> dict[str, Any]:
-        """The tuned weights, the marks and the model that listened."""
-        names = (
-            name for name in self.stored if name in ("model", "listener") or name.startswith(marks.PREFIX)
-        )
+        """The tuned weights, the marks, the corrections and the model that listened."""
+        taught = marks.PREFIX, records.PREFIX
+        names = (name for name in self.stored if name in ("model", "listener") or name.startswith(taught))
         return {name: self.stored[name] for name in names if self.stored[name]}
 
     @property
@@ -86,7 +86,7 @@ class Settings:
         return self.stored.get("model")
 
     def changed(self, requested: RequestedSettings) -> "Settings":
-        """The settings for a copy, which is pronounced anew. Marks go along, and weights if they fit."""
+        """The settings for a copy, which is pronounced anew. Weights go along only if they fit."""
         made = Settings.new(*(asked or self.stored[name] for name, asked in requested._asdict().items()))
         fits = made.pronounces_like(self) and made.stored["language"] == self.stored["language"]
         made.stored |= {name: value for name, value in self.learnt().items() if fits or name != "model"}

@@ -3,6 +3,7 @@
 import warnings
 
 from stdq.archive import contents
+from stdq.archive.corrections import warn_of_set_aside
 from stdq.archive.state import ArchiveState
 from stdq.errors import StdqError, choice
 from stdq.model import Seconds
@@ -10,10 +11,16 @@ from stdq.output import transcript as writers
 from stdq.output.paragraphs import preferred
 from stdq.output.text import clock, parse_clock
 from stdq.query.context import missing
+from stdq.query.options import Options
 
 
 def show(
-    state: ArchiveState, recording: str, at: Seconds | str | None, format: str, source: str | None
+    state: ArchiveState,
+    recording: str,
+    at: Seconds | str | None,
+    format: str,
+    source: str | None,
+    as_heard: bool,
 ) -> str:
     write = writers.FORMATS[choice("format", format, writers.FORMATS)]
     seconds = None if at is None else parse_clock(str(at))
@@ -22,7 +29,10 @@ def show(
         raise missing(state.store, recording, source)
     if seconds is not None and seconds > (length := max(entry.seconds for entry in entries)) + 1:
         raise StdqError(f'"{recording}" ends at {clock(length)}, before {clock(seconds)}.')
-    transcripts = preferred(contents.read(state.store, entries), state.settings().language.code)
+    overlay, language = state.context(Options()).overlay, state.settings().language.code
+    transcripts = preferred(contents.read(state.store, entries, None if as_heard else overlay), language)
+    keys = set() if as_heard else {one.key for one in transcripts}
+    warn_of_set_aside(one for entry in entries if entry.key in keys for one in overlay.places(entry).values())
     shown = sorted({one.source for one in transcripts})
     if others := sorted({entry.key.source for entry in entries}.difference(shown)):
         warnings.warn(

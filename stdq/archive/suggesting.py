@@ -7,6 +7,7 @@ from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
 from stdq.query.options import Options
 from stdq.query.suggestions.completing import completions
+from stdq.query.suggestions.corrected import corrected_terms, is_corrected_term, respelt
 from stdq.query.suggestions.forms import other_forms
 from stdq.query.suggestions.meant import meant
 from stdq.query.term import MAX_TERM_LETTERS, QueryTerm
@@ -19,7 +20,10 @@ def complete(state: ArchiveState, text: str, limit: int) -> list[str]:
     def read() -> list[str]:
         context = state.context(Options())
         with context.store.reading():
-            return completions(context, text, limit) if len(text) <= MAX_TERM_LETTERS else []
+            if len(text) > MAX_TERM_LETTERS:
+                return []
+            written = (respelt(context, one) for one in completions(context, text, limit))
+            return list(dict.fromkeys([*corrected_terms(context, text), *written]))[:limit]
 
     return patiently(read)
 
@@ -29,6 +33,10 @@ def suggest(state: ArchiveState, text: str, with_forms: bool) -> dict[str, Any]:
         context = state.context(Options())
         with context.store.reading():
             term = QueryTerm.parse(text, context.language.code)
-            return {"meant": meant(context, term), "forms": other_forms(context, term) if with_forms else []}
+            found = None if is_corrected_term(context, term) else meant(context, term)
+            return {
+                "meant": found and found | {"term": respelt(context, found["term"])},
+                "forms": other_forms(context, term) if with_forms else [],
+            }
 
     return patiently(read)

@@ -10,7 +10,22 @@ from typing import Annotated
 import typer
 
 import stdq
-from stdq.cli import about, index, listen, manage, mark, score, search, serve, show, split, transcribe, tune
+from stdq.cli import (
+    about,
+    correct,
+    index,
+    listen,
+    manage,
+    mark,
+    names,
+    score,
+    search,
+    serve,
+    show,
+    split,
+    transcribe,
+    tune,
+)
 from stdq.cli.console import warn, warn_once
 from stdq.cli.lexicon import lexicon
 from stdq.errors import StdqError, UsageError
@@ -25,8 +40,8 @@ app = typer.Typer(
 
 # Command modules import the library inside their functions, which keeps `--help` quick.
 for command in (
-    *(index.index, search.search, about.about, show.show, mark.mark, search.watch, serve.serve),
-    *(transcribe.transcribe, listen.listen, score.score, tune.tune, split.split),
+    *(index.index, search.search, about.about, show.show, names.names, correct.correct, mark.mark),
+    *(search.watch, serve.serve, transcribe.transcribe, listen.listen, score.score, tune.tune, split.split),
     *(manage.info, manage.remove, manage.copy, manage.dashboards),
 ):
     app.command()(command)

@@ -10,12 +10,17 @@ from stdq.cli.console import bar, counted, warn
 from stdq.cli.options import ArchiveArgument, argument, option
 from stdq.output.text import clock, one_line, to_json
 
+FEW = 20  # corrections
+
 
 def info(
     location: ArchiveArgument,
     list_: Annotated[bool, Option("--list", help="List each transcript too.")] = False,
     marks: Annotated[bool, Option("--marks", help="List the marks too.")] = False,
     json: options.Json = False,
+    corrections: Annotated[
+        bool, Option("--corrections", help="List all corrections, and not the first 20.")
+    ] = False,
 ) -> None:
     """Say what an archive holds.
 
@@ -27,6 +32,8 @@ def info(
         summary = archive.info()
         lists = {"transcripts": archive.contents()} if list_ else {}
         lists |= {"marks": archive.marks()} if marks else {}
+        made = archive.corrections()
+    lists |= {"corrections": made} if made or corrections else {}
     if json:
         print(to_json(summary | lists))
         return
@@ -41,6 +48,11 @@ def info(
         "weights": "tuned" if summary["tuned"] else "as shipped",
         "format": f"{summary['format']}, normalisation {summary['normalisation']}",
     }
+    if made:
+        set_aside, is_cut = sum(one["set_aside"] for one in made), len(made) > FEW and not corrections
+        lines["corrections"] = f"{len(made):,}" + f", of which {set_aside:,} set aside" * bool(set_aside)
+        lines["corrections"] += "; --corrections lists them all" * is_cut
+        lists["corrections"] = sorted(made, key=lambda one: not one["set_aside"])[: FEW if is_cut else None]
     for name, value in lines.items():
         print(one_line(f"{name:<12}{value}"))
     for rows in filter(None, lists.values()):

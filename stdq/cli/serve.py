@@ -26,7 +26,9 @@ def serve(
     media: Annotated[
         Path | None, option("FOLDER", "Audio and video files, named like their recordings.")
     ] = None,
-    marks: Annotated[bool, Option("--marks", help="Let the page mark hits as right or wrong.")] = False,
+    marks: Annotated[
+        bool, Option("--marks", help="Let the page mark hits, and correct the transcripts.")
+    ] = False,
 ) -> None:
     """Serve a page on which to search, read and hear the archive.
 
@@ -55,7 +57,7 @@ def serve(
         ) from error
     address, port = listener.getsockname()[:2]
     if not ipaddress.ip_address(address).is_loopback:
-        may = "read the archive, hear its media and mark its hits" if marks else "read and hear the archive"
+        may = "read the archive, hear its media, mark and correct" if marks else "read and hear the archive"
         warn(f"Anyone who can reach this address can {may}.")
     server = waitress.create_server(app, sockets=[listener], threads=THREADS, max_request_body_size=16384)
     warn(f"Serving at http://{f'[{host}]' if ':' in host else host}:{port}/ until Ctrl-C.")

@@ -5,6 +5,8 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
+from typer import Option
+
 import stdq
 from stdq.cli.options import ArchiveArgument, argument, option
 
@@ -18,6 +20,9 @@ def show(
     format: Annotated[str | None, option("NAME", "text, srt, vtt or ctm. Default: by the extension.")] = None,
     source: Annotated[str | None, option("NAME", "Whose transcript, if there are several.")] = None,
     output: Annotated[Path | None, option("FILE", "Write the result here.")] = None,
+    as_heard: Annotated[
+        bool, Option("--as-heard", help="What the recogniser wrote, without corrections.")
+    ] = False,
 ) -> None:
     """Print a recording as text with times and speakers, as subtitles, or as CTM.
 
@@ -31,6 +36,6 @@ def show(
     check_output(output, [location])
     format = output_format(output, format, EXTENSIONS)
     with stdq.open(location) as archive:
-        text = archive.show(recording, at=at, format=format, source=source)
+        text = archive.show(recording, at=at, format=format, source=source, as_heard=as_heard)
     with replacing(output) if output else nullcontext(sys.stdout) as file:
         file.write(text)

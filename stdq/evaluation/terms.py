@@ -2,11 +2,12 @@
 
 Text may come from a spreadsheet. With more than one column, a header names the column `term`;
 a column `id` gives the ids, `alias` other names for the term, and the others become attributes.
+The sheet of `stdq names` has `name` for `term`, and how it was misspelt in `spellings` and `written`.
 """
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from stdq.errors import file_error
@@ -20,6 +21,8 @@ _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|kwlist|termlist|kwslist|stdlist|ecf)
 _SHEET = re.compile(r"\.[ct]sv(\.gz)?$", re.IGNORECASE)
 _TERM_HEADERS = {"term", "terms", "keyword", "keywords", "kwtext", "termtext"}
 _ALIAS_HEADER = re.compile(r"alias(es)?[ _-]?\d*", re.IGNORECASE)
+_NAME_HEADER, _SPELLING_HEADERS = "name", {"spellings", "written"}
+_COUNT = re.compile(r" *× ?[\d,]+$")  # after a spelling
 _ID_HEADERS = {"id", "kwid", "termid"}
 
 
@@ -29,11 +32,12 @@ class Term:
     text: str
     attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
     aliases: tuple[str, ...] = ()
+    spellings: tuple[str, ...] = ()  # wrong ones, as a recogniser wrote them
 
     @property
     def names(self) -> list[str]:
         """As `Archive.search_all` takes a term with aliases."""
-        return [self.text, *self.aliases]
+        return [self.text, *self.aliases, *self.spellings]
 
     def cell(self, column: str) -> str:
         return self.id if column.lower() in _ID_HEADERS else self.attributes.get(column, "")
@@ -117,12 +121,28 @@ def _one_column(rows: list[sheets.Row], is_sheet: bool) -> sheets.Sheet:
 
 
 def _from_sheet(path: FilePath, sheet: sheets.Sheet) -> TermList:
+    if not _has_term_column(sheet.header):
+        return _from_names_sheet(path, sheet)
     terms = _checked(path, _from_rows(path, *sheet))
     if any(map(_ALIAS_HEADER.fullmatch, sheet.header)):
         terms = _with_rows_joined(terms)
     own = next(name for name in sheet.header if name.lower() in _TERM_HEADERS)
     others = (name for name in sheet.header if name not in ("", own) and not _ALIAS_HEADER.fullmatch(name))
     return TermList(terms, columns=tuple(dict.fromkeys(others)))
+
+
+def _from_names_sheet(path: FilePath, sheet: sheets.Sheet) -> TermList:
+    header = ["term" if name.lower() == _NAME_HEADER else name for name in sheet.header]
+    own = [name for name in header if name.lower() in _SPELLING_HEADERS]
+    rows = [(number, list(map(sheets.unquoted, cells))) for number, cells in sheet.rows]
+    listed = _from_sheet(path, sheets.Sheet(header, rows))
+
+    def spelt(term: Term) -> Term:
+        texts = (_COUNT.sub("", text.strip()) for name in own for text in re.split("[;|]", term.cell(name)))
+        return replace(term, spellings=tuple(text for text in texts if text not in ("", term.text)))
+
+    columns = tuple(name for name in listed.columns if name not in own)
+    return TermList(list(map(spelt, listed.terms)), columns=columns)
 
 
 def _with_rows_joined(terms: list[Term]) -> list[Term]:
@@ -158,6 +178,13 @@ def _from_rows(path: FilePath, header: list[str], rows: list[sheets.Row]) -> Ite
 
 
 def _names_terms(header: list[str]) -> bool:
+    names = set(map(str.lower, header))
+    return _has_term_column(header) or (
+        _NAME_HEADER in names and not names.isdisjoint({*_SPELLING_HEADERS, "count"})
+    )
+
+
+def _has_term_column(header: list[str]) -> bool:
     return any(name.lower() in _TERM_HEADERS for name in header)
 
 

@@ -48,7 +48,7 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
                 hits[number],
                 f'TIME_SLOT_REF1="{slots[number, 0]}" TIME_SLOT_REF2="{slots[number, 1]}"',
             )
-            value = _xml(f"{hit.heard} ({hit.verdict}, {hit.score:.2f})")
+            value = _xml(f"{hit.corrected or hit.heard} ({hit.verdict}, {hit.score:.2f})")
             file.write(
                 f'    <ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{number + 1}" {ends}>'
                 f"<ANNOTATION_VALUE>{value}</ANNOTATION_VALUE></ALIGNABLE_ANNOTATION></ANNOTATION>\n"

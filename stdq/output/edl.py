@@ -38,7 +38,9 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
         times = " ".join(_timecode(frame, options.fps) for frame in frames)
         file.write(f"{number:03d}  AX       {tracks:<5} C        {times}\n")
         file.write(f"* FROM CLIP NAME: {one_line(name)}\n")
-        file.writelines(f"* COMMENT: {one_line(f'{hit.term}: {hit.heard}')}\n" for hit in cut.hits)
+        file.writelines(
+            f"* COMMENT: {one_line(f'{hit.term}: {hit.corrected or hit.heard}')}\n" for hit in cut.hits
+        )
         position += length
     if len(events) > MOST_EVENTS:
         message = f"This list has {len(events):,} cuts, and some editors read only {MOST_EVENTS}."

@@ -19,6 +19,7 @@ FIELDS = (
 EXPLAINED_FIELDS = (*FIELDS, "threshold", "explanation")
 # After the others, whose places programs rely on
 LAST_FIELDS = "verdict", "title", "date", "url", "metadata", "link"
+CORRECTED = "corrected"  # in a sheet it comes after the term sheet's columns too
 
 
 class Media(NamedTuple):
@@ -55,7 +56,9 @@ def media_lookup(contents: Callable[[str], list[dict[str, Any]]]) -> MediaOf:
 
 def record(hit: Hit, explain: bool = False) -> dict[str, Any]:
     """A hit's fields as `jsonl` has them."""
-    fields = {name: getattr(hit, name) for name in _names(explain)} | {"metadata": dict(hit.metadata)}
+    fields = {name: getattr(hit, name) for name in (*_names(explain), CORRECTED)} | {
+        "metadata": dict(hit.metadata)
+    }
     fields.update(start=round(float(hit.start), 3), duration=round(float(hit.duration), 3))
     fields.update(score=_short(hit.score), decision=bool(hit.decision))
     if explain:
@@ -77,7 +80,7 @@ def records(results: Results, options: OutputOptions) -> Iterator[dict[str, Any]
 
 def table(results: Results, options: OutputOptions) -> Iterator[list[Any]]:
     """For a spreadsheet: a header, and then the records with a clock time and with nothing nested."""
-    names = [*_own_names(options), *_headings(options).values()]
+    names = [*_own_names(options), *_headings(options).values(), *[CORRECTED] * (not options.by)]
     yield names
     for fields in records(results, options):
         fields["time"] = clock(fields["start"])
@@ -95,7 +98,8 @@ def _own_names(options: OutputOptions) -> tuple[str, ...]:
 
 def _headings(options: OutputOptions) -> dict[str, str]:
     """A term sheet's column keeps its name, unless a field has that."""
-    return {name: f"term {name}" if name.lower() in _own_names(options) else name for name in options.columns}
+    taken = *_own_names(options), CORRECTED
+    return {name: f"term {name}" if name.lower() in taken else name for name in options.columns}
 
 
 def _short(value: float) -> float:

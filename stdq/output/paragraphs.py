@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from stdq.model import Seconds, Transcript
+from stdq.model import CorrectedWord, Hypothesis, Seconds, Transcript
 from stdq.passages.encoding import GLUE
 
 _SENTENCE_ENDS = tuple(".?!…。？！؟।")
@@ -19,6 +19,12 @@ class Word(NamedTuple):
     speaker: str
     channel: str
     glued: bool  # no blank follows
+    pieces: Sequence[Hypothesis] = ()  # only if one of them is corrected
+
+    @property
+    def heard(self) -> str:
+        """What the recogniser wrote."""
+        return "".join(getattr(one, "heard", one.word).removesuffix(GLUE) for one in self.pieces) or self.text
 
 
 class Limits(NamedTuple):
@@ -43,7 +49,11 @@ def preferred(transcripts: Iterable[Transcript], language: str) -> list[Transcri
 
 
 def _times(transcript: Transcript) -> int:
-    return len({slot[0].start for network in transcript.networks for slot in network.slots if slot[0].word})
+    """A corrected word counts as those that it stands for, so that a correction changes no choice."""
+    best = [slot[0] for network in transcript.networks for slot in network.slots if slot[0].word]
+    return len({one.start for one in best}) + sum(
+        one.merged_times for one in best if type(one) is CorrectedWord
+    )
 
 
 def words_of(transcript: Transcript) -> Iterator[Word]:
@@ -56,14 +66,21 @@ def words_of(transcript: Transcript) -> Iterator[Word]:
             written, glued = "".join(one.word.removesuffix(GLUE) for one in pieces), piece.word.endswith(GLUE)
             if not glued or number == len(best) or len(written) >= _UNBROKEN:
                 start, end = pieces[0].start, round(piece.start + piece.duration, 3)
-                yield Word(
-                    start, end, written, pieces[0].posterior, network.speaker, transcript.channel, glued
-                )
+                corrected = pieces if CorrectedWord in map(type, pieces) else ()
+                facts = pieces[0].posterior, network.speaker, transcript.channel, glued, corrected
+                yield Word(start, end, written, *facts)
                 pieces = []
 
 
+def ends_sentence(written: str) -> bool:
+    return written.removesuffix(GLUE).rstrip("\"'”»)").endswith(_SENTENCE_ENDS)
+
+
 def runs_of(transcripts: Sequence[Transcript], limits: Limits) -> list[list[Word]]:
-    """Paragraphs or cues of all channels, in order of time. Words that share their times stay together."""
+    """Paragraphs or cues of all channels, in order of time. Words that share their times stay together.
+
+    They are cut by what the recogniser wrote, so that a correction moves no subtitle.
+    """
     runs: list[list[Word]] = []
     for transcript in transcripts:
         last, letters = None, 0
@@ -71,12 +88,12 @@ def runs_of(transcripts: Sequence[Transcript], limits: Limits) -> list[list[Word
             words_of(transcript), lambda word: (round(word.start, 1), round(word.end, 1), word.speaker)
         ):
             words = list(same_time)
-            size = sum(len(word.text) + 1 for word in words)
+            size = sum(len(word.heard) + 1 for word in words)
             if (
                 last is None
                 or words[0].speaker != last.speaker
                 or words[0].start - last.end > limits.pause
-                or (letters >= limits.least and last.text.rstrip("\"'”»)").endswith(_SENTENCE_ENDS))
+                or (letters >= limits.least and ends_sentence(last.heard))
                 or letters + size > limits.most
             ):
                 runs.append([])

@@ -30,7 +30,10 @@ def write(format: str, rows: Sequence[Row], file: TextIO) -> None:
 
 
 def _cells(row: Row) -> list[Any]:
-    moments = (f"{clock(hit.start)} {hit.before} [{hit.heard}] {hit.after}".rstrip() for hit in row["hits"])
+    moments = (
+        f"{clock(hit.start)} {hit.before} [{hit.corrected or hit.heard}] {hit.after}".rstrip()
+        for hit in row["hits"]
+    )
     return [*(row[name] for name in FIELDS), " | ".join(moments), _counts(row), row["hits"][0].link]
 
 

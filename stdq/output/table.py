@@ -38,7 +38,7 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
             file.writelines(_groups(hits, options.by))
             continue
         yes = "YES".ljust(max((len(hit.verdict) for hit in hits), default=0))
-        for hit, place in zip(hits, _aligned(_places(hits))):
+        for hit, place in zip(hits, aligned(_places(hits))):
             verdict = yes if hit.verdict == "YES" else f"{dim}maybe{plain}"
             file.write(
                 f"  {place}  {clock(hit.start)}  {hit.score:.3f}  {verdict}  {in_context(hit, styles)}\n"
@@ -51,7 +51,8 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
 
 def in_context(hit: Hit, styles: Styles) -> str:
     before, after = one_line(_cut(hit.before[::-1])[::-1]), one_line(_cut(hit.after))
-    return f"{before} {styles.mark}[{one_line(hit.heard)}]{styles.plain} {after}".strip()
+    text = f"{before} {styles.mark}[{one_line(hit.corrected or hit.heard)}]{styles.plain} {after}".strip()
+    return text + f"  {styles.dim}(heard: {one_line(hit.heard)}){styles.plain}" * bool(hit.corrected)
 
 
 def _counts(hits: Sequence[Hit], counts_all: bool) -> str:
@@ -90,7 +91,7 @@ def _groups(hits: Sequence[Hit], by: str) -> Iterator[str]:
         ]
         for group in groups
     ]
-    return (f"  {line.rstrip()}\n" for line in _aligned(rows))
+    return (f"  {line.rstrip()}\n" for line in aligned(rows))
 
 
 def _places(hits: Sequence[Hit]) -> list[list[str]]:
@@ -108,7 +109,7 @@ def _places(hits: Sequence[Hit]) -> list[list[str]]:
     ]
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     """Each row as a line, in columns. A column that is empty in all rows is left out."""
     widths = [max(map(len, column)) for column in zip(*rows)]
     return (

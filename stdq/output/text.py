@@ -22,6 +22,13 @@ def parse_clock(text: str) -> Seconds:
     return 3600 * int(parts[1] or 0) + 60 * int(parts[2] or 0) + float(parts[3].replace(",", "."))
 
 
+def parse_place(text: str) -> tuple[str, Seconds]:
+    recording, _, time = text.rpartition("@")
+    if not recording:
+        raise UsageError(f'"{text}" is not a place. Write RECORDING@TIME, as in lecture-07@0:12:04.5.')
+    return recording, parse_clock(time)
+
+
 def cue_times(start: Seconds, end: Seconds, point: str = ".") -> str:
     """The line that times a subtitle."""
     first_ms = round(start * 1000)

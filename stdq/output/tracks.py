@@ -28,6 +28,6 @@ def _cues(results: Results) -> Iterator[tuple[Seconds, Seconds, str]]:
         message = f"This track mixes {len(recordings)} recordings. Choose one with --recording."
         warnings.warn(message, stacklevel=3)
     for hit in hits:
-        label = f"{hit.term} ({hit.score:.2f}): {hit.heard}"
+        label = f"{hit.term} ({hit.score:.2f}): {hit.corrected or hit.heard}"
         label = f"{hit.recording}: {label}" if len(recordings) > 1 else label
         yield hit.start, hit.start + hit.duration, one_line(label)

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from html import escape
+from itertools import chain
 
 from stdq.model import Seconds, Transcript
 from stdq.output.paragraphs import CUE, PARAGRAPH, Limits, Word, runs_of, words_of
@@ -52,11 +53,22 @@ def vtt(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]:
 
 def ctm(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]:
     for transcript in transcripts:
-        for word in (word for word in words_of(transcript) if _is_near([word], at)):
+        near = (word for word in words_of(transcript) if _is_near([word], at))
+        for word in chain.from_iterable(map(_apart, near)):
             times = f"{word.start:.3f}", f"{word.end - word.start:.3f}"
             speaker = ["lex", word.speaker] if word.speaker else []
             fields = transcript.recording, word.channel, *times, word.text, f"{word.posterior:.4g}", *speaker
             yield one_line(" ".join("_".join(field.split()) for field in fields)) + "\n"
+
+
+def _apart(word: Word) -> Iterator[Word]:
+    """A correction may have put several words in the place of one. They share its time evenly."""
+    texts = word.text.split() if word.pieces else [word.text]
+    step = (word.end - word.start) / len(texts)
+    for at, text in enumerate(texts):
+        yield word._replace(
+            text=text, start=word.start + at * step, end=word.end - (len(texts) - at - 1) * step
+        )
 
 
 def _runs(transcripts: Sequence[Transcript], at: Seconds | None, limits: Limits) -> list[list[Word]]:

@@ -1,5 +1,6 @@
 """Hits as an Excel workbook, in which no cell is a formula."""
 
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import Any, TextIO
 
@@ -9,9 +10,15 @@ from stdq.output.text import one_line
 
 SHEET_ROWS = 1_048_575  # under the header; further hits go on a further worksheet
 _WIDTHS = {"term": 24, "recording": 24, "heard": 24, "spelling": 24, "before": 36, "after": 36, "title": 30}
+_WIDTHS |= {"name": 24, "spellings": 60, "written": 24, "corrected": 24}
 
 
 def write(results: Results, file: TextIO, options: OutputOptions) -> None:
+    write_rows(table(results, options), file, "Hits")
+
+
+def write_rows(rows: Iterator[Sequence[Any]], file: TextIO, title: str) -> None:
+    """The first is the header."""
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.utils import get_column_letter
@@ -25,10 +32,10 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
 
     if file.isatty():
         raise UsageError("A workbook is no text for a terminal. Give --output FILE.xlsx.")
-    book, rows = Workbook(write_only=True), table(results, options)
+    book = Workbook(write_only=True)
     header, first = next(rows), list(islice(rows, 1))
     while first or not book.worksheets:
-        sheet = book.create_sheet("Hits")
+        sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
         for number, name in enumerate(header, 1):
             sheet.column_dimensions[get_column_letter(number)].width = _WIDTHS.get(name, 11)

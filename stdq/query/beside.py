@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stdq.corrections.best_path import best_paths
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import CONTEXT, Entry, Passage, display
 from stdq.query.context import SearchContext
@@ -36,7 +37,7 @@ def with_written_context(context: SearchContext, found: Sequence[Match]) -> list
             bounds[at] = low, min([bounds[at][1], *(one.number for one in passages if one.number > low)])
     near = {at: range(max(0, low - 1), min(low + 2, entries[at].passages)) for at, (low, _) in bounds.items()}
     around = fetch(near) if near else {}
-    return [_in_context(match, around[at]) if at in around else match for at, match in enumerate(found)]
+    return [_in_context(context, one, around[at]) if at in around else one for at, one in enumerate(found)]
 
 
 def _written(context: SearchContext, match: Match) -> Entry | None:
@@ -53,13 +54,13 @@ def _start_ms(passage: Passage) -> int:
     return int(PassageBatch([passage]).start_ms[0])
 
 
-def _in_context(match: Match, passages: Sequence[Passage]) -> Match:
+def _in_context(context: SearchContext, match: Match, passages: Sequence[Passage]) -> Match:
     """The words at the match's own time are left out. A word in a cue gets its share of the cue's time."""
-    batch = PassageBatch(passages)
-    path = [at for at in np.flatnonzero(batch.likeliest & batch.owned).tolist() if batch.words[at]]
-    start_ms, end_ms = batch.start_ms[path], batch.end_ms[path]
+    [path] = best_paths(context.entry(passages[0].key), passages)
+    start_ms, end_ms = path.batch.start_ms[path.records], path.batch.end_ms[path.records]
     _, first, cue, size = np.unique(start_ms, return_index=True, return_inverse=True, return_counts=True)
-    middle = start_ms + (end_ms - start_ms) * (np.arange(len(path)) - first[cue] + 0.5) / size[cue]
-    before = [batch.written[at] for at, time in zip(path, middle) if time < match.start_ms]
-    after = [batch.written[at] for at, time in zip(path, middle) if time > match.end_ms]
+    middle = start_ms + (end_ms - start_ms) * (np.arange(len(cue)) - first[cue] + 0.5) / size[cue]
+    timed = [(text, time) for text, time in zip(context.overlay.applied(path).texts, middle) if text]
+    before = [text for text, time in timed if time < match.start_ms]
+    after = [text for text, time in timed if time > match.end_ms]
     return replace(match, before=display(before[-CONTEXT:]), after=display(after[:CONTEXT]))

@@ -67,6 +67,8 @@ def crowd_scores(options: Options, crowd: Crowd) -> np.ndarray:
 
 
 def match_verdict(options: Options, match: Match) -> str:
+    if match.is_overruled:
+        return "maybe"
     return decide.verdict(match_score(options, match), match.literal and match.on_path, yes_score(options))
 
 

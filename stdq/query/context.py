@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
+from stdq.corrections.overlay import Overlay
 from stdq.errors import StdqError
 from stdq.language.language import Language
 from stdq.model import Key
@@ -67,6 +68,11 @@ class SearchContext:
     def settings(self) -> Mapping[str, Any]:
         return self.read_settings()
 
+    @cached_property
+    def overlay(self) -> Overlay:
+        """The archive's corrections."""
+        return self.memo(Overlay, self.settings, self.store, self.languages)
+
     @property
     def model(self) -> Mapping[str, Any] | None:
         """The archive's own weights, if it was tuned."""
@@ -98,6 +104,13 @@ class SearchContext:
                 self._entries[key.recording].append(entry)
         return self._entries
 
+    def entry(self, key: Key) -> Entry:
+        """Of a transcript that the store has shown."""
+        for entry in self.entries([key.recording])[key.recording]:
+            if entry.key == key:
+                return entry
+        raise self._changed()
+
     def is_letters(self, key: Key) -> bool:
         """Whether `stdq listen` made this transcript."""
         entries = self.entries([key.recording])[key.recording] if self.contents.listened else ()
@@ -106,8 +119,11 @@ class SearchContext:
     def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
         """Passages or pages that the store has promised."""
         if len(found := self.store.fetch(wanted) if wanted else []) < len(wanted):
-            raise Changed(f"{self.store.name} was written to while it was being read. Try again.")
+            raise self._changed()
         return found
+
+    def _changed(self) -> Changed:
+        return Changed(f"{self.store.name} was written to while it was being read. Try again.")
 
     def metadata(self, recordings: Collection[str]) -> dict[str, Mapping[str, str]]:
         entries = self.entries(recordings) if recordings and self.contents.described else {}

@@ -9,12 +9,15 @@ from itertools import chain
 
 import numpy as np
 
+from stdq.corrections.speakers import Speakers
 from stdq.errors import StdqError
 from stdq.model import Key
+from stdq.passages.batch import numbered
 from stdq.passages.encoding import Entry
 from stdq.passages.tokens import speaker_token
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext, missing
+from stdq.query.crowd import Crowd
 from stdq.query.match import Match
 from stdq.store.catalogue import LAST, Selection, label
 
@@ -33,7 +36,9 @@ class Filter:
         options = self._options = context.options
         self._only, self._conditions, self._dates = only, options.conditions(), options.dates()
         self._by_metadata = bool(self._conditions or options.since or options.until)
-        self.having = [speaker_token(options.speaker)] if options.speaker else []
+        self._speakers = context.overlay.speakers if options.speaker else Speakers(())
+        tokens = tuple(map(speaker_token, self._speakers.labels(options.speaker))) if options.speaker else ()
+        self.having = [tokens] if tokens else []
         self.keys: list[Key] | None = None  # all sources of the chosen recordings, if those are few
         self.share = 0.0  # of the archive's passages that it leaves, if it gets candidates of its own
         if options.source and options.source not in context.contents.sources:
@@ -49,12 +54,14 @@ class Filter:
             self.share = sum(entries[key].passages for key in self.keys) / max(1, context.contents.passages)
             if only is None and not any(options.source in (None, "", key.source) for key in self.keys):
                 self._explain(context, context.store.entries().values())
-        if self.having and self.keys is None:
-            self.share = context.counts(self.having)[self.having[0]] / max(1, context.contents.passages)
-        if self.having and not context.counts(self.having)[self.having[0]]:
-            speakers = (name for entry in context.store.entries().values() for name in entry.speakers)
+        spoken = sum(map(context.counts(tokens).__getitem__, tokens))
+        if tokens and self.keys is None:
+            self.share = min(1, spoken / max(1, context.contents.passages))
+        if tokens and not spoken:
+            every = context.store.entries().items()
+            speakers = (self._speakers.name(key.recording, own) for key, one in every for own in one.speakers)
             warnings.warn(
-                f'Nobody in the archive is called "{options.speaker}". {_among("speakers", speakers)}',
+                f'Nobody in the archive is called "{options.speaker}". {among("speakers", speakers)}',
                 stacklevel=1,
             )
 
@@ -62,7 +69,7 @@ class Filter:
         """The matches that pass. Where several sources have a moment, the run of one that passes."""
         if not (self._by_metadata or self._only is not None or self._options.narrows()):
             return found
-        crowd, speaker = found.crowd, self._options.speaker
+        crowd = found.crowd
         names = {
             key.recording
             for key in chain((match.key for match in found.matches), crowd.keys if crowd else ())
@@ -71,10 +78,24 @@ class Filter:
         passing = {name for name in names if self._passes(name, metadata.get(name, {}))}
         if crowd:
             by_key = np.array([key.recording in passing and self._takes(key) for key in crowd.keys], bool)
-            by_speaker = np.array([(speaker or one) == one for one in crowd.speakers], bool)
-            crowd = crowd.only(by_key[crowd.rows["transcript"]] & by_speaker[crowd.rows["speaker"]])
+            crowd = crowd.only(by_key[crowd.rows["transcript"]] & self._by_speaker(crowd))
         runs = (self._run(match) for match in found.matches if match.key.recording in passing)
         return Scored([run for run in runs if run], crowd)
+
+    def leaves(self, entry: Entry) -> bool:
+        """Whether a transcript passes, whoever speaks in it."""
+        return self._takes(entry.key) and self._passes(entry.key.recording, entry.metadata)
+
+    def _by_speaker(self, crowd: Crowd) -> np.ndarray | bool:
+        if not self._options.speaker:
+            return True
+        pairs, pair = numbered(crowd.rows[["transcript", "speaker"]].tolist())
+        return np.array([self._said(crowd.keys[at], crowd.speakers[own]) for at, own in pairs], bool)[pair]
+
+    def _said(self, key: Key, label: str) -> bool:
+        return not self._options.speaker or self._speakers.is_called(
+            self._options.speaker, key.recording, label
+        )
 
     def _takes(self, key: Key) -> bool:
         return (self._only is None or key in self._only) and (
@@ -84,7 +105,7 @@ class Filter:
     def _run(self, match: Match) -> Match | None:
         others = (run for run in match.others if run.key != match.key)
         for run in match, *sorted(others, key=lambda run: not (run.literal and run.on_path)):
-            if self._takes(run.key) and (self._options.speaker or run.speaker) == run.speaker:
+            if self._takes(run.key) and self._said(run.key, run.speaker):
                 return replace(run, score=match.score, explanation=match.explanation, deeper=match.deeper)
         return None
 
@@ -121,10 +142,10 @@ class Filter:
         keys = {key for entry in entries for key in entry.metadata}
         asked = [*self._conditions, *["date"] * any(self._dates)]
         for key in set(asked) - keys:
-            way_out = _among("keys", keys) if keys else "`stdq index --metadata` gives them some."
+            way_out = among("keys", keys) if keys else "`stdq index --metadata` gives them some."
             raise StdqError(f'No recording in {context.store.name} has the key "{key}". {way_out}')
         values = (
-            _among(f'values of "{key}"', (one.metadata.get(key, "") for one in entries))
+            among(f'values of "{key}"', (one.metadata.get(key, "") for one in entries))
             for key in self._conditions
         )
         dates = sorted(filter(None, (entry.metadata.get("date") for entry in entries)))
@@ -136,7 +157,7 @@ def _matches(text: str, pattern: str) -> bool:
     return text == pattern or fnmatchcase(text, pattern)
 
 
-def _among(what: str, names: Iterable[str]) -> str:
+def among(what: str, names: Iterable[str]) -> str:
     distinct = sorted(set(filter(None, names)))
     more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
     return (

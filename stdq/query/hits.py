@@ -11,6 +11,7 @@ from stdq.passages.batch import numbered
 from stdq.query.beside import with_written_context
 from stdq.query.choosing import Chosen, crowd_scores, match_score, match_verdict, yes_score
 from stdq.query.context import SearchContext
+from stdq.query.corrected.wording import as_they_read
 from stdq.query.crowd import Crowd
 from stdq.query.long_shots import cut_short
 from stdq.query.match import Match
@@ -49,13 +50,14 @@ def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
             before=match.before,
             after=match.after,
             source=match.key.source,
-            speaker=match.speaker,
+            speaker=context.overlay.speakers.name(match.key.recording, match.speaker),
             threshold=threshold,
             explanation=match.explanation if options.explain else {},
             play=match.play_ms and (match.play_ms[0] / 1000, match.play_ms[1] / 1000),
             verdict=match_verdict(options, match),
             link=_link(fields["url"], match),
             sources=tuple(sorted({run.key.source for run in (match, *match.others)})),
+            corrected=match.corrected,
             **fields,
         )
 
@@ -67,6 +69,7 @@ def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
             cells = _cells(context, crowd, moments[options.limit :])
             counted = [Tally(hit(best), count, expected, False) for best, count, expected in cells]
     shown.sort(key=order, reverse=True)
+    shown = as_they_read(context, shown)
     shown = with_written_context(context, shown) if context.contents.listened else shown
     made = [hit(shown.pop()) for _ in range(len(shown))]  # so that no hit is in memory twice
 

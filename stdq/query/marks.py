@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 
 from stdq.language.normalise import words
 from stdq.query import fuse
+from stdq.query.context import SearchContext
 from stdq.query.match import Match
-from stdq.query.term import Words
+from stdq.query.term import QueryTerm, Words
 
 PREFIX = "mark "
 # The least score of: a right place, a right spelling, and a right place's spelling in its recording
@@ -58,6 +59,10 @@ def by_term(settings: Mapping[str, Any]) -> dict[Words, list[Mark]]:
         if name.startswith(PREFIX) and value:
             marks[tuple(words(value["term"]))].append(Mark(**value))
     return dict(marks)
+
+
+def of(context: SearchContext, term: QueryTerm) -> list[Mark]:
+    return context.memo(by_term, context.settings).get(term.words, [])
 
 
 def applied(marks: Sequence[Mark], found: Sequence[Match], spelt: Sequence[Match]) -> list[Match]:

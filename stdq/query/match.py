@@ -45,6 +45,8 @@ class Match:
     literal: bool = False  # the words are the term's own
     explanation: dict[str, float | str] = field(default_factory=dict)  # what `--explain` shows
     others: Sequence["Match"] = ()  # the runs that were merged into this one, such as other sources'
+    corrected: str = ""  # what the transcript reads in place of `heard`, if that differs
+    is_overruled: bool = False  # a correction says that something else was said
     deeper: bool = False  # only a filter's own candidates had it, so it has no say in the threshold
     # The passages that were judged, if its spelling may be in others too
     sample: Sequence[Passage] = field(default=(), repr=False)

@@ -39,7 +39,7 @@ def scored(
 
 def marked(context: SearchContext, term: QueryTerm, found: Scored) -> Scored:
     """The matches after the term's marks. A spelling that is marked right is found, however it sounds."""
-    if not (own := context.memo(marks.by_term, context.settings).get(term.words)):
+    if not (own := marks.of(context, term)):
         return found
     spelt: list[Match] = []
     for one in context.by_language():

@@ -46,11 +46,11 @@ class Query:
     # The groups are phrases of WORD tokens, and a store may leave out passages that lack their order.
     ordered: bool = False
     within: Collection[Key] | None = None  # only these transcripts
-    having: Sequence[str] = ()  # only passages that are filed under all these tokens too
+    having: Group = ()  # only passages that hold this too
 
     def tokens(self) -> set[str]:
-        choices = (choice for group in (*self.groups, *self.unranked) for choice in group)
-        return {*self.weights, *self.having}.union(*map(tokens_of, choices))
+        choices = (choice for group in (*self.groups, *self.unranked, self.having) for choice in group)
+        return set(self.weights).union(*map(tokens_of, choices))
 
 
 def tokens_of(choice: Choice) -> tuple[str, ...]:

@@ -42,6 +42,11 @@ def cells(line: str, separator: str) -> list[str]:
     return list(map(tidy, row))
 
 
+def unquoted(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running a cell."""
+    return re.sub("^'(?=[-=+@])", "", cell)
+
+
 def stated_separator(line: str) -> str | None:
     """Excel's hint in a first line, such as `sep=;`."""
     stated = re.fullmatch(r'"?sep=([\t;,|])"?[\t;,| ]*', line)

@@ -1,5 +1,7 @@
 """The routes for programs. They are public, and stay as they are."""
 
+from typing import Any
+
 from flask import Blueprint, Response, jsonify, request
 
 from stdq import group_hits
@@ -39,7 +41,10 @@ def routes(reader: Reader) -> Blueprint:
 
     @api.get("/show")
     def show() -> Response:
-        options = {name: request.args[name] for name in ("at", "format", "source") if name in request.args}
+        options: dict[str, Any] = {
+            name: request.args[name] for name in ("at", "format", "source") if name in request.args
+        }
+        options["as_heard"] = parameters.flag("as_heard")
         with reader.archive() as archive:
             return jsonify(text=archive.show(request.args.get("recording", ""), **options))
 
@@ -47,5 +52,14 @@ def routes(reader: Reader) -> Blueprint:
     def marks() -> Response:
         with reader.archive() as archive:
             return jsonify(marks=archive.marks())
+
+    @api.get("/names")
+    def names() -> Response:
+        return jsonify(names=reader.names(**parameters.options()))
+
+    @api.get("/corrections")
+    def corrections() -> Response:
+        with reader.archive() as archive:
+            return jsonify(corrections=archive.corrections())
 
     return api

@@ -1,4 +1,4 @@
-"""The server: who may ask, and how errors are told. `api.py`, `page.py` and `asking.py` have the routes."""
+"""The server: who may ask, and how errors are told. Its neighbours have the routes."""
 
 import ipaddress
 import re
@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from stdq import Archive
 from stdq.errors import StdqError, UsageError
-from stdq.web import api, asking, page
+from stdq.web import api, asking, naming, page
 from stdq.web.reader import Reader
 
 HEADERS = {
@@ -27,7 +27,7 @@ HEADERS = {
 
 
 def create_app(open_archive: Callable[[], Archive], hosts: Iterable[str] = (), marks: bool = False) -> Flask:
-    """`hosts` are further host names to answer to. With `marks`, the page may mark hits."""
+    """`hosts` are further host names to answer to. With `marks`, the page may mark and correct."""
     app = Flask(__name__)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     names = {"localhost", *(host.lower() for host in hosts)}
@@ -36,6 +36,7 @@ def create_app(open_archive: Callable[[], Archive], hosts: Iterable[str] = (), m
     app.register_blueprint(api.routes(reader), url_prefix="/api")
     app.register_blueprint(page.routes(reader, token), url_prefix="/page")
     app.register_blueprint(asking.routes(reader), url_prefix="/page")
+    app.register_blueprint(naming.routes(reader), url_prefix="/page")
 
     @app.get("/")
     def index() -> Response:
@@ -53,10 +54,10 @@ def create_app(open_archive: Callable[[], Archive], hosts: Iterable[str] = (), m
         if request.method != "POST" or not request.url_rule:
             return
         if not token:
-            abort(403, "This server is read-only. Start it with --marks to let the page mark hits.")
+            abort(403, "This server is read-only. Start it with --marks to let the page mark and correct.")
         has_token = secrets.compare_digest(request.headers.get("Stdq-Token", "").encode(), token.encode())
         if not has_token or request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
-            abort(403, "Only this server's own page may mark hits. Load the page again.")
+            abort(403, "Only this server's own page may mark and correct. Load the page again.")
 
     @app.after_request
     def protect(response: Response) -> Response:

@@ -65,8 +65,9 @@ def months(by_term: Sequence[Sequence[Hit]]) -> list[list[dict[str, Any]]]:
 def spellings(
     term: str, own: Sequence[Hit], every: Sequence[Hit], marks: Sequence[dict[str, Any]]
 ) -> list[dict[str, Any]]:
-    """The other things that were heard for a term and are not marked yet, each with its best hit's rank."""
+    """The other things that were heard for a term and are not settled yet, each with its best hit's rank."""
     settled = [words(term), *(words(mark["heard"]) for mark in marks if not mark["at"])]
+    settled += (words(hit.heard) for hit in every if hit.term == term and hit.corrected)
     ranks = {(hit.recording, hit.start): rank for rank, hit in enumerate(every) if hit.term == term}
     return [
         {"term": term, "heard": one["spelling"], "count": one["hits"] + one["maybe"], "rank": ranks[place]}

@@ -115,7 +115,11 @@ def routes(reader: Reader, token: str) -> Blueprint:
         if not there:
             abort(409, CHANGED)
         hit = min(there, key=lambda one: one.term != request.args.get("term"))
-        own = (one for one in reader.transcripts(hit.recording) if one.key[1:] == (hit.channel, hit.source))
+        own = (
+            one
+            for one in reader.transcripts(hit.recording, False)
+            if one.key[1:] == (hit.channel, hit.source)
+        )
         slots = excerpt([slot for one in own for network in one.networks for slot in network.slots], hit)
         has_rivals = any(rival["word"] for slot in slots for rival in slot["rivals"][1:])
         explanation = record(hit, explain=True)["explanation"]
@@ -137,6 +141,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
             **transcript.part(shown, hits, first and max(first, 0), at),
             **{key: shown[0].metadata.get(key, "") for key in ("title", "date")},
             language=shown[0].language,
+            source=shown[0].source if len({one.source for one in shown}) == 1 else "",
             seconds=max(one.duration or 0 for one in shown),
             hits=[[rank, hit.term, hit.verdict, plays(hit)[0], spot(hit)] for rank, hit in hits.items()],
         )

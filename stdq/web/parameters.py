@@ -44,6 +44,12 @@ def options() -> dict[str, Any]:
     return given
 
 
+def flag(name: str) -> bool:
+    if (given := request.args.get(name, "0")) not in _FLAGS:
+        raise UsageError(f'"{given}" is not a value for {name}.')
+    return _FLAGS[given]
+
+
 def of_page() -> dict[str, Any]:
     """On the page, a star ends a prefix."""
     return {"prefix": "*"} | options()

@@ -30,6 +30,7 @@ class Reader:
         self._about = lru_cache(16)(self._ranked)
         self._transcripts = lru_cache(8)(self._read)
         self._contents = lru_cache(1)(self._listed)
+        self._names, self._naming = lru_cache(4)(self._named), Lock()
         _divert_warnings()
 
     @contextmanager
@@ -49,11 +50,17 @@ class Reader:
     def about(self, words: str | tuple[str, ...], **options: Any) -> list[dict[str, Any]]:
         return self._about(self._revision(), words, **dict(sorted(options.items())))
 
-    def transcripts(self, recording: str) -> list[Transcript]:
-        return self._transcripts(self._revision(), recording)
+    def transcripts(self, recording: str, corrected: bool = True) -> list[Transcript]:
+        return self._transcripts(self._revision(), recording, corrected)
 
     def contents(self) -> list[dict[str, Any]]:
         return self._contents(self._revision())
+
+    def names(self, limit: int | None = None, **options: Any) -> list[dict[str, Any]]:
+        with (
+            self._naming
+        ):  # that reads the whole archive, so whoever comes meanwhile waits for the same answer
+            return self._names(self._revision(), **dict(sorted(options.items())))[:limit]
 
     def _revision(self) -> object:
         with self._lock:
@@ -69,9 +76,13 @@ class Reader:
         with _noting(), self.archive() as archive:  # the search beside it has the same notes
             return archive.about(words, **options)
 
-    def _read(self, _revision: object, recording: str) -> list[Transcript]:
+    def _read(self, _revision: object, recording: str, corrected: bool) -> list[Transcript]:
         with self.archive() as archive:
-            return list(archive.transcripts(recording))
+            return list(archive.transcripts(recording, corrected=corrected))
+
+    def _named(self, _revision: object, **options: Any) -> list[dict[str, Any]]:
+        with _noting(), self.archive() as archive:
+            return archive.names(**options)
 
     def _listed(self, _revision: object) -> list[dict[str, Any]]:
         with self.archive() as archive:

@@ -26,7 +26,7 @@ def sizes(snapshot: Snapshot, queries: Sequence[Query]) -> list[int]:
 
 def _scope(snapshot: Snapshot, query: Query) -> list[Json]:
     within = [] if query.within is None else [any_value("key", list(map(key_name, query.within)))]
-    return [snapshot.live, *within, *map(snapshot.tokens.one, query.having)]
+    return [snapshot.live, *within, *map(snapshot.tokens.choice, query.having)]
 
 
 def _clauses(groups: Sequence[Group]) -> int:

@@ -11,7 +11,7 @@ let selected = null;
 
 export const said = (hit, kind) =>
   element("span", { class: "context", dir: "auto", lang: archive.language },
-    `${hit.before} `, element("mark", { class: kind }, hit.heard), ` ${hit.after}`);
+    `${hit.before} `, element("mark", { class: kind, ...(hit.corrected && { title: `heard: ${hit.heard}` }) }, hit.corrected || hit.heard), ` ${hit.after}`);
 
 // `words` are marked in the transcript in place of the terms.
 export function open(hit, button, words) {
@@ -20,7 +20,7 @@ export function open(hit, button, words) {
   button.ariaCurrent = true;
   button.focus();
   playHit(hit);
-  const marked = words ? [...new Set([...words.slice(0, MOST_WORDS), hit.literal ? hit.term : hit.heard])] : [];
+  const marked = words ? [...new Set([...words.slice(0, MOST_WORDS), hit.literal || hit.corrected ? hit.term : hit.heard])] : [];
   remember({ open: hit.recording, in: hit.source, t: hit.play[0] }, marked);
   openReader(hit.recording, hit.play[0], { source: hit.source, hit, opener: button });
 }

@@ -7,13 +7,21 @@ import { showChosen, showFilters } from "./filters.js";
 import { loadGroups, stepMoments } from "./groups.js";
 import { replay } from "./moment.js";
 import { showMonths } from "./months.js";
+import { showNames } from "./names.js";
 import { closeReader, openReader } from "./reader.js";
 import { showRecordings } from "./recordings.js";
 import { showHits, stepHits } from "./results.js";
+import { showReview } from "./review.js";
 import { archive, ask } from "./server.js";
 import { showSpellings } from "./spellings.js";
 import { showSuggestions } from "./suggestions.js";
 
+const READING = "Reading all the transcripts…";
+const TABS = [
+  { part: "browse", show: showRecordings, heading: "Recordings", advice: "Search for a term as it is properly spelt. It is found also where it was misheard." },
+  { name: "names", part: "index", show: showNames, heading: "Names", wait: READING },
+  { name: "review", part: "reviewing", show: showReview, heading: "Review the names", wait: READING },
+];
 let shown = null; // the search that is on the page, as text
 let latest = 0; // counts searches, so that a slow answer does not replace a later one
 
@@ -32,15 +40,16 @@ async function runSearch() {
   shown = `${search()}`;
   byId("term").value = terms()[0] ?? "";
   document.title = [...terms(), "stdq"].join(" · ");
-  byId("browse").hidden = terms().length > 0;
+  const tab = showTabs();
   byId("side").hidden = !terms().length;
   showChosen();
   refill("suggestions");
   try {
-    if (!terms().length) {
+    if (tab) {
       byId("results").hidden = true;
-      tell("done", "Recordings", "Search for a term as it is properly spelt. It is found also where it was misheard.");
-      return await showRecordings();
+      tell("loading", tab.wait ?? tab.heading);
+      await tab.show();
+      return turn === latest && tell("done", tab.heading, tab.advice);
     }
     tell("loading", "Searching…");
     const found = await ask("search", search());
@@ -50,6 +59,18 @@ async function runSearch() {
     byId("results").hidden = true;
     tell("failed", "The search failed", error.message, ["Try again", () => load({ again: true })]);
   }
+}
+
+// Gives the tab that is open, if there is no search.
+function showTabs() {
+  const [first, ...others] = TABS.filter(({ name }) => name !== "review" || archive.token);
+  const open = terms().length ? null : (others.find(({ name }) => name === address().get("tab")) ?? first);
+  TABS.forEach((tab, at) => {
+    byId(tab.part).hidden = tab !== open;
+    Object.assign(byId("tabs").children[at], { hidden: tab !== first && !others.includes(tab), ariaCurrent: tab === open ? "page" : null });
+  });
+  byId("tabs").hidden = !open;
+  return open;
 }
 
 async function showFound(found, turn) {
@@ -111,6 +132,7 @@ byId("search").addEventListener("submit", (event) => {
   const others = terms().slice(1);
   go((own) => {
     own.delete("like");
+    own.delete("tab");
     own.set("q", byId("term").value.trim());
     others.forEach((term) => own.append("q", term));
   });
@@ -121,6 +143,7 @@ byId("previous").addEventListener("click", () => step(-1));
 byId("next").addEventListener("click", () => step(1));
 addEventListener("keydown", onKey);
 addEventListener("popstate", () => load());
+addEventListener("corrected", () => terms().length && runSearch());
 addEventListener("search-again", () => load({ again: true }));
 
 try {

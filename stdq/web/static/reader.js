@@ -1,6 +1,7 @@
 // A recording's transcript, which loads in parts and follows the player.
 
 import { address, colour, marked, markedSearch, momentAddress, remember, search, terms } from "./address.js";
+import { stopCorrecting } from "./correcting.js";
 import { byId, clock, element, refill, say } from "./dom.js";
 import { showAbout } from "./hit.js";
 import { cue, follow, play, stop } from "./player.js";
@@ -16,6 +17,8 @@ let current = null, scrolledAt = -Infinity;
 export async function openReader(recording, at, { source, hit, opener } = {}) {
   open = { recording, source: source ?? "", hit, opener, sought: at };
   byId("reader").hidden = false;
+  byId("reader").dataset.recording = recording;
+  stopCorrecting();
   showAbout(hit);
   if (!hit) cue(recording, at);
   if (!(await load({ t: at }))) return;
@@ -58,9 +61,11 @@ async function load(where, side) {
   return true;
 }
 
-function showHeading({ title, date, language, seconds, hits }) {
+function showHeading({ title, date, source, language, seconds, hits }) {
   byId("title").textContent = title || open.recording;
   byId("date").textContent = date.slice(0, 10);
+  for (const link of byId("subtitles").children)
+    link.href = `page/subtitles?${new URLSearchParams({ recording: open.recording, source, format: link.dataset.format })}`;
   byId("paragraphs").lang = language;
   const ticks = new Map(hits.map((hit) => [`${Math.round((200 * hit[3]) / seconds)} ${hit[1]}`, hit])); // one a spot
   refill("strip", ...[...ticks.values()].map(([, term, verdict, start]) =>
@@ -70,10 +75,12 @@ function showHeading({ title, date, language, seconds, hits }) {
 
 function paragraph({ speaker, words }, found) {
   const start = words[0][1];
-  const word = ([written, at, rank]) => {
-    if (rank === null) return element("span", { "data-start": at }, written);
+  const word = ([written, at, rank, heard, correction]) => {
+    if (rank === null && !heard) return element("span", { "data-start": at }, written);
     const spoken = written.trimEnd();
-    return [element("mark", { "data-start": at, class: found.get(rank) }, spoken), written.slice(spoken.length)];
+    const corrected = heard && { "data-heard": heard, "data-correction": JSON.stringify(correction), tabindex: 0 };
+    const attributes = { "data-start": at, ...(rank !== null && { class: found.get(rank) }), ...corrected };
+    return [element(rank === null ? "span" : "mark", attributes, spoken), written.slice(spoken.length)];
   };
   return element("div", { class: "paragraph" },
     element("button", { class: "link", "aria-label": `Play from ${clock(start)}`, onclick: () => listen(start) }, clock(start)),
@@ -133,6 +140,16 @@ follow({
 
 byId("paragraphs").addEventListener("click", ({ target }) => {
   if (target.dataset.start && getSelection().isCollapsed) listen(Number(target.dataset.start));
+});
+// The text stays where it is, as far as the new words allow.
+addEventListener("corrected", async () => {
+  const edge = text.getBoundingClientRect().top, top = (node) => node.getBoundingClientRect().top - edge;
+  const first = words.find(({ node }) => top(node) >= 0);
+  const offset = first && top(first.node);
+  if (!first || !(await load({ t: first.start }))) return;
+  if (open.later !== null) await load({ first: open.later }, "later");
+  text.scrollTop += top(wordAt(first.start)) - offset;
+  text.focus();
 });
 for (const event of ["wheel", "touchmove", "keydown"]) text.addEventListener(event, () => (scrolledAt = performance.now()));
 for (const side of ["earlier", "later"]) byId(side).addEventListener("click", () => open.loading || load({ first: open[side] }, side));

@@ -12,6 +12,7 @@ export function showSpellings({ spellings, marks }) {
   const folded = (label, items) =>
     items.length > 0 && element("details", {}, element("summary", {}, label), element("ul", {}, ...items));
   refill("spellings",
+    spellings.length > 0 && element("h3", {}, "Also heard as"),
     spellings.length > 0 && element("ul", {}, ...spellings.slice(0, FEW).map(question)),
     folded(`${rest.length} more`, rest.map(question)),
     folded(`Marked so far: ${marks.length}`, marks.map(answer)),

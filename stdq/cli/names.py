@@ -1,0 +1,57 @@
+"""`stdq names`."""
+
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated
+
+from typer import Context
+
+from stdq.cli import options
+from stdq.cli.console import bar, warn
+from stdq.cli.options import ArchiveArgument, option
+
+
+def names(
+    call: Context,
+    location: ArchiveArgument,
+    limit: Annotated[int | None, option("N", "Show only the N commonest.")] = None,
+    recording: options.Recording = None,
+    speaker: options.Speaker = None,
+    source: options.Source = None,
+    where: options.Where = None,
+    since: options.Since = None,
+    until: options.Until = None,
+    near: options.Near = None,
+    seconds: options.NearSeconds = None,
+    with_: options.With = None,
+    without: options.Without = None,
+    format: Annotated[
+        str | None, option("NAME", "table, jsonl, csv or xlsx. Default: by the extension.")
+    ] = None,
+    output: Annotated[Path | None, option("FILE", "Write the result here.")] = None,
+) -> None:
+    """List the people, products, places and jargon of an archive.
+
+    Each comes with the other ways in which it may have been written. These are proposals: edit the sheet,
+    and give it to `stdq correct --terms`.
+
+    \b
+    Example:
+      stdq names talks.stdq --limit 200 --output names.xlsx
+    """
+    import stdq
+    from stdq.output import names as writers
+    from stdq.query.options import SearchOptions
+    from stdq.system.locations import check_output, output_format
+    from stdq.system.saving import replacing
+
+    check_output(output, [location])
+    format = output_format(output, format, writers.EXTENSIONS)
+    given = {name: value for name, value in call.params.items() if name in SearchOptions.__annotations__}
+    with stdq.open(location) as archive, bar("Reading") as progress:
+        rows = archive.names(progress=progress, **given)
+    with replacing(output) if output else nullcontext(sys.stdout) as file:
+        writers.write(format, rows, file)
+    if not rows:
+        warn("Found no name.")

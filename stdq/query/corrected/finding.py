@@ -1,0 +1,126 @@
+"""A term's matches as the corrections want them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from stdq.corrections.overlay import Change, Corrected
+from stdq.corrections.rewriting import hosts
+from stdq.passages.encoding import display
+from stdq.query import common, marks
+from stdq.query.casing import has_case_of
+from stdq.query.common import Scored
+from stdq.query.context import SearchContext
+from stdq.query.corrected.stretches import Texts, passages_of, texts_round
+from stdq.query.corrected.wording import as_they_read, reworded
+from stdq.query.match import Match
+from stdq.query.term import QueryTerm
+
+OVERRULED = 0.05  # the most that a place scores which was corrected to something else
+
+
+def applied(context: SearchContext, names: Sequence[QueryTerm], found: Scored) -> Scored:
+    """`names` are the term and its aliases."""
+    if not context.overlay.corrections:
+        return found
+    said, changed = list[Match](), list[Match]()
+    for own in context.by_language():
+        for term in (name.in_language(own.language.code) for name in names if name.words):
+            bearing = _bearing_on(own, term)
+            for text in texts_round(own, passages_of(own, bearing)):
+                for change in (one for one in text.changes if one.correction[:2] in bearing):
+                    said += _said_at(own, term, text, change)
+                    changed += [_match(text, change.first, change.stop)] if found.crowd else ()
+    if context.options.method == "auto":  # the others tell what the recogniser wrote
+        found = _overruled(context, names, found, changed)
+    # A place that is marked wrong goes before a correction of its spelling.
+    wrong = [mark for mark in marks.of(context, names[0]) if mark.recording and not mark.right]
+    said = [one for one in said if one.score == marks.PLACE or all(mark.shared(one) <= 0.5 for mark in wrong)]
+    return common.merged(context, [found, Scored(said)]) if said else found
+
+
+def _bearing_on(context: SearchContext, term: QueryTerm) -> set[Texts]:
+    """The corrections that put one of the term's words in, or take one out."""
+    overlay, code, options = context.overlay, context.language.code, context.options
+    start = term.words[-1] if options.is_prefix(term.text) else None
+
+    def bears(texts: Texts) -> bool:
+        new, old = (overlay.words(text, code) for text in texts)
+        differing = set(new) ^ set(old) if len(new) == len(old) else {*new, *old}
+        differing = differing or (set(new) if new != old or options.match_case else set())
+        every = (host for word in differing for host in hosts(context.language, word))
+        return any(word in term.words or (start and word.startswith(start)) for word in every)
+
+    return set(filter(bears, overlay.by_texts))
+
+
+def _said_at(context: SearchContext, term: QueryTerm, text: Corrected, change: Change) -> Iterator[Match]:
+    """The places where the text reads the term, and this change has a part in that."""
+    language, size, path = context.language, len(term.words), text.path
+    first, stop = text.widened(max(change.first - size, 0), min(change.stop + size, len(path.words)))
+    near = [
+        (word, at)
+        for at in range(first, stop)
+        for word in context.overlay.words(text.texts[at], language.code)
+    ]
+    is_prefix, (*leading, last) = context.options.is_prefix(term.text), term.words
+    for run in (near[at : at + size] for at in range(len(near) - size + 1)):
+        first, stop = text.widened(run[0][1], run[-1][1] + 1)
+        is_term = all(own in hosts(language, word) for own, (word, _) in zip(leading, run)) and (
+            last in hosts(language, run[-1][0]) or (is_prefix and run[-1][0].startswith(last))
+        )
+        is_inside = change.first <= first and stop <= change.stop
+        if (
+            is_term
+            and first < change.stop
+            and change.first < stop
+            and (is_inside or path.is_phrase(first, stop))
+        ):
+            match = reworded(_match(text, first, stop), text, first, stop)
+            what = "this place" if change.correction.place else "this spelling"
+            match.score = marks.PLACE if change.correction.place else marks.SPELLING
+            match.explanation, match.literal = {"corrected": what}, True
+            if not context.options.match_case or has_case_of(term.text, match.corrected or match.heard):
+                yield match
+
+
+def _match(text: Corrected, first: int, stop: int) -> Match:
+    """Without its context."""
+    path = text.path
+    return Match(
+        key=path.entry.key,
+        first_slot=path.slots[first],
+        last_slot=path.slots[stop - 1],
+        start_ms=path.start_ms[first],
+        end_ms=max(path.end_ms[first:stop]),
+        words=tuple(path.words[first:stop]),
+        heard=display(path.written[first:stop]),
+        before="",
+        after="",
+        speaker=path.speaker(first),
+        posterior=float(np.prod(path.batch.posterior[path.records[first:stop]])),
+        on_path=True,
+        play_ms=path.play_ms(first, stop),
+    )
+
+
+def _overruled(
+    context: SearchContext, names: Sequence[QueryTerm], found: Scored, changed: Sequence[Match]
+) -> Scored:
+    """A place that was corrected to something else is no YES. `changed` are those near the crowd."""
+    matches, crowd = found
+    if crowd and (touching := crowd.touching(changed)).any():
+        matches, crowd = [*matches, *crowd.only(touching).matches(context)], crowd.only(~touching)
+    own = ["".join(name.words) for name in names]
+
+    def judged(match: Match) -> Match:
+        if not match.corrected:
+            return match
+        letters = "".join(context.overlay.words(match.corrected, ""))
+        if any(one in letters for one in own):
+            return match
+        reason: dict[str, float | str] = {"corrected_to": match.corrected}
+        return replace(match, score=min(match.score, OVERRULED), is_overruled=True, explanation=reason)
+
+    return Scored(list(map(judged, as_they_read(context, matches, with_context=False))), crowd)

@@ -1,0 +1,61 @@
+"""Matches with their corrected words, and those round them."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from stdq.corrections.overlay import Corrected
+from stdq.corrections.rewriting import hosts
+from stdq.passages.encoding import CONTEXT, OWN_SLOTS, display
+from stdq.query.context import SearchContext
+from stdq.query.corrected import stretches
+from stdq.query.match import Match
+
+
+def as_they_read(context: SearchContext, found: Sequence[Match], with_context: bool = True) -> list[Match]:
+    """Without `with_context`, only a match whose own words are corrected is sure to be changed."""
+    if not context.overlay.corrections:
+        return list(found)
+    context.entries(
+        {one.key.recording for one in found if one.key in context.overlay.by_transcript}
+    )  # at once
+    touched = {at: match for at, match in enumerate(found) if _may_be_touched(context, match, with_context)}
+    texts = defaultdict(list)
+    for text in stretches.texts_round(
+        context, [(one.key, one.first_slot // OWN_SLOTS) for one in touched.values()]
+    ):
+        texts[text.path.entry.key].append(text)
+    for at, match in touched.items():
+        for text in texts[match.key]:
+            if match.first_slot // OWN_SLOTS in text.path.passages:
+                slots = text.path.slots
+                first, stop = bisect_left(slots, match.first_slot), bisect_right(slots, match.last_slot)
+                touched[at] = reworded(match, text, first, stop)
+    return [touched.get(at, match) for at, match in enumerate(found)]
+
+
+def reworded(match: Match, text: Corrected, first: int, stop: int) -> Match:
+    """The match lies at these words of the text."""
+    is_changed = any(change.first < stop and first < change.stop for change in text.changes)
+    first, stop = text.widened(first, stop) if is_changed else (first, stop)
+    before, after = text.around(first, stop, CONTEXT)
+    own = display(filter(None, text.texts[first:stop])) if is_changed else ""
+    return replace(match, before=before, after=after, corrected=own if own != match.heard else "")
+
+
+def _may_be_touched(context: SearchContext, match: Match, with_context: bool) -> bool:
+    """This spares most matches the reading of their passages."""
+    overlay = context.overlay
+    if match.key in overlay.by_transcript:
+        reach = OWN_SLOTS * stretches.reach(context) * with_context
+        places = (one.place for one in overlay.places(context.entry(match.key)).values() if one.place)
+        if any(place.overlaps(match.first_slot - reach, match.last_slot + reach) for place in places):
+            return True
+    written = f"{match.before} {match.heard} {match.after}".split() if with_context else match.heard.split()
+    for language in map(context.languages, context.contents.languages):
+        heard, hosts_of = overlay.heard_words(language.code), language.cached(hosts)
+        said = (word for one in written for word in overlay.words(one, language.code))
+        if heard and any(not heard.isdisjoint(hosts_of(word)) for word in said):
+            return True
+    return False
