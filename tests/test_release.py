@@ -48,7 +48,10 @@ def test_every_public_name_is_listed_and_none_has_gone_or_changed(tmp_path):
         *(f"stdq.score().{name}" for name in FIGURES if hasattr(report, name)),
         *surface.command_line(),
         *(f"route {route}" for route in routes if route == "/" or route.startswith("/api/")),
-        *(f"route parameter {name}" for name in ("q", "by", "at", "format", "show_query", "as_heard", *PARAMETERS)),
+        *(
+            f"route parameter {name}"
+            for name in ("q", "by", "at", "format", "show_query", "as_heard", *PARAMETERS)
+        ),
         *(
             f"field of {command}: {name}"
             for command, done in printed.items()

@@ -87,7 +87,7 @@ def _read(store: Store, keys: Collection[Key], overlay: Overlay | None) -> Itera
             duration=entry.seconds,
             language=entry.language or None,
             media=entry.media,
-            metadata=entry.metadata,
+            metadata=dict(entry.metadata),
             origin=entry.origin,
             **entry.key._asdict(),
         )

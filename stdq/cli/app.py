@@ -89,3 +89,5 @@ def main() -> None:
     except OSError as error:
         warn(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
         sys.exit(1)
+    finally:
+        gc.freeze()  # or Python would look through every object once more as it ends

@@ -15,6 +15,8 @@ class Speakers:
 
     def name(self, recording: str, label: str) -> str:
         """A new name can be renamed in its turn. Two labels that are given each other's name are swapped."""
+        if label not in self._by_label:
+            return label
         names = [label]
         while (following := self._renamed(recording, names[-1])) not in names:
             names.append(following)

@@ -7,12 +7,13 @@ directly: gzipped msgpack, a header and then one list of words for each centibel
 import zlib
 from bisect import bisect_right
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from importlib.util import find_spec
 from itertools import repeat
 from pathlib import Path
 
 import msgpack
+import numpy as np
 
 from stdq.language.folding import fold
 from stdq.language.scripts import NOT_IN_LATIN
@@ -20,8 +21,13 @@ from stdq.language.scripts import NOT_IN_LATIN
 _ALIASES = {"no": "nb", "hr": "sh", "sr": "sh", "bs": "sh", "tl": "fil"}
 _FOLDED = NOT_IN_LATIN | {"tr", "vi"}  # whose lists spell words in another way than an archive does
 _PLAIN = frozenset(b"abcdefghijklmnopqrstuvwxyz")
-_SCANS = 200  # passes over the raw bytes that cost as much as building the dictionary
-_FEW_WORDS = 500  # most are common, and so come early in those bytes
+_FEW_WORDS = 10_000  # lookups in the raw bytes that cost about as much as building the dictionary
+_SHORT_STRING = (
+    0b101  # in msgpack, these three bits open a string of up to 31 bytes. The others are its size.
+)
+_MIXER = 0x9E3779B97F4A7C15
+_PLACE_BITS = 28
+_PLACE = (1 << _PLACE_BITS) - 1
 
 
 def word_list(code: str) -> Path | None:
@@ -34,7 +40,7 @@ def word_list(code: str) -> Path | None:
 
 
 class Frequencies:
-    """Searches the raw bytes for the first few words, and builds a dictionary once that would pay."""
+    """Looks the first words up in the raw bytes, and builds a dictionary once that would pay."""
 
     def __init__(self, path: Path, code: str = "") -> None:
         self._code = code
@@ -45,29 +51,42 @@ class Frequencies:
         for _ in range(reader.read_array_header()):
             reader.skip()
             self._starts.append(reader.tell())
-        self._scanned = 0
+        self._asked = 0
         self._table: dict[str, float] | None = None
 
     def zipf(self, word: str) -> float:
-        if self._table is not None or self._code in _FOLDED or self._scanned > _SCANS * len(self._packed):
+        self._asked += 1
+        if self._table is not None or self._code in _FOLDED or self._asked > _FEW_WORDS:
             return self.table().get(word, 0.0)
-        wanted, zipf = msgpack.packb(word, unicode_errors="replace"), 0.0
-        place = self._packed.find(wanted, self._starts[0])
-        while place >= 0:
+        if (wanted := msgpack.packb(word, unicode_errors="replace"))[0] >> 5 != _SHORT_STRING:
+            place = self._packed.find(wanted)
+            return (901 - bisect_right(self._starts, place)) / 100 if place >= 0 else 0.0
+        least = int.from_bytes(wanted[:8], "little") * _MIXER % (1 << 64) >> _PLACE_BITS << _PLACE_BITS
+        first, stop = self._index.searchsorted(np.array([least, least | _PLACE], np.uint64))
+        for place in (self._index[first:stop] & _PLACE).tolist():
             centibels = bisect_right(self._starts, place) - 1
             # Only after a part of a letter outside ASCII can the bytes be the inside of another word.
-            if self._packed[place - 1] in _PLAIN or word in self._words(centibels):
-                zipf = (900 - centibels) / 100
-                break
-            place = self._packed.find(wanted, self._starts[centibels + 1])
-        self._scanned += place % len(self._packed)
-        return zipf
+            if self._packed.startswith(wanted, place) and (
+                self._packed[place - 1] in _PLAIN or word in self._words(centibels)
+            ):
+                return (900 - centibels) / 100
+        return 0.0
 
     def zipfs(self, words: Sequence[str]) -> list[float]:
-        if self._table is None and len(set(words)) < _FEW_WORDS:
-            known = {word: self.zipf(word) for word in set(words) if word}
+        if self._table is None and self._asked + len(distinct := set(words)) < _FEW_WORDS:
+            known = {word: self.zipf(word) for word in distinct if word}
             return list(map(known.get, words, repeat(0.0)))
         return list(map(self.table().get, words, repeat(0.0)))
+
+    @cached_property
+    def _index(self) -> np.ndarray:
+        """Sorted, for each byte that may open a word: a hash of its first eight bytes, and then its place."""
+        data = np.frombuffer(self._packed + bytes(8), np.uint8)
+        places = np.flatnonzero(data[self._starts[0] :] >> 5 == _SHORT_STRING) + self._starts[0]
+        eights = np.ndarray(len(self._packed), "<u8", data, strides=1)[places]
+        own_bytes = np.array([(1 << 8 * min(1 + size, 8)) - 1 for size in range(32)], np.uint64)
+        hashes = (eights & own_bytes[data[places] & 31]) * np.uint64(_MIXER)
+        return np.sort(hashes >> _PLACE_BITS << _PLACE_BITS | places.astype(np.uint64))
 
     def table(self) -> dict[str, float]:
         """Every word with its Zipf frequency, the commonest first."""

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from stdq.model import Seconds
+from stdq.model import Key, Seconds
 from stdq.passages.encoding import OWN_SLOTS, Entry
 
 LAST = "\U0010ffff"  # sorts after every other character
+REMEMBERED_RECORDINGS = 5000
 _LABEL_LETTERS = 200
 _SMALL = 7000  # passages in 20 hours
 
@@ -20,6 +21,30 @@ class Selection(NamedTuple):
     prefix: str = ""  # of the recording's name
     labels: Sequence[Sequence[str]] = ()  # one of each group
     dates: tuple[str, str] | None = None  # the least and the greatest, compared as text
+
+
+class KnownEntries:
+    """Every search asks for some recordings by name, so those are remembered. It serves for one revision."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, list[Entry]] = {}
+
+    def selected(
+        self,
+        read: Callable[[Selection, int | None], Iterable[Entry]],
+        selection: Selection,
+        limit: int | None,
+    ) -> dict[Key, Entry]:
+        if limit or selection.recordings is None or selection != Selection(selection.recordings):
+            return {entry.key: entry for entry in read(selection, limit)}
+        if len(self._known) > REMEMBERED_RECORDINGS:
+            self._known = {}
+        names = sorted(set(selection.recordings))
+        new: dict[str, list[Entry]] = {name: [] for name in names if name not in self._known}
+        for entry in read(Selection(list(new)), None) if new else ():
+            new[entry.key.recording].append(entry)
+        self._known |= new
+        return {entry.key: entry for name in names for entry in self._known[name]}
 
 
 def label(key: str, value: str = "") -> str:

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import pytest
 import wordfreq
 
 from stdq.language.frequencies import Frequencies, word_list
@@ -15,6 +16,15 @@ def test_frequencies_are_wordfreqs_before_and_after_the_table_is_built():
     assert scanned == known.zipfs(words)
     assert scanned == [known.table().get(word, 0) for word in words]
     assert scanned == [wordfreq.zipf_frequency(word, "en") for word in words]
+
+
+@pytest.mark.parametrize("code", ["en", "de", "fi", "pl"])
+def test_the_raw_bytes_give_each_word_what_the_table_does(code):
+    table = Frequencies(word_list(code)).table()
+    words = [*list(table)[::150], *sorted(table, key=lambda word: len(word.encode()))[-50:]]
+    words += [word[:-1] for word in words if len(word) > 1]
+    known = Frequencies(word_list(code))
+    assert known.zipfs(words[:9000]) == [table.get(word, 0) for word in words[:9000]] and not known._table
 
 
 def test_language_without_a_list_says_so():

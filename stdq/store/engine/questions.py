@@ -1,6 +1,7 @@
 """The store's plain questions as searches of one snapshot. Nothing rests on BM25 or a shard's statistics."""
 
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 from itertools import islice
 
 from stdq.model import Key
@@ -11,7 +12,7 @@ from stdq.store.engine.connection import Json, Search, Searcher
 from stdq.store.engine.documents import PASSAGES, found_entry, found_passage, place_name
 from stdq.store.engine.snapshots import PAGE, Snapshot, all_hits
 
-REMEMBERED_COUNTS, REMEMBERED_RECORDINGS = 200_000, 5000
+REMEMBERED_COUNTS = 200_000
 NAMES = 1000  # of recordings or passages in one search, so that it passes a proxy's limit on size
 
 
@@ -36,17 +37,7 @@ def _counting(snapshot: Snapshot, tokens: Sequence[str]) -> Search:
 
 
 def entries(snapshot: Snapshot, selection: Selection, limit: int | None) -> dict[Key, Entry]:
-    """Every search asks for some recordings by name, so those are remembered."""
-    if limit or selection.recordings is None or selection != Selection(selection.recordings):
-        return {entry.key: entry for entry in _entries(snapshot, selection, limit)}
-    known, names = snapshot.entries, sorted(set(selection.recordings))
-    if len(known) > REMEMBERED_RECORDINGS:
-        known.clear()
-    new: dict[str, list[Entry]] = {name: [] for name in names if name not in known}
-    for entry in _entries(snapshot, Selection(list(new)), None):
-        new[entry.key.recording].append(entry)
-    known |= new
-    return {entry.key: entry for name in names for entry in known[name]}
+    return snapshot.entries.selected(partial(_entries, snapshot), selection, limit)
 
 
 def _entries(snapshot: Snapshot, selection: Selection, limit: int | None) -> Iterator[Entry]:

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from stdq.errors import StdqError
-from stdq.passages.encoding import Entry
 from stdq.passages.vocabulary import Vocabulary
+from stdq.store.catalogue import KnownEntries
 from stdq.store.engine import forms
 from stdq.store.engine.clauses import Tokens
 from stdq.store.engine.connection import Json, Search, Searcher, tries
@@ -64,7 +64,7 @@ class Snapshot:
         self.live, self.tokens = head.live(), Tokens(head.analyzed)
         self.confirmed = True  # it was the newest generation at some moment of this reading
         self.counts: dict[str, int] = {}
-        self.entries: dict[str, list[Entry]] = {}  # by recording
+        self.entries = KnownEntries()
         self.words: list[str] | None = None
         self.word_counts: dict[str, int] | None = None
         self.dictionary: set[str] | None = None  # the decompounder's

@@ -12,7 +12,7 @@ from stdq.model import Key
 from stdq.passages.encoding import Passage
 from stdq.passages.vocabulary import Vocabulary
 from stdq.store.base import Query
-from stdq.store.catalogue import Totals
+from stdq.store.catalogue import KnownEntries, Totals
 from stdq.store.sqlite import postings, transcripts
 from stdq.store.sqlite.file import EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK
@@ -34,6 +34,7 @@ class Snapshot:
         self._size = next_id(file)
         self.blocks = json.dumps(list(range(-(-self._size // BLOCK))))
         self.word_counts: dict[str, int] | None = None
+        self.entries = KnownEntries()
         self._filed: dict[str, np.ndarray] = {}
         self._passages: dict[int, Passage] = {}
         self._filed_bytes = self._passage_bytes = 0

@@ -16,7 +16,7 @@ from stdq.passages.encoding import Entry, Passage
 from stdq.passages.tokens import WORD
 from stdq.passages.vocabulary import Vocabulary
 from stdq.store.base import FORMAT_VERSION, Query, Store
-from stdq.store.catalogue import Selection, Totals
+from stdq.store.catalogue import KnownEntries, Selection, Totals
 from stdq.store.sqlite import forms, postings, snapshot, transcripts
 from stdq.store.sqlite.file import APPLICATION_ID, EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK
@@ -121,7 +121,9 @@ class SqliteStore(Store):
 
     def entries(self, selection: Selection = Selection(), limit: int | None = None) -> dict[Key, Entry]:
         with self.reading():
-            return {entry.key: entry for _, entry in transcripts.select(self._file, selection, limit)}
+            is_known = self._cached and self._cached.revision == self._file.revision()
+            known = self._cached.entries if self._cached and is_known else KnownEntries()
+            return known.selected(self._entries, selection, limit)
 
     def counts(self, tokens: Collection[str]) -> Mapping[str, int]:
         with self.reading():
@@ -163,6 +165,9 @@ class SqliteStore(Store):
     def close(self) -> None:
         self._file.close()
         self._cached, self._forms = None, forms.Forms(self._file)
+
+    def _entries(self, selection: Selection, limit: int | None) -> Iterator[Entry]:
+        return (entry for _, entry in transcripts.select(self._file, selection, limit))
 
     def _find(self, query: Query) -> Iterator[list[Passage]]:
         with self.reading():
