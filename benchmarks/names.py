@@ -90,7 +90,7 @@ def _corrected(transcript: stdq.Transcript) -> Iterator[dict]:
 
 
 def correcting_table() -> None:
-    ways = {f"The task's list, from {least}": partial(_by_list, least) for least in (0.4, THRESHOLD, 0.8)}
+    ways = {f"The task's list, from {least}": partial(_by_list, least) for least in (0.4, THRESHOLD, 0.7)}
     ways[f"The first {ANSWERED} answers of the review"] = _by_review
     terms, rows = {letters(term.text): term.text for term in PODCASTS.terms}, {}
     listed = {term.text for term in PODCASTS.terms}

@@ -1,9 +1,21 @@
-"""The server with eight people at once, and a quick search beside a slow one: python -m benchmarks.page"""
+"""A public server on `wan`: eight people at once, and the commonest words among ordinary ones.
 
+python -m benchmarks.page
+"""
+
+import re
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import cycle
-from statistics import median
+from os import getpid
+from pathlib import Path
+from random import Random
+from statistics import fmean, median
+from threading import Event
+from typing import NamedTuple
+from urllib.error import HTTPError
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
@@ -11,35 +23,97 @@ from benchmarks.speed import HEADER, row
 from benchmarks.tasks import PODCASTS, large_archive
 from tests.web.driving import served
 
-PEOPLE, SEARCHES = 8, 30
-SLOW_TERM = "the"
+PEOPLE, SEARCHES, ROUNDS = 8, 4, 6
+COMMONEST = "the", "i", "to", "a", "you", "and", "that", "it"
+ROUTES = "page/search", "page/groups", "page/hits", "page/download", "api/search", "api/about"
+
+
+class Reply(NamedTuple):
+    status: int
+    size: int
+    seconds: float
+
+
+def asked(url: str, route: str, **parameters: object) -> Reply:
+    start = time.perf_counter()
+    try:
+        status, body = 200, urlopen(f"{url}{route}?{urlencode(parameters, doseq=True)}").read()
+    except HTTPError as error:
+        status, body = error.code, error.read()
+    return Reply(status, len(body), time.perf_counter() - start)
 
 
 def searched(url: str, term: str) -> float:
     """The seconds that the page's two requests take. An error ends the benchmark."""
-    start = time.perf_counter()
-    for route in "search", "groups":
-        urlopen(f"{url}page/{route}?{urlencode({'q': term})}").read()
-    return time.perf_counter() - start
+    replies = [asked(url, route, q=term) for route in ROUTES[:2]]
+    assert [reply.status for reply in replies] == [200, 200], term
+    return sum(reply.seconds for reply in replies)
+
+
+def peak_megabytes(parent: int) -> float:
+    """Of the largest of a process's descendants."""
+    peaks = [0.0]
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):
+            if f"\nPPid:\t{parent}\n" in (text := status.read_text()):
+                peaks += [int(kilobytes) / 1000 for kilobytes in re.findall(r"VmHWM:\s*(\d+)", text)]
+                peaks.append(peak_megabytes(int(status.parent.name)))
+    return max(peaks)
 
 
 def main() -> None:
-    terms = cycle([term.text for term in PODCASTS.terms])  # far more than the server keeps answers for
+    # Far more than the server keeps answers for
+    terms = cycle(Random(0).sample([term.text for term in PODCASTS.terms], len(PODCASTS.terms)))
+    done = Event()
 
     def some(url: str) -> list[float]:
         return [searched(url, next(terms)) for _ in range(SEARCHES)]
 
-    with served(large_archive("pythonbytes")) as url, ThreadPoolExecutor(PEOPLE) as pool:
-        list(pool.map(some, [url] * PEOPLE))  # to warm up
-        alone = 1000 * median(some(url))
-        together = [seconds for own in pool.map(some, [url] * PEOPLE) for seconds in own]
-        slow, beside = pool.submit(searched, url, SLOW_TERM), []
-        while not slow.done():
-            beside.append(searched(url, next(terms)))
+    def at_once(url: str) -> list[float]:
+        return [seconds for own in pool.map(some, [url] * PEOPLE) for seconds in own]
+
+    def watch() -> float:
+        peak = 0.0
+        while not done.wait(0.1):
+            peak = max(peak, peak_megabytes(getpid()))
+        return peak
+
+    def greedy(url: str) -> list[Reply]:
+        replies = [asked(url, route, q=word, limit=10**6) for word, route in zip(COMMONEST, cycle(ROUTES))]
+        replies += [asked(url, route, q="the") for route in ROUTES]
+        return [*replies, asked(url, "api/search", q=COMMONEST), asked(url, "api/search", q="the", near="a")]
+
+    with served(large_archive("wan"), "--public") as url, ThreadPoolExecutor(PEOPLE) as pool:
+        at_once(url)  # to warm up
+        alone, together = [], []
+        for _ in range(ROUNDS):
+            alone += [seconds for _ in range(PEOPLE) for seconds in some(url)]
+            together += at_once(url)
+        peak, heavy, beside = pool.submit(watch), pool.submit(greedy, url), []
+        try:
+            while not heavy.done():
+                beside.append(searched(url, next(terms)))
+            while asked(url, "page/names").status != 200:
+                pass
+        finally:
+            done.set()
+    one, replies = 1000 * fmean(alone), heavy.result()
     print(HEADER)
-    row(f"A search, with {PEOPLE} people at once and no error", 1000 * median(together), alone, "ms", "alone")
-    label = f'A search while one for "{SLOW_TERM}" takes {slow.result():.1f} s'
-    row(label, 1000 * median(beside), alone, "ms", "alone")
+    row(f"A search, with {PEOPLE} people at once and no error", 1000 * fmean(together), one, "ms", "alone")
+    row(
+        "A search, while another person asks for the commonest words",
+        1000 * fmean(beside),
+        one,
+        "ms",
+        "alone",
+    )
+    print(
+        f"\nThe medians: {1000 * median(together):.0f} ms at once, and {1000 * median(alone):.0f} ms alone."
+    )
+    print(f"The statuses for the commonest words: {dict(Counter(reply.status for reply in replies))}.")
+    print(f"The slowest took {max(reply.seconds for reply in replies):.1f} s.")
+    print(f"The largest had {max(reply.size for reply in replies) / 1e6:.2f} MB.")
+    print(f"The largest process had {peak.result():.0f} MB, with the one that makes the index of names.")
 
 
 if __name__ == "__main__":

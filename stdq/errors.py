@@ -14,6 +14,10 @@ class UsageError(StdqError):
     """The call itself is wrong, such as an empty term or an unknown method."""
 
 
+class Missing(StdqError):
+    """The archive has no such recording, source or key."""
+
+
 class UnknownOption(UsageError, TypeError):
     """A misspelt keyword argument. Like Python's own error for that, it is a `TypeError`."""
 

@@ -222,6 +222,29 @@ class IndexReport:
     failures: list[str] = field(default_factory=list)
 
 
+@dataclass
+class FollowReport:
+    """What `Archive.follow` did.
+
+    Attributes:
+        episodes: How many the feed has, up to `latest`.
+        fetched: How many transcripts were new or changed in the folder.
+        transcribed: How many episodes were recognised.
+        indexed: How many transcripts were new or changed in the archive.
+        updated: How many other recordings got new metadata.
+        without_transcript: How many episodes were left out, since they have none.
+        failures: A message for each episode or page that failed. The next run tries it again.
+    """
+
+    episodes: int = 0
+    fetched: int = 0
+    transcribed: int = 0
+    indexed: int = 0
+    updated: int = 0
+    without_transcript: int = 0
+    failures: list[str] = field(default_factory=list)
+
+
 def tracked(items: Iterable[T], progress: Progress | None, total: int) -> Iterator[T]:
     """The items, each reported to `progress` once it has been dealt with."""
     for done, item in enumerate(items, 1):

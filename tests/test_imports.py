@@ -9,8 +9,8 @@ from tests.support import ROOT
 PACKAGE = ROOT / "stdq"
 TREES = {path: ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}
 # A folder may import only from those after it.
-ORDER = "__main__ cli web __init__ lexicon archive audio output training evaluation query corrections ingest"
-ORDER += " store passages language system model errors"
+ORDER = "__main__ cli web __init__ lexicon archive audio output training evaluation query corrections feeds"
+ORDER += " ingest store passages language system model errors"
 
 
 def imported(tree):

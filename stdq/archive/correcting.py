@@ -37,7 +37,7 @@ def edits(
             raise UsageError(
                 "--at is for words. To rename a speaker in some recordings only, give --recording."
             )
-        return _renaming(context, Renaming(_tidy(term), speaker, recording or "*"), forget)
+        return _renaming(context, Renaming(tidy(term), speaker, recording or "*"), forget)
     if recording is not None:
         raise UsageError("--recording is for a speaker. To correct one place, give --at RECORDING@TIME.")
     asked = checked(term, heard or "")
@@ -47,7 +47,7 @@ def edits(
 
 
 def checked(term: str, heard: str) -> Correction:
-    term, heard = _tidy(term), _tidy(heard)
+    term, heard = tidy(term), tidy(heard)
     if not (QueryTerm.parse(term).words and QueryTerm.parse(heard).words):
         raise UsageError("A correction and what was heard each need a word. Punctuation is kept as it is.")
     if len(words(heard)) > records.MOST_WORDS:
@@ -55,7 +55,7 @@ def checked(term: str, heard: str) -> Correction:
     return Correction(term, heard)
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     line = " ".join(text.split())
     if line != one_line(line) or f"{GLUE} " in f"{line} ":
         raise UsageError(f'"{one_line(line)}" holds a sign that a transcript cannot have. Type it without.')

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from stdq.archive.changes import Edits, edited
-from stdq.archive.correcting import checked
+from stdq.archive.correcting import checked, tidy
 from stdq.archive.corrections import LISTING
 from stdq.archive.searching import SEARCH_TERMS
 from stdq.corrections import best_path, places, records
@@ -25,7 +25,7 @@ from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.term import QueryTerm, Words
 
-THRESHOLD = 0.6
+THRESHOLD = 0.5
 RARE_ZIPF = 3.0  # a commoner word is not always the name, so it keeps the capitals that it has
 
 
@@ -36,15 +36,6 @@ class Claim(NamedTuple):
     term: str
     first_slot: int
     last_slot: int
-
-
-def _forgotten(context: SearchContext, terms: Sequence[str]) -> Edits:
-    """What lists did for these terms. What a person corrected one by one stays."""
-    overlay, own = context.overlay, {tuple(words(term)) for term in terms}
-    listed = ((name, one.term) for name, one in overlay.corrections.items() if one.score is not None)
-    if not (names := [name for name, term in listed if overlay.words(term, "") in own]):
-        raise StdqError(f"No term list has corrected any of these terms. {LISTING}")
-    return dict.fromkeys(names)
 
 
 def edits(
@@ -60,49 +51,54 @@ def edits(
         return _forgotten(context, [*texts, *spellings.values()])
     if not 0 < (threshold := THRESHOLD if threshold is None else threshold) <= 1:
         raise UsageError("The threshold is a probability: give a number above 0, and up to 1.")
-    terms = [QueryTerm.parse(checked(text, "word").term) for text in dict.fromkeys(texts) if words(text)]
+    terms = [QueryTerm.parse(tidy(text)) for text in dict.fromkeys(texts) if words(text)]
     claims, everywhere = defaultdict[Key, list[Claim]](list), list[Correction]()
     for term, found in tracked(_searched(context, terms), progress, len(terms)):
         everywhere += _capitals(context.language, term, found)
         for match in (one for one in found.matches if one.score >= threshold):
-            for run in {run.key: run for run in reversed([match, *match.others])}.values():
+            for run in {
+                run.key: run for run in reversed([match, *match.others])
+            }.values():  # each source's best
                 claims[run.key].append(Claim(match.score, term.text, run.first_slot, run.last_slot))
     everywhere += (checked(term, heard) for heard, term in spellings.items())
+
     by_hand = {name for name, one in context.overlay.corrections.items() if one.score is None}
-    made: dict[str, Correction | None] = {
-        one.name: one._replace(score=1.0) for one in everywhere if one.name not in by_hand
-    }
+    new = (one._replace(score=1.0) for one in everywhere if one.name not in by_hand)
+    made: dict[str, Correction | None] = {one.name: one for one in new}
     context = edited(context, made)
     listed = {code: {term.in_language(code).words for term in terms} for code in context.contents.languages}
-    for path in best_path.whole(
-        context.store, [context.entry(key) for key in claims if not context.is_letters(key)]
-    ):
+    entries = [context.entry(key) for key in claims if not context.is_letters(key)]
+    for path in best_path.whole(context.store, entries):
         made |= _granted(context, path, claims[path.entry.key], listed[path.entry.language])
     return made
+
+
+def _forgotten(context: SearchContext, terms: Sequence[str]) -> Edits:
+    """What lists did for these terms. What a person corrected one by one stays."""
+    overlay, own = context.overlay, {tuple(words(term)) for term in terms}
+    listed = ((name, one.term) for name, one in overlay.corrections.items() if one.score is not None)
+    if not (names := [name for name, term in listed if overlay.words(term, "") in own]):
+        raise StdqError(f"No term list has corrected any of these terms. {LISTING}")
+    return dict.fromkeys(names)
 
 
 def _searched(context: SearchContext, terms: Sequence[QueryTerm]) -> Iterator[tuple[QueryTerm, Scored]]:
     """With the marks, but as the recogniser wrote it."""
     for some in (terms[at : at + SEARCH_TERMS] for at in range(0, len(terms), SEARCH_TERMS)):
-        yield from (
-            (term, search.marked(context, term, own)) for term, own in zip(some, search.scored(context, some))
-        )
+        for term, found in zip(some, search.scored(context, some)):
+            yield term, search.marked(context, term, found)
 
 
 def _capitals(language: Language, term: QueryTerm, found: Scored) -> list[Correction]:
-    """For a term that is written with other capitals, if the list's are likely to be meant."""
-    text = term.text
-    is_rare = min(map(language.zipf, term.words)) < RARE_ZIPF
-    is_meant = (
-        is_rare and len(text) <= MAX_INITIALS
-        if text.isupper()
-        else not text.islower() and (is_rare or any(map(has_inner_capital, text.split())))
-    )
-    written = {
-        *(match.heard for match in found.matches if match.on_path),
-        *(found.crowd.heard if found.crowd else ()),
-    }
-    others = (one for one in map(bare, written) if one != text and one.casefold() == text.casefold())
+    """A correction for a term that is written with other capitals, if the list's are likely to be meant."""
+    text, is_rare = term.text, min(map(language.zipf, term.words)) < RARE_ZIPF
+    if text.isupper():
+        is_meant = is_rare and len(text) <= MAX_INITIALS
+    else:
+        is_meant = not text.islower() and (is_rare or any(map(has_inner_capital, text.split())))
+    written = [match.heard for match in found.matches if match.on_path]
+    written += found.crowd.heard if found.crowd else ()
+    others = (one for one in map(bare, set(written)) if one != text and one.casefold() == text.casefold())
     return [Correction(text, text.lower())] if is_meant and any(others) else []
 
 
@@ -111,18 +107,15 @@ def _granted(
 ) -> dict[str, Correction | None]:
     """Where claims overlap, the likelier wins. What a person has corrected stays."""
     overlay, language = context.overlay, context.languages(path.entry.language)
-    holders = {
-        at: change for change in overlay.applied(path).changes for at in range(change.first, change.stop)
-    }
+    holders = {at: one for one in overlay.applied(path).changes for at in range(one.first, one.stop)}
     names = {one: name for name, one in overlay.places(path.entry).items()}
     made: dict[str, Correction | None] = {}
     for score, term, first_slot, last_slot in sorted(claims, key=lambda claim: (-claim.score, claim)):
         first, stop = bisect_left(path.slots, first_slot), bisect_right(path.slots, last_slot)
         if not (heard := _misheard(language, path, first, stop, term, listed)):
             continue
-        new = Change(
-            first, stop, Correction(term, heard, places.place_of(path, first, stop), round(score, 6))
-        )
+        place = places.place_of(path, first, stop)
+        new = Change(first, stop, Correction(term, heard, place, round(score, 6)))
         rivals = {holders[at] for at in range(first, stop) if at in holders}
         if all(_gives_way(rival, new) for rival in rivals):
             made |= dict.fromkeys(names[one.correction] for one in rivals if one.correction in names)
@@ -134,6 +127,8 @@ def _granted(
 
 def _gives_way(old: Change, new: Change) -> bool:
     """To a likelier term, or to a longer one that holds it."""
+    if old.correction.place and old.correction.score is None:
+        return False
     own, other = (f" {' '.join(words(one.correction.term))} " for one in (old, new))
     if own != other and own in other and new.first <= old.first and old.stop <= new.stop:
         return True

@@ -35,6 +35,9 @@ def export(
     runs = groupby(hits, lambda hit: hit.term)
     results = ((Term(term_id(numbers[term]), term), list(own)) for term, own in runs)
     with replacing(path) as file:
-        language = state.settings().language.code
-        formats.write(format, results, file, language=language, media=media, padding=padding, fps=fps)
+        about = {
+            "language": state.settings().language.code,
+            "has_corrections": any(hit.corrected for hit in hits),
+        }
+        formats.write(format, results, file, **about, media=media, padding=padding, fps=fps)
     return len(hits)

@@ -13,7 +13,7 @@ from stdq.archive import contents, migrating, searching
 from stdq.archive.settings import RequestedSettings
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
-from stdq.model import Hit, Hits, IndexReport, Progress, Seconds, Transcript
+from stdq.model import FollowReport, Hit, Hits, IndexReport, Progress, Seconds, Transcript
 from stdq.query.options import Options, SearchOptions
 from stdq.store.base import EngineOptions
 from stdq.system.files import FilePath
@@ -69,8 +69,8 @@ def open(
 class Archive:
     """Indexed transcripts. Made by `stdq.open`. Use it from one thread at a time.
 
-    Every method raises `StdqError` if the store fails. All but `add`, `index` and `exists` also raise it
-    if there is no archive yet.
+    Every method raises `StdqError` if the store fails. All but `add`, `index`, `follow` and `exists` also
+    raise it if there is no archive yet.
 
     Attributes:
         name: The path or URL, without a password.
@@ -121,6 +121,38 @@ class Archive:
         from stdq.archive import indexing
 
         return indexing.index(self._state, list(map(Path, paths)), options, metadata, replace, progress)
+
+    def follow(
+        self,
+        feed: str,
+        folder: FilePath,
+        *,
+        latest: int | None = None,
+        transcribe: bool = False,
+        recogniser: str = "whisper",
+        model: str | None = None,
+        progress: Progress | None = None,
+    ) -> FollowReport:
+        """Bring a folder and the archive up to date with a podcast's feed, as `stdq follow` does.
+
+        Args:
+            feed: The address of an RSS feed.
+            folder: Where the episodes' files are kept. It is made if there is none.
+            latest: Only so many of the newest episodes.
+            transcribe: Download and recognise the episodes that have no transcript.
+            recogniser, model: For that: "whisper" or "pocketsphinx", and its model by name or folder.
+            progress: Is called with the number of episodes done, and their total.
+
+        Returns:
+            What was done. An episode that fails is left out and named in `failures`.
+
+        Raises:
+            StdqError: The feed cannot be fetched or read, or another run is using the folder.
+        """
+        from stdq.archive import following
+
+        recognising = following.Recognising(recogniser, model) if transcribe else None
+        return following.follow(self._state, feed, Path(folder), latest, recognising, progress)
 
     def listen(
         self,
@@ -395,7 +427,7 @@ class Archive:
         Args:
             terms: Words or phrases, spelt as the transcripts should have them.
             spellings: Wrong spellings, each with its term. They are corrected wherever they are written.
-            threshold: The score from which a hit is sure. The default is 0.6.
+            threshold: The score from which a hit is sure. The default is 0.5.
             forget: Take back what this method has done for these terms.
             dry_run: Only tell what would change.
             progress: Is called with the number of terms searched, and their total.

@@ -1,6 +1,7 @@
 """Files and folders into an archive: find them, read those that have changed, name and link them."""
 
 import os
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +13,7 @@ from pathlib import Path
 from stdq.archive import corrections
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
-from stdq.errors import StdqError
+from stdq.errors import StdqError, UsageError
 from stdq.ingest import batch
 from stdq.ingest.folders import is_media, longer_names, media_by_name, walk
 from stdq.ingest.metadata import info, matching, table
@@ -36,6 +37,8 @@ def index(
     force: bool,
     progress: Progress | None,
 ) -> IndexReport:
+    if any(re.match("https?:", str(path), re.IGNORECASE) and not path.exists() for path in paths):
+        raise UsageError("Only files and folders are indexed. For a podcast's feed, use `stdq follow`.")
     check_format(options.get("format"))
     rows = table.read(metadata, options.get("encoding")) if metadata else []
     if not paths:

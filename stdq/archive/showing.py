@@ -5,7 +5,7 @@ import warnings
 from stdq.archive import contents
 from stdq.archive.corrections import warn_of_set_aside
 from stdq.archive.state import ArchiveState
-from stdq.errors import StdqError, choice
+from stdq.errors import Missing, choice
 from stdq.model import Seconds
 from stdq.output import transcript as writers
 from stdq.output.paragraphs import preferred
@@ -28,7 +28,7 @@ def show(
     if not entries:
         raise missing(state.store, recording, source)
     if seconds is not None and seconds > (length := max(entry.seconds for entry in entries)) + 1:
-        raise StdqError(f'"{recording}" ends at {clock(length)}, before {clock(seconds)}.')
+        raise Missing(f'"{recording}" ends at {clock(length)}, before {clock(seconds)}.')
     overlay, language = state.context(Options()).overlay, state.settings().language.code
     transcripts = preferred(contents.read(state.store, entries, None if as_heard else overlay), language)
     keys = set() if as_heard else {one.key for one in transcripts}

@@ -13,6 +13,7 @@ import stdq
 from stdq.cli import (
     about,
     correct,
+    follow,
     index,
     listen,
     manage,
@@ -40,7 +41,16 @@ app = typer.Typer(
 
 # Command modules import the library inside their functions, which keeps `--help` quick.
 for command in (
-    *(index.index, search.search, about.about, show.show, names.names, correct.correct, mark.mark),
+    *(
+        index.index,
+        follow.follow,
+        search.search,
+        about.about,
+        show.show,
+        names.names,
+        correct.correct,
+        mark.mark,
+    ),
     *(search.watch, serve.serve, transcribe.transcribe, listen.listen, score.score, tune.tune, split.split),
     *(manage.info, manage.remove, manage.copy, manage.dashboards),
 ):

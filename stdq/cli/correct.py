@@ -22,7 +22,7 @@ def correct(
     at: Annotated[str | None, option("RECORDING@TIME", "Only there. Default: everywhere.")] = None,
     terms: Annotated[Path | None, option("FILE", "Correct every sure hit of this list or sheet.")] = None,
     threshold: Annotated[
-        float | None, option("P", "The score from which a hit is sure. Default: 0.6.")
+        float | None, option("P", "The score from which a hit is sure. Default: 0.5.")
     ] = None,
     encoding: options.Encoding = None,
     speaker: Annotated[str | None, option("LABEL", "Rename this speaker.")] = None,

@@ -145,6 +145,7 @@ class SearchCommand:
                 terms_name=Path(call.terms or "").name,
                 language=language,
                 columns=self._listed.columns,
+                has_corrections=self._format in ("csv", "xlsx") and bool(archive.corrections()),
                 by=call.by,
                 media=media_lookup(archive.contents),
                 padding=call.padding,

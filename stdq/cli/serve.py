@@ -1,9 +1,11 @@
 """`stdq serve`."""
 
+import os
+import signal
 import sys
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -11,15 +13,17 @@ from stdq.cli.console import warn
 from stdq.cli.options import ArchiveArgument, option
 from stdq.errors import StdqError, need
 
-THREADS = 24  # eight people's searches, with room for what their pages fetch meanwhile
+if TYPE_CHECKING:
+    import socket
+
+SPARE_THREADS = 16  # beyond those that wait for a worker, so that a refusal or a file never has to
+_LIMITS = {"max_request_body_size": 16384, "max_request_header_size": 32768, "connection_limit": 1000}
 
 
 def serve(
     archive: ArchiveArgument,
     port: Annotated[int, option("N", "0 takes any free port.", min=0, max=65535)] = 8000,
-    host: Annotated[
-        str, option("ADDRESS", "Where to listen. There is no login, so mind who can reach it.")
-    ] = "127.0.0.1",
+    host: Annotated[str, option("ADDRESS", "Where to listen. Mind who can reach it.")] = "127.0.0.1",
     allow_host: Annotated[
         list[str] | None, option("NAME", "Another host name to answer to, such as a proxy's.")
     ] = None,
@@ -29,36 +33,80 @@ def serve(
     marks: Annotated[
         bool, Option("--marks", help="Let the page mark hits, and correct the transcripts.")
     ] = False,
+    public: Annotated[
+        bool, Option("--public", help="For anybody, within limits. The owner signs in with STDQ_OWNER_KEY.")
+    ] = False,
+    title: Annotated[str | None, option("TEXT", "The page's name, in place of stdq's.")] = None,
+    embed: Annotated[
+        list[str] | None, option("ORIGIN", "A site that may frame the page. It can be repeated.")
+    ] = None,
 ) -> None:
     """Serve a page on which to search, read and hear the archive.
 
     \b
     Example:
       stdq serve talks.stdq --media recordings/
+      stdq serve show.stdq --public --title "The Show" --embed https://example.org
     """
     need("flask", "web")
     waitress = need("waitress", "web")
-    import ipaddress
     import logging
-    import socket
+    from tempfile import TemporaryDirectory
 
     import stdq
-    from stdq.web.app import create_app
+    from stdq.web.serving import pool
+    from stdq.web.serving.front import Front
+    from stdq.web.site import KEY_VARIABLE, Site
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a waiting request is no news
-    sys.setswitchinterval(0.0005)  # so that a quick search soon gets its turn beside a slow one
-    app = create_app(partial(stdq.open, archive, media=media), [host, *(allow_host or ())], marks)
+    signal.signal(
+        signal.SIGTERM, lambda *_: sys.exit()
+    )  # so that the workers and the folder are cleared away
+    with TemporaryDirectory(prefix="stdq-") as folder, _listening(host, port) as listener:
+        site = Site(
+            hosts=[host, *(allow_host or ())],
+            marks=marks,
+            public=public,
+            title=title or "",
+            embed=[origin.removesuffix("/") for origin in embed or ()],
+            key=os.environ.get(KEY_VARIABLE, "") if public else "",
+            names=Path(folder, "names.json") if public else None,
+        )
+        front = Front(partial(stdq.open, archive, media=media), site)
+        server = waitress.create_server(
+            front,
+            sockets=[listener],
+            threads=(pool.WAITING + 1) * front.pool.size + SPARE_THREADS,
+            channel_request_lookahead=1,  # which shows when a client has gone
+            clear_untrusted_proxy_headers=False,
+            asyncore_use_poll=True,
+            ident="stdq",
+            **_LIMITS,
+        )
+        address, port = listener.getsockname()[:2]
+        warn(f"Serving at http://{f'[{host}]' if ':' in host else host}:{port}/ until Ctrl-C.")
+        if public and marks and not site.key:
+            warn(f"On a public page only the owner can mark, and {KEY_VARIABLE} is not set. So nobody can.")
+        if not (public or _is_loopback(address)):
+            may = (
+                "read the archive, hear its media, mark and correct" if marks else "read and hear the archive"
+            )
+            warn(f"Anyone who can reach this address can {may}. --public sets limits.")
+        server.run()
+
+
+def _listening(host: str, port: int) -> "socket.socket":
+    import socket
+
     try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, port), family=family)
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         raise StdqError(
             f"Cannot listen on {host}, port {port} ({error.strerror}). Give another --port or --host."
         ) from error
-    address, port = listener.getsockname()[:2]
-    if not ipaddress.ip_address(address).is_loopback:
-        may = "read the archive, hear its media, mark and correct" if marks else "read and hear the archive"
-        warn(f"Anyone who can reach this address can {may}.")
-    server = waitress.create_server(app, sockets=[listener], threads=THREADS, max_request_body_size=16384)
-    warn(f"Serving at http://{f'[{host}]' if ':' in host else host}:{port}/ until Ctrl-C.")
-    server.run()
+
+
+def _is_loopback(address: str) -> bool:
+    import ipaddress
+
+    return ipaddress.ip_address(address).is_loopback

@@ -12,6 +12,7 @@ from stdq.passages.cues import LONG_CUE_MS
 from stdq.passages.encoding import OWN_SLOTS, Entry, Passage, turn_at
 from stdq.passages.vocabulary import SPELLING, WORD
 from stdq.store.base import Changed, Store
+from stdq.system import budget
 
 LONG_PAUSE_MS = 2000  # between two words that are no phrase
 _FETCHED = 5000  # passages at once, unless one transcript has more
@@ -66,6 +67,7 @@ class BestPath(NamedTuple):
 
 def best_paths(entry: Entry, passages: Sequence[Passage]) -> Iterator[BestPath]:
     """One for each run of neighbours among some of a transcript's passages, which are in order."""
+    budget.check()
     batch = PassageBatch(passages)
     records = np.flatnonzero(batch.likeliest & batch.owned & (batch.records["form"] > 0))
     slots, forms = batch.position[records], batch.records["form"][records]

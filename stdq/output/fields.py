@@ -36,6 +36,7 @@ class OutputOptions(NamedTuple):
     terms_name: str = ""  # NIST's files state the term list's name and its language
     language: str = ""
     columns: Sequence[str] = ()  # of the term sheet, which come out with each hit
+    has_corrections: bool = False  # only then does a sheet get a column for them
     by: str | None = None  # write groups of hits, and not the hits
     media: MediaOf = lambda *_: Media()
     padding: Seconds = PADDING
@@ -80,7 +81,11 @@ def records(results: Results, options: OutputOptions) -> Iterator[dict[str, Any]
 
 def table(results: Results, options: OutputOptions) -> Iterator[list[Any]]:
     """For a spreadsheet: a header, and then the records with a clock time and with nothing nested."""
-    names = [*_own_names(options), *_headings(options).values(), *[CORRECTED] * (not options.by)]
+    names = [
+        *_own_names(options),
+        *_headings(options).values(),
+        *[CORRECTED] * (options.has_corrections and not options.by),
+    ]
     yield names
     for fields in records(results, options):
         fields["time"] = clock(fields["start"])

@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from stdq.model import CorrectedWord, Hypothesis, Seconds, Transcript
+from stdq.output.text import one_line
 from stdq.passages.encoding import GLUE
 
 _SENTENCE_ENDS = tuple(".?!…。？！؟।")
@@ -101,3 +102,7 @@ def runs_of(transcripts: Sequence[Transcript], limits: Limits) -> list[list[Word
             runs[-1] += words
             last, letters = words[-1], letters + size
     return sorted(runs, key=lambda run: run[0].start)
+
+
+def joined(run: Sequence[Word]) -> str:
+    return one_line("".join(word.text + " " * (not word.glued) for word in run).rstrip())

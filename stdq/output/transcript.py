@@ -6,7 +6,7 @@ from html import escape
 from itertools import chain
 
 from stdq.model import Seconds, Transcript
-from stdq.output.paragraphs import CUE, PARAGRAPH, Limits, Word, runs_of, words_of
+from stdq.output.paragraphs import CUE, PARAGRAPH, Limits, Word, joined, runs_of, words_of
 from stdq.output.text import clock, cue_times, one_line
 
 AROUND: Seconds = 30  # shown on each side of a time
@@ -28,7 +28,7 @@ def text(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]
     for run in paragraphs:
         speaker = run[0].speaker or (f"Channel {run[0].channel}" if len(transcripts) > 1 else "")
         marked = [word._replace(text=f"»{word.text}") if word is there else word for word in run]
-        body = f"{one_line(speaker)}: {_joined(marked)}" if speaker else _joined(marked)
+        body = f"{one_line(speaker)}: {joined(marked)}" if speaker else joined(marked)
         head = f"{'>' if marked != run else ' '} {clock(run[0].start)}  "
         lines = textwrap.wrap(
             body, WIDTH, initial_indent=head, subsequent_indent=" " * len(head), break_on_hyphens=False
@@ -40,7 +40,7 @@ def srt(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]:
     for number, run in enumerate(_runs(transcripts, at, CUE), 1):
         label = f"{one_line(run[0].speaker)}: " if run[0].speaker else ""
         # SubRip has no way to escape a tag or an arrow.
-        line = f"{label}{_joined(run)}".replace("-->", "→").replace("<", "‹").replace("{\\", "{")
+        line = f"{label}{joined(run)}".replace("-->", "→").replace("<", "‹").replace("{\\", "{")
         yield f"{number}\n{_times(run, ',')}\n{line}\n\n"
 
 
@@ -48,7 +48,7 @@ def vtt(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]:
     yield "WEBVTT\n"
     for run in _runs(transcripts, at, CUE):
         voice = f"<v {escape(one_line(run[0].speaker), quote=False)}>" if run[0].speaker else ""
-        yield f"\n{_times(run, '.')}\n{voice}{escape(_joined(run), quote=False)}\n"
+        yield f"\n{_times(run, '.')}\n{voice}{escape(joined(run), quote=False)}\n"
 
 
 def ctm(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]:
@@ -77,10 +77,6 @@ def _runs(transcripts: Sequence[Transcript], at: Seconds | None, limits: Limits)
 
 def _is_near(run: Sequence[Word], at: Seconds | None) -> bool:
     return at is None or run[0].start - AROUND <= at <= run[-1].end + AROUND
-
-
-def _joined(run: Sequence[Word]) -> str:
-    return one_line("".join(word.text + " " * (not word.glued) for word in run).rstrip())
 
 
 def _times(run: Sequence[Word], point: str) -> str:

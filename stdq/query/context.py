@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from stdq.corrections.overlay import Overlay
-from stdq.errors import StdqError
+from stdq.errors import Missing
 from stdq.language.language import Language
 from stdq.model import Key
 from stdq.passages.encoding import Entry, Passage
@@ -140,6 +140,6 @@ class SearchContext:
         return channels | Counter(entry.key[:2] for entry in entries if entry.language == self.language.code)
 
 
-def missing(store: Store, recording: str | None, source: str | None = None) -> StdqError:
+def missing(store: Store, recording: str | None, source: str | None = None) -> Missing:
     asked = (f'{name} "{value}"' for name, value in (("recording", recording), ("source", source)) if value)
-    return StdqError(f"{store.name} has no {' with '.join(asked)}. `stdq info --list` shows what it has.")
+    return Missing(f"{store.name} has no {' with '.join(asked)}. `stdq info --list` shows what it has.")

@@ -17,6 +17,7 @@ from stdq.query.context import SearchContext
 from stdq.query.match import Match, Spot, heard, matches, places
 from stdq.query.plan import Literal, batches, fetched
 from stdq.store.base import Query
+from stdq.system import budget
 
 MADE = 5000  # matches at a time
 
@@ -140,6 +141,7 @@ class Crowd:
         return np.isin(self.rows["moment"], self.rows["moment"][touches])
 
     def _made(self, context: SearchContext, rows: np.ndarray) -> list[Match]:
+        budget.check()
         passages, which = self.passages(context, rows)
         batch, runs, own = PassageBatch(passages), self.runs[rows], self.rows[rows]
         made = matches(batch, np.where(runs < 0, -1, runs + batch.first_record[which, None]))

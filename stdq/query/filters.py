@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from stdq.corrections.speakers import Speakers
-from stdq.errors import StdqError
+from stdq.errors import Missing
 from stdq.model import Key
 from stdq.passages.batch import numbered
 from stdq.passages.encoding import Entry
@@ -143,7 +143,7 @@ class Filter:
         asked = [*self._conditions, *["date"] * any(self._dates)]
         for key in set(asked) - keys:
             way_out = among("keys", keys) if keys else "`stdq index --metadata` gives them some."
-            raise StdqError(f'No recording in {context.store.name} has the key "{key}". {way_out}')
+            raise Missing(f'No recording in {context.store.name} has the key "{key}". {way_out}')
         values = (
             among(f'values of "{key}"', (one.metadata.get(key, "") for one in entries))
             for key in self._conditions

@@ -14,6 +14,7 @@ from stdq.query.context import SearchContext
 from stdq.query.match import Match
 from stdq.query.phrases import Phrase
 from stdq.store.base import Group, Query
+from stdq.system import budget
 
 T = TypeVar("T")
 BATCH_PASSAGES = 1000  # at a time, so that memory does not grow with the number of candidates
@@ -100,4 +101,5 @@ def batches(
     known = {passage[:4] for passage in but} if passages else ()
     remaining = (passage for passage in passages if passage[:4] not in known) if known else iter(passages)
     while some := list(islice(remaining, BATCH_PASSAGES)):
+        budget.check()
         yield PassageBatch(some)

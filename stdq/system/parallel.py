@@ -17,10 +17,13 @@ MAX_WORKERS = 8
 _work: Callable[[Any], Any]
 
 
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
     """Like `map`. Each worker gets `work` once, so its caches last."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    workers = min(cores, len(items), MAX_WORKERS)
+    workers = min(cores(), len(items), MAX_WORKERS)
     if workers < 2:
         yield from map(work, items)
         return

@@ -1,79 +1,110 @@
-"""The server: who may ask, and how errors are told. Its neighbours have the routes."""
+"""The application: who may ask, and how errors are told. Its neighbours have the routes."""
 
 import ipaddress
 import re
-import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from typing import Any
 
-from flask import Flask, Response, abort, jsonify, request
+from flask import Flask, Response, abort, g, jsonify, request
 from werkzeug.exceptions import HTTPException
 
 from stdq import Archive
-from stdq.errors import StdqError, UsageError
-from stdq.web import api, asking, naming, page
+from stdq.errors import Missing, StdqError, UsageError
+from stdq.output.text import one_line
+from stdq.system.budget import CutShort
+from stdq.web import api, asking, documents, naming, page, signing_in, visitors
 from stdq.web.reader import Reader
+from stdq.web.site import TOKEN_HEADER, Site
 
-HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
-        "media-src 'self' http: https:; "  # a recording's own media may be at its URL
-        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'; "
-        "require-trusted-types-for 'script'"
-    ),
-    "Cross-Origin-Resource-Policy": "same-origin",
-    "Referrer-Policy": "no-referrer",
-    "X-Content-Type-Options": "nosniff",
-}
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "media-src 'self' http: https:; "  # a recording's own media may be at its URL
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; require-trusted-types-for 'script'"
+)
 
 
-def create_app(open_archive: Callable[[], Archive], hosts: Iterable[str] = (), marks: bool = False) -> Flask:
-    """`hosts` are further host names to answer to. With `marks`, the page may mark and correct."""
-    app = Flask(__name__)
+def headers(site: Site) -> dict[str, str]:
+    """For every response."""
+    framers = " ".join(site.embed) or "'none'"
+    return {
+        "Content-Security-Policy": f"{_POLICY}; frame-ancestors {framers}",
+        "Cross-Origin-Resource-Policy": "same-origin",
+        "Referrer-Policy": "no-referrer",
+        "X-Content-Type-Options": "nosniff",
+    }
+
+
+def create_app(open_archive: Callable[[], Archive], site: Site | None = None, **settings: Any) -> Flask:
+    """`settings` are the fields of a new `Site`."""
+    app, site = Flask(__name__), site or Site(**settings)
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    names = {"localhost", *(host.lower() for host in hosts)}
-    token = secrets.token_urlsafe() if marks else ""  # no other site's page can read it
-    reader = Reader(open_archive)
+    reader = app.extensions["reader"] = Reader(open_archive, site.names)
+    app.register_blueprint(documents.routes(reader, site))
     app.register_blueprint(api.routes(reader), url_prefix="/api")
-    app.register_blueprint(page.routes(reader, token), url_prefix="/page")
-    app.register_blueprint(asking.routes(reader), url_prefix="/page")
-    app.register_blueprint(naming.routes(reader), url_prefix="/page")
+    for routes in (
+        page.routes(reader, site),
+        asking.routes(reader),
+        naming.routes(reader),
+        signing_in.routes(site),
+    ):
+        app.register_blueprint(routes, url_prefix="/page")
+    _guard(app, site)
+    _explain_errors(app)
+    return app
 
-    @app.get("/")
-    def index() -> Response:
-        return app.send_static_file("index.html")
+
+def _guard(app: Flask, site: Site) -> None:
+    names = {"localhost", *(host.lower() for host in site.hosts)}
 
     @app.before_request
     def check_host() -> None:
+        g.is_visitor = site.is_visitor(request.headers.get(TOKEN_HEADER, ""))
         # Another site can point its own name at this address and read the answers. It cannot own an address.
         name = re.sub(r":\d+$", "", request.headers.get("Host", "")).lower()
-        if name not in names and not _is_address(name):
+        if not (site.public or name in names or _is_address(name)):
             abort(400, "This server does not answer to that host name. Add it with --allow-host.")
 
     @app.before_request
     def check_writer() -> None:
-        if request.method != "POST" or not request.url_rule:
+        if request.method != "POST" or not request.url_rule or request.blueprint == signing_in.NAME:
             return
-        if not token:
+        if visitors.is_visitor():
+            abort(403, "Only the owner can mark and correct, after signing in.")
+        if not (site.public or site.marks):
             abort(403, "This server is read-only. Start it with --marks to let the page mark and correct.")
-        has_token = secrets.compare_digest(request.headers.get("Stdq-Token", "").encode(), token.encode())
-        if not has_token or request.headers.get("Sec-Fetch-Site", "same-origin") != "same-origin":
+        is_own_page = request.headers.get("Sec-Fetch-Site", "same-origin") == "same-origin"
+        if not (is_own_page and site.may_write(request.headers.get(TOKEN_HEADER, ""))):
             abort(403, "Only this server's own page may mark and correct. Load the page again.")
 
     @app.after_request
-    def protect(response: Response) -> Response:
-        response.headers.update(HEADERS)
+    def protect(response: Any) -> Any:
+        if visitors.is_visitor() and request.endpoint != "page.listen":  # media is sent as it is played
+            try:
+                response = visitors.fitted(response)
+            except CutShort as error:
+                response = app.make_response(app.handle_user_exception(error))
+        response.headers.update(headers(site))
         return response
 
+
+def _explain_errors(app: Flask) -> None:
     @app.errorhandler(StdqError)
     def explain(error: StdqError) -> tuple[Response, int]:
-        return jsonify(error=str(error)), 400 if isinstance(error, UsageError) else 503
+        if isinstance(error, UsageError):
+            return jsonify(error=visitors.told(str(error)) or "This site cannot search for that."), 400
+        if isinstance(error, CutShort):
+            return jsonify(error=str(error), truncated=True), 503
+        if not visitors.is_visitor():
+            return jsonify(error=str(error)), 503
+        if isinstance(error, Missing):
+            return jsonify(error="The archive has nothing of that name."), 404
+        app.logger.warning("%s", one_line(str(error)))  # it may name the archive's place
+        return jsonify(error="The archive cannot answer that now."), 503
 
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> tuple[Response, int, list[tuple[str, str]]]:
-        headers = [header for header in error.get_headers() if header[0] != "Content-Type"]
-        return jsonify(error=error.description), error.code or 500, headers
-
-    return app
+        own = [header for header in error.get_headers() if header[0] != "Content-Type"]
+        return jsonify(error=visitors.told(error.description or "")), error.code or 500, own
 
 
 def _is_address(name: str) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, jsonify, request
 from werkzeug import Response
 
-from stdq.web import parameters
+from stdq.web import parameters, visitors
 from stdq.web.reader import Reader
 from stdq.web.rows import hit_row
 
@@ -22,6 +22,7 @@ def routes(reader: Reader) -> Blueprint:
         """With `loose`, the recordings about the words of the term."""
         terms, is_loose = parameters.terms(), "loose" in request.args
         count = min(max(request.args.get("count", GROUPS, int), 1), MOST_GROUPS)
+        count = visitors.allowed({"limit": count})["limit"]
         options = parameters.of_page() | {"limit": count + 1, "explain": False}
         rows = reader.about(terms[0] if is_loose else terms, loose=is_loose, **options)
         return jsonify(recordings=list(map(_group, rows[:count])), more=len(rows) > count)

@@ -9,7 +9,7 @@ from werkzeug import Response
 from stdq.errors import UsageError, choice
 from stdq.language.spelling import unaccented
 from stdq.system.saving import safe_name
-from stdq.web import parameters, review
+from stdq.web import parameters, review, visitors
 from stdq.web.reader import Reader
 from stdq.web.rows import hit_row
 
@@ -23,19 +23,25 @@ def routes(reader: Reader) -> Blueprint:
     @page.get("/names")
     def names() -> Response:
         wanted = _plain(request.args.get("named", ""))
-        rows = [row for row in reader.names() if any(wanted in _plain(one) for one in _spellings(row))]
+        rows = [
+            row
+            for row in visitors.names(reader.names())
+            if any(wanted in _plain(one) for one in _spellings(row))
+        ]
         if request.args.get("by") == "name":
             rows.sort(key=lambda row: _plain(row["name"]))
         return jsonify(names=rows[max(request.args.get("first", 0, int), 0) :][:ROWS], total=len(rows))
 
     @page.get("/review")
     def to_review() -> Response:
+        visitors.only_for_the_owner()
         with reader.archive() as archive:
             rows = review.in_order(reader.names(), archive.corrections())[:REVIEWED]
         return jsonify(names=[list(dict.fromkeys(_spellings(row))) for row in rows])
 
     @page.get("/ways")
     def ways() -> Response:
+        visitors.only_for_the_owner()
         with reader.archive() as archive:
             rows = review.ways(
                 archive, parameters.terms()[0], request.args.getlist("heard")[: 4 * review.WAYS]

@@ -21,21 +21,21 @@ from stdq.query.combining import operator_hint
 from stdq.query.decide import YES_SCORE
 from stdq.query.registry import METHODS
 from stdq.system.links import media_url, moment_url
-from stdq.web import overview, parameters, transcript
+from stdq.web import overview, parameters, transcript, visitors
 from stdq.web.downloads import download
 from stdq.web.excerpt import excerpt
 from stdq.web.reader import Found, Reader
 from stdq.web.rows import hit_row, plays, spot
+from stdq.web.site import TOKEN_HEADER, Site
 
 ROWS = 50  # of a list that are sent at once
 LISTED = 2000  # of a common term's hits. All are counted.
-UNLISTED = "The list has {:,} of them. Choose a year or a recording to see the others, or download all."
+UNLISTED = "The list has {:,} of them. Choose a year or a recording to see the others."
 OPERATOR_HINT = "AND, OR, NOT and NEAR are searched for as words. To combine terms, use “Add a term”."
 CHANGED = "The archive has changed. Search again."
 
 
-def routes(reader: Reader, token: str) -> Blueprint:
-    """`token` lets the page write. It is empty if the server is read-only."""
+def routes(reader: Reader, site: Site) -> Blueprint:
     page = Blueprint("page", __name__)
 
     def found(**changes: Any) -> Found:
@@ -72,18 +72,29 @@ def routes(reader: Reader, token: str) -> Blueprint:
         with reader.archive() as archive:
             info, name = archive.info(), Path(archive.name).name
         facts = {field: info[field] for field in ("recordings", "seconds", "language")}
-        return jsonify(name=name, **facts, methods=list(METHODS), yes_score=YES_SCORE, token=token)
+        is_visitor = visitors.is_visitor()
+        token = request.headers[TOKEN_HEADER] if site.public and not is_visitor else site.open_token
+        return jsonify(
+            **facts,
+            name="" if site.public or site.title else name,
+            title=site.title or "stdq",
+            methods=list(visitors.METHODS if is_visitor else METHODS),
+            yes_score=YES_SCORE,
+            token=token,
+            is_visitor=is_visitor,
+            has_owner=bool(site.key),
+        )
 
     @page.get("/search")
     def search() -> Response:
         terms, (by_term, notes), hits = parameters.terms(), found(), listed()
         with reader.archive() as archive:
-            every = archive.marks()
+            every = [] if visitors.is_visitor() else archive.marks()
         marks = {term: [mark for mark in every if words(mark["term"]) == words(term)] for term in terms}
         spellings = [
             one
             for term, own in zip(terms, by_term)
-            if not term.endswith("*")  # its words are no mishearings
+            if not (term.endswith("*") or visitors.is_visitor())  # a prefix's words are no mishearings
             for one in overview.spellings(term, own, hits, marks[term])
         ]
         counted = [tally for own in by_term for tally in tallies(own)]
@@ -96,7 +107,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
             maybe=total - sum(one.hits for one in sure),
             listed=[sum(hit.verdict == "YES" for hit in hits), len(hits)],
             expected=sum(one.expected for one in sure),
-            notes=notes,
+            notes=list(filter(None, map(visitors.told, notes))),
             filters=overview.filters(counted),
             months=overview.months(by_term),
             spellings=[one | {"hit": _row(one["rank"], hits[one["rank"]])} for one in spellings],
@@ -164,15 +175,16 @@ def routes(reader: Reader, token: str) -> Blueprint:
     def take_away() -> Response:
         hits = listed()
         chosen = [named(hits, name) for name in request.args.getlist("hit")]
-        if (
-            not chosen
-            and "limit" not in request.args
-            and len(hits) < sum(own.total for own in found().by_term)
-        ):
-            hits = listed(limit=None, explain=False)
-        sure = [hit for hit in hits if hit.verdict == "YES"]
+        is_whole = chosen or "limit" in request.args or len(hits) == sum(own.total for own in found().by_term)
+        if not (is_whole or visitors.is_visitor()):
+            hits, is_whole = listed(limit=None, explain=False), True
+        wanted = chosen or [hit for hit in hits if hit.verdict == "YES"] or hits
+        taken = wanted[:LISTED] if visitors.is_visitor() else wanted
         with reader.archive() as archive:
-            return download(archive, chosen or sure or hits, request.args.get("format", "csv"))
+            response = download(archive, taken, request.args.get("format", "csv"))
+        if not is_whole or len(taken) < len(wanted):
+            response.headers["Stdq-Truncated"] = len(taken)
+        return response
 
     def transcripts_listed() -> list[dict[str, Any]]:
         with reader.archive() as archive:
@@ -185,7 +197,7 @@ def routes(reader: Reader, token: str) -> Blueprint:
         for path in (Path(row["media"]).absolute() for row in rows if row["media"]):
             # A foreign archive can name any path, so it must be media.
             if path.suffix.lower() in MEDIA_EXTENSIONS and os.path.isfile(path) and os.access(path, os.R_OK):
-                return send_file(path, conditional=True)
+                return send_file(path, download_name=f"media{path.suffix}", conditional=True)
         if not (url := rows and media_url(rows[0]["metadata"] | {"url": rows[0]["url"]})):
             abort(404, "This recording has no media. Give `stdq serve` its folder with --media.")
         return redirect(url)

@@ -6,6 +6,7 @@ from flask import request
 
 from stdq.errors import UsageError
 from stdq.query.term import MAX_TERM_LETTERS
+from stdq.web import visitors
 
 MOST_TERMS = 8  # of each kind
 _FLAGS = {"": True, "1": True, "true": True, "0": False, "false": False}
@@ -25,13 +26,18 @@ def terms() -> tuple[str, ...]:
     given = tuple(dict.fromkeys(request.args.getlist("q")))
     if not given or not all(0 < len(term.strip()) <= MAX_TERM_LETTERS for term in given):
         raise UsageError(f"Give a term of 1 to {MAX_TERM_LETTERS} letters, as in ?q=TERM.")
-    if any(len(request.args.getlist(name)) > MOST_TERMS for name in ("q", "near", "with", "without")):
-        raise UsageError(f"Give at most {MOST_TERMS} terms of each kind. `stdq search --terms` takes a list.")
+    _check_numbers("q")
     return given
+
+
+def _check_numbers(*names: str) -> None:
+    if any(len(request.args.getlist(name)) > MOST_TERMS for name in names):
+        raise UsageError(f"Give at most {MOST_TERMS} terms of each kind. `stdq search --terms` takes a list.")
 
 
 def options() -> dict[str, Any]:
     """As `Archive.search` takes them, and all hashable."""
+    _check_numbers("near", "with", "without")
     given: dict[str, Any] = {}
     for name in PARAMETERS.keys() & request.args:
         if name in _REPEATED:
@@ -41,7 +47,7 @@ def options() -> dict[str, Any]:
                 given[name] = PARAMETERS[name](request.args[name])
             except (KeyError, ValueError):
                 raise UsageError(f'"{request.args[name]}" is not a value for {name}.') from None
-    return given
+    return visitors.allowed(given)
 
 
 def flag(name: str) -> bool:

@@ -1,16 +1,21 @@
 """The archive as the server's threads read it: each through its own `Archive`, with the last answers kept."""
 
+import json
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import lru_cache
+from pathlib import Path
 from threading import Lock
 from typing import Any, NamedTuple
 
 from stdq import Archive
 from stdq.model import Hits, Transcript
+from stdq.system.budget import CutShort
 
+NAMES_WAIT = 6  # seconds
 _notes: ContextVar[list[str]] = ContextVar("notes")
 
 
@@ -20,17 +25,22 @@ class Found(NamedTuple):
 
 
 class Reader:
-    def __init__(self, open_archive: Callable[[], Archive]) -> None:
+    def __init__(self, open_archive: Callable[[], Archive], names: Path | None = None) -> None:
+        """`names` is a file in which another process keeps the index of names."""
         self._open, self._idle = open_archive, list[Archive]()
         # Only the revisions of one `Archive` can be compared, so one is kept to watch for changes.
         self._watcher, self._lock = open_archive(), Lock()
-        self._revision()  # a missing archive is an error now, and not at the first search
+        self.revision()  # a missing archive is an error now, and not at the first search
         # The page asks again and again about one search, and about one recording.
         self._search = lru_cache(16)(self._searched)
         self._about = lru_cache(16)(self._ranked)
         self._transcripts = lru_cache(8)(self._read)
         self._contents = lru_cache(1)(self._listed)
         self._names, self._naming = lru_cache(4)(self._named), Lock()
+        self._names_file, self._loaded = (
+            names,
+            lru_cache(1)(lambda _version: json.loads(self._index_file().read_bytes())),
+        )
         _divert_warnings()
 
     @contextmanager
@@ -45,26 +55,36 @@ class Reader:
             self._idle.append(archive)
 
     def search(self, terms: tuple[str, ...], **options: Any) -> Found:
-        return self._search(self._revision(), terms, **dict(sorted(options.items())))
+        return self._search(self.revision(), terms, **dict(sorted(options.items())))
 
     def about(self, words: str | tuple[str, ...], **options: Any) -> list[dict[str, Any]]:
-        return self._about(self._revision(), words, **dict(sorted(options.items())))
+        return self._about(self.revision(), words, **dict(sorted(options.items())))
 
     def transcripts(self, recording: str, corrected: bool = True) -> list[Transcript]:
-        return self._transcripts(self._revision(), recording, corrected)
+        return self._transcripts(self.revision(), recording, corrected)
 
     def contents(self) -> list[dict[str, Any]]:
-        return self._contents(self._revision())
+        return self._contents(self.revision())
 
-    def names(self, limit: int | None = None, **options: Any) -> list[dict[str, Any]]:
-        with (
-            self._naming
-        ):  # that reads the whole archive, so whoever comes meanwhile waits for the same answer
-            return self._names(self._revision(), **dict(sorted(options.items())))[:limit]
+    def names(self, **options: Any) -> list[dict[str, Any]]:
+        if self._names_file and not options:
+            return self._loaded(self._index_file().stat().st_mtime_ns)
+        with self._naming:  # it reads the whole archive, so whoever comes meanwhile waits for the same answer
+            return self._names(self.revision(), **dict(sorted(options.items())))
 
-    def _revision(self) -> object:
+    def revision(self) -> object:
         with self._lock:
             return self._watcher.revision()
+
+    def _index_file(self) -> Path:
+        """The first one of a small archive is worth a short wait."""
+        assert self._names_file
+        deadline = time.monotonic() + NAMES_WAIT
+        while not self._names_file.exists():
+            if time.monotonic() > deadline:
+                raise CutShort("The index of names is being made. Try again in a minute.")
+            time.sleep(0.1)
+        return self._names_file
 
     def _searched(self, _revision: object, terms: tuple[str, ...], **options: Any) -> Found:
         with _noting() as notes, self.archive() as archive:

@@ -1,7 +1,7 @@
 """An owner's review of the names: which to ask about first, and which spellings may belong to one."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from stdq import Archive, group_hits
@@ -27,33 +27,31 @@ def ways(archive: Archive, term: str, proposed: Iterable[str]) -> list[Row]:
 
     Those that are `likely` are ticked at first.
     """
-    code, own = archive.info()["language"], words(term)
-    corrected = {
-        tuple(words(one["heard"])) for one in archive.corrections() if one["heard"] and not one["at"]
-    }
-    wrong = {
-        tuple(words(one["heard"]))
-        for one in archive.marks()
-        if words(one["term"]) == own and not (one["at"] or one["right"])
-    }
-    found: dict[tuple, tuple[str, Row]] = {tuple(words(heard)): (heard, {}) for heard in proposed}
-    for group in group_hits(archive.search(term, limit=1))[: 2 * WAYS]:
-        heard = (
-            bare(group["spelling"]) if term.endswith("s") else _POSSESSIVE.sub("", bare(group["spelling"]))
-        )
-        if (
-            words(heard) != own
-            and not _SENTENCE_END.search(heard)
-            and not is_something_else(code, words(heard), own)
-        ):
-            found.setdefault(tuple(words(heard)), (heard, group))
-    asked = [pair for spelling, pair in found.items() if spelling and spelling not in corrected | wrong]
+    groups: dict[str, Row] = {heard: {} for heard in proposed}  # as a search gives them
+    for heard, group in _found(archive, term):
+        groups.setdefault(heard, group)
+    settled = [one for one in archive.marks() if words(one["term"]) == words(term) and not one["right"]]
+    seen = {tuple(words(one["heard"] or "")) for one in (*settled, *archive.corrections()) if not one["at"]}
+    asked = []
+    for heard in filter(words, groups):
+        asked += [heard] * (tuple(words(heard)) not in seen)
+        seen.add(tuple(words(heard)))
     rows: list[Row] = []
-    for (heard, group), written in zip(
-        asked, archive.search_all([heard for heard, _ in asked], method="exact", limit=1)
-    ):
-        if written and (not group or group["hits"] + group["maybe"] >= MOSTLY * written.total):
+    for heard, written in zip(asked, archive.search_all(asked, method="exact", limit=1)):
+        group, enough = groups[heard], MOSTLY * written.total
+        if written and (not group or group["hits"] + group["maybe"] >= enough):
             # Plain words such as `per test` may well be meant as they are.
-            is_likely = not group or (group["hits"] >= MOSTLY * written.total and not heard.islower())
+            is_likely = not group or (group["hits"] >= enough and not heard.islower())
             rows.append({"heard": heard, "count": written.total, "likely": is_likely, "hit": written[0]})
     return sorted(rows, key=lambda row: (not row["likely"], -row["count"]))[:WAYS]
+
+
+def _found(archive: Archive, term: str) -> Iterator[tuple[str, Row]]:
+    """The other spellings among the term's hits that it could replace, each with its group."""
+    code, own = archive.info()["language"], words(term)
+    for group in group_hits(archive.search(term, limit=1))[: 2 * WAYS]:
+        heard = bare(group["spelling"])
+        heard = heard if term.endswith("s") else _POSSESSIVE.sub("", heard)
+        is_other = _SENTENCE_END.search(heard) or is_something_else(code, words(heard), own)
+        if words(heard) != own and not is_other:
+            yield heard, group

@@ -10,6 +10,7 @@ from stdq.output.fields import record
 
 def hit_row(hit: Hit) -> dict[str, Any]:
     return record(hit) | {
+        "metadata": {},  # which may be long, and which no list shows
         "spot": spot(hit),
         "play": plays(hit),
         "literal": words(hit.heard) == words(hit.term),

@@ -102,7 +102,7 @@ def test_a_term_sheet_gives_aliases_and_its_other_columns_come_out_as_text(tmp_p
         >= {"verdict": "YES", "time": "0:00:01.2", "Ticker": "'=1+1", "term Title": "Chair"}.items()
     )
     run(*search, "--output", tmp_path / "hits.xlsx")
-    header, *cells = load_workbook(tmp_path / "hits.xlsx").active.rows
+    header, *cells = load_workbook(tmp_path / "hits.xlsx")["Hits"].rows
     row = {name.value: (cell.value, cell.data_type) for name, cell in zip(header, cells[1])}
     assert (len(cells), row["Ticker"], row["start"]) == (3, ("=1+1", "s"), (1.2, "n"))
 

@@ -76,6 +76,12 @@ def test_a_place_that_was_corrected_to_something_else_is_only_a_maybe_for_what_w
     assert [hit.heard for hit in sure(talks, "court", method="exact")] == ["court."]
 
 
+def test_new_capitals_take_nothing_from_another_terms_hit(talks):
+    before = [hit.start for hit in sure(talks, "Lukas Lenga")]
+    talks.correct("LUCAS LENGA", heard="lucas lenga")
+    assert [hit.start for hit in sure(talks, "Lukas Lenga")] == before != []
+
+
 def test_a_common_term_counts_its_corrections_exactly(talks, monkeypatch):
     monkeypatch.setattr("stdq.query.common.COMMON", 3)
     monkeypatch.setattr("stdq.query.common.JUDGED", 10)

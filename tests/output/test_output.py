@@ -53,7 +53,7 @@ def written(format, *hits, **options):
     file = io.TextIOWrapper(io.BytesIO(), "utf-8", "surrogatepass", newline="", write_through=True)
     write(format, results(*hits or [HIT]), file, **options)
     if format == "xlsx":
-        return "\n".join("\t".join(map(str, row)) for row in load_workbook(file.buffer).active.values)
+        return "\n".join("\t".join(map(str, row)) for row in load_workbook(file.buffer)["Hits"].values)
     return file.buffer.getvalue().decode(errors="surrogatepass")
 
 

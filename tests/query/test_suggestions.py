@@ -53,9 +53,8 @@ def test_a_slip_gets_the_common_spelling(talks, term, meant):
 
 
 def test_a_word_of_its_own_gets_none(talks):
-    assert [talks.suggest(term)["meant"] for term in ("Nansen", "horse", "mouse", "Amundsen", "?")] == [
-        None
-    ] * 5
+    for term in "Nansen", "Nánsen", "horse", "mouse", "Amundsen", "?":
+        assert talks.suggest(term)["meant"] is None, term
 
 
 def test_other_forms_are_counted_as_inflect_finds_them(talks):

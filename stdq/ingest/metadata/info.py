@@ -15,6 +15,7 @@ _FIELDS = {
     "title": ("title", "fulltitle"),
     "date": ("upload_date", "release_date"),
     "url": ("webpage_url", "original_url"),
+    "description": ("description",),
     "channel": ("channel", "uploader"),
     "uploader": ("uploader",),
     "playlist": ("playlist_title", "playlist"),

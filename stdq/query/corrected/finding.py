@@ -57,32 +57,27 @@ def _bearing_on(context: SearchContext, term: QueryTerm) -> set[Texts]:
 
 def _said_at(context: SearchContext, term: QueryTerm, text: Corrected, change: Change) -> Iterator[Match]:
     """The places where the text reads the term, and this change has a part in that."""
-    language, size, path = context.language, len(term.words), text.path
-    first, stop = text.widened(max(change.first - size, 0), min(change.stop + size, len(path.words)))
-    near = [
-        (word, at)
-        for at in range(first, stop)
-        for word in context.overlay.words(text.texts[at], language.code)
-    ]
-    is_prefix, (*leading, last) = context.options.is_prefix(term.text), term.words
-    for run in (near[at : at + size] for at in range(len(near) - size + 1)):
-        first, stop = text.widened(run[0][1], run[-1][1] + 1)
-        is_term = all(own in hosts(language, word) for own, (word, _) in zip(leading, run)) and (
-            last in hosts(language, run[-1][0]) or (is_prefix and run[-1][0].startswith(last))
-        )
+    is_place, match_case = bool(change.correction.place), context.options.match_case
+    for first, stop in _runs_near(context, term, text, change):
         is_inside = change.first <= first and stop <= change.stop
-        if (
-            is_term
-            and first < change.stop
-            and change.first < stop
-            and (is_inside or path.is_phrase(first, stop))
-        ):
+        if is_inside or (first < change.stop and change.first < stop and text.path.is_phrase(first, stop)):
             match = reworded(_match(text, first, stop), text, first, stop)
-            what = "this place" if change.correction.place else "this spelling"
-            match.score = marks.PLACE if change.correction.place else marks.SPELLING
-            match.explanation, match.literal = {"corrected": what}, True
-            if not context.options.match_case or has_case_of(term.text, match.corrected or match.heard):
+            match.score, match.literal = marks.PLACE if is_place else marks.SPELLING, True
+            match.explanation = {"corrected": "this place" if is_place else "this spelling"}
+            if not match_case or has_case_of(term.text, match.corrected or match.heard):
                 yield match
+
+
+def _runs_near(
+    context: SearchContext, term: QueryTerm, text: Corrected, change: Change
+) -> Iterator[tuple[int, int]]:
+    language, size, is_prefix = context.language, len(term.words), context.options.is_prefix(term.text)
+    near = range(*text.widened(max(change.first - size, 0), min(change.stop + size, len(text.texts))))
+    words = [(word, at) for at in near for word in context.overlay.words(text.texts[at], language.code)]
+    for run in (words[at : at + size] for at in range(len(words) - size + 1)):
+        *leading, last = (own in hosts(language, word) for own, (word, _) in zip(term.words, run))
+        if all(leading) and (last or (is_prefix and run[-1][0].startswith(term.words[-1]))):
+            yield text.widened(run[0][1], run[-1][1] + 1)
 
 
 def _match(text: Corrected, first: int, stop: int) -> Match:
@@ -117,8 +112,8 @@ def _overruled(
     def judged(match: Match) -> Match:
         if not match.corrected:
             return match
-        letters = "".join(context.overlay.words(match.corrected, ""))
-        if any(one in letters for one in own):
+        new, old = ("".join(context.overlay.words(text, "")) for text in (match.corrected, match.heard))
+        if new == old or any(one in new for one in own):
             return match
         reason: dict[str, float | str] = {"corrected_to": match.corrected}
         return replace(match, score=min(match.score, OVERRULED), is_overruled=True, explanation=reason)

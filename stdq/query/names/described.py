@@ -14,7 +14,7 @@ from stdq.query.names.words import FUNCTION_WORD, RARE
 
 _ADDRESS = re.compile(r"\w+://\S+|\S+@\S+")
 _CLAUSE = re.compile(r"\w+(?:(?:[.'’-]| )\w+)*[+#]*")
-_POSSESSIVE = re.compile(r"['’]s\b")
+_ENDING = re.compile(r"['’](?:[dmst]|ll|re|ve)\b")
 
 
 def joined(context: SearchContext, entries: Collection[Entry], spoken: Sequence[Spelling]) -> list[Spelling]:
@@ -26,7 +26,7 @@ def joined(context: SearchContext, entries: Collection[Entry], spoken: Sequence[
         recording = entry.key.recording
         written = [value for key, value in entry.metadata.items() if key != "date"]
         written += [speakers.name(recording, label) for label in entry.speakers]
-        for clause in _CLAUSE.findall(_POSSESSIVE.sub(",", _ADDRESS.sub(",", "\n".join(written)))):
+        for clause in _CLAUSE.findall(_ENDING.sub(",", _ADDRESS.sub(",", "\n".join(written)))):
             for words, text in names_in(clause):
                 recordings[words].add(recording)
                 texts[words][text] += not (clause.isupper() and " " in clause)  # or its capitals tell nothing

@@ -15,7 +15,7 @@ from stdq.language.language import Language
 from stdq.query.auto.align import word_fits
 from stdq.query.names.spellings import Spelling
 
-MOST_LEADERS = 20_000  # the commonest spellings. A rarer one gathers no others.
+MOST_LEADERS = 5000  # the commonest spellings, beside those that are known. A rarer one gathers no others.
 NEAR = 0.7  # two spellings are compared if so much of their sounds, or of their letters, is the same
 LIKE = 0.88  # the likeness from which they are one name
 ESTABLISHED, ESTABLISHED_SHARE = 3, 0.1  # places of a spelling, and their share of the leader's
@@ -26,39 +26,39 @@ def grouped(
     language: Language, spellings: Sequence[Spelling], apart: Collection[tuple]
 ) -> list[list[Spelling]]:
     """Each group's leader comes first. `apart` has the words of names and of spellings that they are not."""
-    ranked = sorted(
-        spellings, key=lambda one: (not one.is_known, -len(one.places), -len(one.described), one.words)
-    )
+    ranked = sorted(spellings, key=_rank)
     recordings = len({name for one in ranked for name in one.recordings})
     near, groups, by_letters = defaultdict(set), dict[int, list[Spelling]](), dict[str, int]()
     for at, other in _near_pairs(language, ranked):
         near[at].add(other)
     for at, one in enumerate(ranked):
-        leaders = [
-            other for other in near[at] if other in groups and (ranked[other].words, one.words) not in apart
-        ]
-        best = max(
-            ((_likeness(language, one, ranked[other], recordings), -other) for other in leaders),
-            default=(0, 0),
+        leaders = (
+            other
+            for other in sorted(near[at] & groups.keys())
+            if (ranked[other].words, one.words) not in apart
         )
-        leader = -best[1] if best[0] >= LIKE else at
+        likeness = {other: _likeness(language, one, ranked[other], recordings) for other in leaders}
+        leader = max(
+            (other for other in likeness if likeness[other] >= LIKE), key=likeness.__getitem__, default=at
+        )
         same = by_letters.setdefault(one.letters, leader)  # as `fast API` has those of `FastAPI`
-        if (ranked[same].words, one.words) not in apart:
-            leader = same
-        groups.setdefault(leader, []).append(one)
+        groups.setdefault(leader if (ranked[same].words, one.words) in apart else same, []).append(one)
     return list(groups.values())
+
+
+def _rank(spelling: Spelling) -> tuple:
+    return not spelling.is_known, -len(spelling.places), -len(spelling.described), spelling.words
 
 
 def _near_pairs(language: Language, ranked: Sequence[Spelling]) -> Iterator[tuple[int, int]]:
     """Each spelling that no person wrote, with those before it that sound or look much like it."""
-    weights = np.array([len(one.places) + len(one.described) for one in ranked])
-    may_lead = np.argsort(np.argsort(-weights, kind="stable")) < MOST_LEADERS
+    leaders = sum(one.is_known for one in ranked) + MOST_LEADERS
     for texts in [language.pronounce(one.words) for one in ranked], [one.letters for one in ranked]:
         sizes = np.array(list(map(len, texts)))
         doubtful = [at for at in sizes.argsort(kind="stable").tolist() if not ranked[at].is_known]
         for rows in (doubtful[at : at + _COMPARED] for at in range(0, len(doubtful), _COMPARED)):
             fits = (sizes >= NEAR * sizes[rows[0]] - 1) & (NEAR * sizes <= sizes[rows[-1]] + 1)
-            columns = np.flatnonzero(fits & may_lead).tolist()
+            columns = np.flatnonzero(fits[:leaders]).tolist()
             own, others = ([texts[at] for at in some] for some in (rows, columns))
             near = process.cdist(own, others, scorer=Indel.normalized_similarity, score_cutoff=NEAR)
             pairs = ((rows[row], columns[column]) for row, column in np.argwhere(near).tolist())
@@ -67,9 +67,8 @@ def _near_pairs(language: Language, ranked: Sequence[Spelling]) -> Iterator[tupl
 
 def _likeness(language: Language, one: Spelling, leader: Spelling, recordings: int) -> float:
     """How like the leader it sounds and looks, more in its company, and less if they are known words."""
-    own, other = (
-        [word for word in a.words if word not in b.words] for a, b in ((one, leader), (leader, one))
-    )
+    own = [word for word in one.words if word not in leader.words]
+    other = [word for word in leader.words if word not in one.words]
     if not (own and other):
         return 0.0
     home = leader.recordings | leader.described
@@ -83,31 +82,29 @@ def _likeness(language: Language, one: Spelling, leader: Spelling, recordings: i
         - 0.03 * min(map(language.zipf, own))
         - 0.04 * min(map(language.zipf, other))
     )
-    if evidence + 0.77 < LIKE or _is_its_own(language, one, leader):
+    if evidence + 0.77 < LIKE or _is_other(language, one, leader) or _is_established(language, one, leader):
         return 0.0
     return evidence + 0.77 * word_fits(language.pronounce(other), [language.pronounce(own)])[0]
 
 
-def _is_its_own(language: Language, one: Spelling, leader: Spelling) -> bool:
-    """Another number or form, or a name that the recogniser knows beside the leader."""
+def _is_other(language: Language, one: Spelling, leader: Spelling) -> bool:
+    """One has another number, or is another form of the other, or holds it with more."""
     digits, theirs = (re.findall(r"\d", own.letters) for own in (one, leader))
-    if (digits and theirs and digits != theirs) or one.letters in (
-        f"{leader.letters}s",
-        leader.letters.removesuffix("s"),
-    ):
-        return True
-    if is_something_else(language.code, one.words, leader.words) or is_something_else(
-        language.code, leader.words, one.words
-    ):
-        return True
-    if not (
-        len(one.places) >= max(ESTABLISHED, ESTABLISHED_SHARE * len(leader.places))
-        and len(leader.places) >= ESTABLISHED
-    ):
+    pairs = (one.words, leader.words), (leader.words, one.words)
+    return bool(digits and theirs and digits != theirs) or any(
+        is_something_else(language.code, *pair) for pair in pairs
+    )
+
+
+def _is_established(language: Language, one: Spelling, leader: Spelling) -> bool:
+    """The recogniser knows both words, and writes both often."""
+    counts = len(one.places), len(leader.places)
+    if len(one.words) > 1 or min(counts) < ESTABLISHED or counts[0] < ESTABLISHED_SHARE * counts[1]:
         return False
-    is_in_its_place = 2 * len(one.recordings & leader.described) >= len(one.recordings)
-    is_word = len(one.words) == 1 and (has_inner_capital(one.text) or language.zipf(one.words[0]) > 0)
-    return is_word and not (is_in_its_place and not has_inner_capital(one.text))
+    is_where_leader_is_described = 2 * len(one.recordings & leader.described) >= len(one.recordings)
+    return has_inner_capital(one.text) or (
+        language.zipf(one.words[0]) > 0 and not is_where_leader_is_described
+    )
 
 
 def chance_of_being_wrong(language: Language, spelling: Spelling) -> float:

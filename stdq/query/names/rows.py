@@ -29,7 +29,7 @@ def of_groups(
         yield {
             "name": group[0].text,
             "count": len(every),
-            "recordings": len({speech.keys[at].recording for at in set(speech.transcript(every).tolist())}),
+            "recordings": len(speech.recordings(every)),
             "spellings": sorted(ways, key=lambda way: (-way["count"], way["heard"])),
             "doubtful": round(
                 len(every) - len(own) + len(own) * chance_of_being_wrong(language, group[0]), 1
@@ -43,12 +43,9 @@ def _kept(speech: Speech, spelling: Spelling, near: Combination | None) -> np.nd
     places = spelling.places[speech.is_wanted[spelling.places]]
     if not near:
         return places
-    columns = speech.transcript(places), speech.slot[places], speech.start_ms[places]
+    moments = zip(speech.transcript(places).tolist(), speech.start_ms[places].tolist())
     matches = (
-        Match(
-            speech.keys[at], slot, slot + len(spelling.words) - 1, start, start, (), "", "", "", "", 1, True
-        )
-        for at, slot, start in zip(*(column.tolist() for column in columns))
+        Match(speech.keys[at], -1, -1, start, start, (), "", "", "", "", 1, True) for at, start in moments
     )
     return places[np.fromiter(map(near.keeps, matches), bool, len(places))]
 

@@ -1,10 +1,11 @@
 """From the words that look like names to the names as they are written: `Guido van Rossum` is one."""
 
 import re
+from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -31,34 +32,35 @@ class Spelling:
     words: tuple[str, ...]
     text: str
     places: np.ndarray = field(default_factory=lambda: np.zeros(0, int))  # of its first word in the speech
-    recordings: set[str] = field(default_factory=set)
-    described: set[str] = field(default_factory=set)  # the recordings whose metadata has it
+    recordings: Set[str] = frozenset()
+    described: Set[str] = frozenset()  # the recordings whose metadata has it
     is_known: bool = False  # a person wrote it so
 
     @cached_property
     def letters(self) -> str:
-        return re.sub("[.,:']", "", "".join(self.words))
+        return re.sub("[.,:]", "", "".join(self.words))
 
 
 def found(speech: Speech, words: Words) -> list[Spelling]:
-    names = _places(words, words.is_marked)
     # The recogniser gave only some of a name's places their capitals, or wrote it apart, as `fast API`.
-    names = _places(words, _with_pairs(words, dict(_pairs(words, names))))
-    return [_spelling(speech, words, name, np.array(places)) for name, places in names.items()]
+    pairs = dict(_pairs(words, _places(speech, words)))
+    names = _places(speech, words._replace(is_marked=_with_pairs(speech, words, pairs)))
+    return [_spelling(speech, words, name, places) for name, places in names.items()]
 
 
-def _places(words: Words, marked: np.ndarray) -> dict[Run, list[int]]:
-    runs = list(_runs(words, marked))
-    counts = Counter[Run]()
-    for run, times in Counter(run for _, run in runs).items():
-        for first, stop in combinations(range(len(run) + 1), 2) if len(run) <= MOST_MARKED else ():
-            counts[run[first:stop]] += times
-    links = {number for number, word in enumerate(words.words) if word in LINKS}
-    names_in, places = cache(lambda run: list(_names(run, counts, links))), defaultdict(list)
-    for first, run in runs:
-        for at, name in names_in(run) if len(run) <= MOST_MARKED else ():
-            places[name].append(first + at)
-    return {name: own for name, own in places.items() if _is_name(words, name)}
+def _places(speech: Speech, words: Words) -> dict[Run, np.ndarray]:
+    is_link, runs = np.isin(words.words, list(LINKS)), defaultdict[Run, array](partial(array, "q"))
+    for span in speech.spans():
+        own = words.word[speech.text[span]]
+        for first, run in _runs(own, words.is_marked[span], words.goes_on[span], is_link[own]):
+            runs[run].append(span.start + first)
+    counts, links, places = Counter[Run](), set(np.flatnonzero(is_link).tolist()), defaultdict(list)
+    for run, firsts in runs.items():
+        counts.update({run[a:b]: len(firsts) for a, b in combinations(range(len(run) + 1), 2)})
+    for run, firsts in runs.items():
+        for at, name in _names(run, counts, links):
+            places[name].append(np.array(firsts) + at)
+    return {name: np.sort(np.concatenate(own)) for name, own in places.items() if _is_name(words, name)}
 
 
 def _is_name(words: Words, name: Run) -> bool:
@@ -66,15 +68,16 @@ def _is_name(words: Words, name: Run) -> bool:
     return words.stands_alone[name[0]] if len(name) == 1 else any(len(words.words[one]) > 1 for one in name)
 
 
-def _runs(words: Words, marked: np.ndarray) -> Iterator[tuple[int, Run]]:
-    """Each row of marked words, after its place."""
-    goes_on = words.goes_on
-    is_link = np.isin(words.words, list(LINKS))[words.word] & goes_on
-    places = np.flatnonzero(marked | (is_link & np.roll(marked & goes_on, 1) & np.roll(marked, -1)))
+def _runs(
+    word: np.ndarray, marked: np.ndarray, goes_on: np.ndarray, is_link: np.ndarray
+) -> Iterator[tuple[int, Run]]:
+    """Each row of marked words in one transcript, after its place there."""
+    places = np.flatnonzero(marked | (is_link & goes_on & np.roll(marked & goes_on, 1) & np.roll(marked, -1)))
     opens = np.flatnonzero((np.diff(places, prepend=-2) > 1) | ~goes_on[places - 1]).tolist()
-    numbers = words.word[places].tolist()
+    numbers = word[places].tolist()
     for first, begin, end in zip(places[opens].tolist(), opens, [*opens[1:], len(places)]):
-        yield first, tuple(numbers[begin:end])
+        if end - begin <= MOST_MARKED:
+            yield first, tuple(numbers[begin:end])
 
 
 def _names(run: Run, counts: Mapping[Run, int], links: set[int]) -> Iterator[tuple[int, Run]]:
@@ -101,7 +104,7 @@ def _names(run: Run, counts: Mapping[Run, int], links: set[int]) -> Iterator[tup
         at += size
 
 
-def _pairs(words: Words, names: Mapping[Run, list[int]]) -> Iterator[tuple[Run, int]]:
+def _pairs(words: Words, names: Mapping[Run, np.ndarray]) -> Iterator[tuple[Run, int]]:
     """The names of two words that recur, and the two words that spell a name of one, with its count."""
     numbers = {word: at for at, word in enumerate(words.words) if words.zipf[at] < FUNCTION_WORD}
     for name, count in ((name, len(places)) for name, places in names.items() if len(places) > 1):
@@ -111,12 +114,12 @@ def _pairs(words: Words, names: Mapping[Run, list[int]]) -> Iterator[tuple[Run, 
         yield from [(name, count)] * (len(name) == 2)
 
 
-def _with_pairs(words: Words, pairs: Mapping[Run, int]) -> np.ndarray:
+def _with_pairs(speech: Speech, words: Words, pairs: Mapping[Run, int]) -> np.ndarray:
     """The marks, with both words of a pair marked wherever one of them is, unless that is their usual way."""
     marked = words.is_marked.copy()
     firsts = np.flatnonzero(words.goes_on & (marked != np.roll(marked, -1)))
-    there = words.word[firsts].astype(np.int64) << 32 | words.word[firsts + 1]
-    counts = Counter(there.tolist())
+    there = words.word[speech.text[firsts]] << 32 | words.word[speech.text[firsts + 1]]
+    counts = Counter(there[np.isin(there, [a << 32 | b for a, b in pairs])].tolist())
     seldom = [a << 32 | b for (a, b), count in pairs.items() if counts[a << 32 | b] <= count]
     firsts = firsts[np.isin(there, seldom)]
     marked[firsts] = marked[firsts + 1] = True
@@ -131,5 +134,5 @@ def _spelling(speech: Speech, words: Words, name: Run, places: np.ndarray) -> Sp
     for (*leading, last), count in ways.items():
         inner = [speech.written[one] for one in leading]
         texts[" ".join([*inner, words.bare[last]]).replace(f"{GLUE} ", "").lstrip(PUNCTUATION)] += count
-    recordings = {speech.keys[at].recording for at in set(speech.transcript(places).tolist())}
+    recordings = speech.recordings(places)
     return Spelling(tuple(words.words[one] for one in name), texts.most_common(1)[0][0], places, recordings)

@@ -5,6 +5,7 @@ from typing import Any
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
+from stdq.language.spelling import unaccented
 from stdq.language.stems import are_forms_of_one
 from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD
@@ -50,7 +51,7 @@ def _commoner(context: SearchContext, word: str) -> str | None:
 
     def may_be_meant(other: str) -> bool:
         count = context.count(other)
-        if count < max(COMMON, RATIO * own):
+        if count < max(COMMON, RATIO * own) or other == unaccented(word):  # accents are no slip
             return False
         if language.zipf(word) < KNOWN_ZIPF:
             return True

@@ -37,6 +37,8 @@ async function download(format) {
   element("a", { href, download: decodeURIComponent(name) }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
   const silent = Number(response.headers.get("Stdq-Left-Out"));
+  const first = Number(response.headers.get("Stdq-Truncated"));
+  if (first) return say(`The file has only the first ${counted(first, "hit")}. Narrow the search for the others.`);
   say(silent ? `Left out: ${counted(silent, "hit")} without audio on the server.` : "");
 }
 

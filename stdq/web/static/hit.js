@@ -17,7 +17,7 @@ export async function showAbout(hit) {
   refill("about",
     element("div", { class: "why" }, why,
       ...markButtons({ term: hit.term, at: `${hit.recording}@${hit.start}` }, "this hit", ["Right", "Wrong"]),
-      element("button", { onclick: () => set("like", like), title: "This hit is right: rank the others by it" }, "More like this")),
+      element("button", { class: "owners", onclick: () => set("like", like), title: "This hit is right: rank the others by it" }, "More like this")),
     element("details", {}, element("summary", {}, "Why it matched"), reasons));
   try {
     const { slots, explanation } = await ask("hit", markedSearch({ open: hit.recording, spot: hit.spot, term: hit.term }));

@@ -8,6 +8,7 @@ import { loadGroups, stepMoments } from "./groups.js";
 import { replay } from "./moment.js";
 import { showMonths } from "./months.js";
 import { showNames } from "./names.js";
+import { keptToken, showOwner } from "./owner.js";
 import { closeReader, openReader } from "./reader.js";
 import { showRecordings } from "./recordings.js";
 import { showHits, stepHits } from "./results.js";
@@ -39,7 +40,7 @@ async function runSearch() {
   const turn = ++latest;
   shown = `${search()}`;
   byId("term").value = terms()[0] ?? "";
-  document.title = [...terms(), "stdq"].join(" · ");
+  document.title = [...terms(), archive.title].join(" · ");
   const tab = showTabs();
   byId("side").hidden = !terms().length;
   showChosen();
@@ -147,9 +148,13 @@ addEventListener("corrected", () => terms().length && runSearch());
 addEventListener("search-again", () => load({ again: true }));
 
 try {
+  byId("plain").remove();
+  archive.token = keptToken();
   Object.assign(archive, await ask("archive"));
+  document.body.classList.toggle("visiting", archive.is_visitor);
+  showOwner();
   const length = archive.seconds < 3600 ? `${number(archive.seconds / 60, 1)} min` : `${number(archive.seconds / 3600, 1)} h`;
-  refill("archive", element("b", {}, archive.name), ` ${counted(archive.recordings, "recording")}, ${length}`);
+  refill("archive", archive.name && element("b", {}, archive.name), ` ${counted(archive.recordings, "recording")}, ${length}`);
   refill("method", ...archive.methods.map((name) => element("option", {}, name)));
   if (!location.search) byId("term").focus();
   load();

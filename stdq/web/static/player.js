@@ -1,6 +1,7 @@
 // The sound. A hit plays from a second before it, and pauses a little after it.
 
 import { byId } from "./dom.js";
+import { forOwner } from "./server.js";
 
 const BEFORE = 1, AFTER = 3; // seconds
 const audio = byId("audio");
@@ -60,7 +61,7 @@ audio.addEventListener("error", async () => {
   audio.hidden = true;
   byId("silent").textContent = {
     0: "The audio at this recording’s URL did not play.",
-    200: "This browser cannot play the file. Download its hits as audio clips.",
-    404: "This recording has no media here. Start stdq serve with --media FOLDER.",
-  }[response?.status] ?? "The audio did not load. Check that stdq serve is still running.";
+    200: `This browser cannot play the file. ${forOwner("Download its hits as audio clips.")}`,
+    404: `This recording has no media here. ${forOwner("Start stdq serve with --media FOLDER.")}`,
+  }[response?.status] ?? `The audio did not load. ${forOwner("Check that stdq serve is still running.")}`;
 });

@@ -5,7 +5,7 @@ import { stopCorrecting } from "./correcting.js";
 import { byId, clock, element, refill, say } from "./dom.js";
 import { showAbout } from "./hit.js";
 import { cue, follow, play, stop } from "./player.js";
-import { ask } from "./server.js";
+import { archive, ask } from "./server.js";
 
 const LEAD = 0.15; // seconds played before a word that was clicked
 const HANDS_OFF = 4000; // milliseconds for which the text stays where a person has scrolled it
@@ -63,6 +63,7 @@ async function load(where, side) {
 
 function showHeading({ title, date, source, language, seconds, hits }) {
   byId("title").textContent = title || open.recording;
+  if (!terms().length) document.title = `${title || open.recording} · ${archive.title}`;
   byId("date").textContent = date.slice(0, 10);
   for (const link of byId("subtitles").children)
     link.href = `page/subtitles?${new URLSearchParams({ recording: open.recording, source, format: link.dataset.format })}`;

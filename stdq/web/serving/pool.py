@@ -1,0 +1,140 @@
+"""The workers, and the queue for them."""
+
+import multiprocessing
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from ctypes import c_bool
+from threading import Condition, Thread
+
+from stdq import Archive
+from stdq.system.budget import CutShort
+from stdq.system.parallel import MAX_WORKERS, cores
+from stdq.web.serving import worker
+from stdq.web.serving.worker import Answer, Job
+from stdq.web.site import Site
+
+SPAWNING = multiprocessing.get_context("spawn")  # a fork would copy other threads' locks
+GLANCE = 0.05  # seconds between two looks at whether the client is still there
+GRACE = 2  # seconds that a worker has to stop by itself
+WAITING, LONGEST_WAIT = 16, 10  # visitors' requests for each worker, and their seconds
+PATIENCE = 2  # seconds after which a private server starts a further worker
+
+
+class Busy(Exception):
+    """A request was not taken."""
+
+
+class Worker:
+    def __init__(self, open_archive: Callable[[], Archive], site: Site) -> None:
+        (self._pipe, theirs), self._is_unwanted = SPAWNING.Pipe(), SPAWNING.RawValue(c_bool)
+        arguments = open_archive, site, theirs, self._is_unwanted
+        self._process = SPAWNING.Process(target=worker.work, args=arguments, daemon=True)
+        self._process.start()
+        theirs.close()
+        self.topics, self.is_spent = deque[str](maxlen=16), False
+
+    def wait_until_ready(self) -> None:
+        with suppress(EOFError, OSError):  # which its first answer then shows
+            self._pipe.recv()
+
+    def answer(self, job: Job, has_gone: Callable[[], bool]) -> Answer:
+        self.is_spent, self._is_unwanted.value = True, False
+        try:
+            self._pipe.send(job)
+            deadline = time.monotonic() + (worker.SECONDS if job.is_bounded else float("inf"))
+            while not self._pipe.poll(GLANCE):
+                # A write is never stopped.
+                if job.environ["REQUEST_METHOD"] != "POST" and not self._is_unwanted.value and has_gone():
+                    self._is_unwanted.value, deadline = True, min(deadline, time.monotonic())
+                if time.monotonic() > deadline + GRACE:
+                    raise CutShort(worker.TOO_SLOW)
+            answer: Answer = self._pipe.recv()
+        except (EOFError, OSError):
+            raise CutShort("The search was cut short, perhaps for lack of memory. Try again.") from None
+        self.is_spent = answer.is_last
+        return answer
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.join()
+        self._pipe.close()
+
+
+class Pool:
+    """Requests take their turns in the order in which they came."""
+
+    def __init__(self, open_archive: Callable[[], Archive], site: Site) -> None:
+        self._arguments, self._is_public = (open_archive, site), site.public
+        self.size, self._count = max(2, min(cores(), MAX_WORKERS)), 0
+        self._idle, self._queue, self._changed = list[Worker](), deque[object](), Condition()
+        self._starting = 0
+        with self._changed:
+            for _ in range(self.size if site.public else 1):
+                self._add()
+            self._changed.wait_for(lambda: not self._starting)
+
+    def answer(
+        self, job: Job, topic: str, has_gone: Callable[[], bool], charge: Callable[[float], None]
+    ) -> Answer:
+        """The page asks again and again about one `topic`, and a worker keeps its last results.
+
+        `charge` is told the seconds of work.
+        """
+        own, start = self._take(job, topic, has_gone), time.monotonic()
+        own.topics.append(topic)
+        try:
+            return own.answer(job, has_gone)
+        finally:
+            charge(time.monotonic() - start)
+            self._give_back(own)
+
+    def _take(self, job: Job, topic: str, has_gone: Callable[[], bool]) -> Worker:
+        ticket, start = object(), time.monotonic()
+        with self._changed:
+            if job.is_bounded and len(self._queue) >= WAITING * self.size:
+                raise Busy
+            self._queue.append(ticket)
+            try:
+                while not (self._idle and self._queue[0] is ticket):
+                    waited = time.monotonic() - start
+                    if has_gone() or (job.is_bounded and waited > LONGEST_WAIT):
+                        raise Busy
+                    if not (self._idle or self._starting) and self._count < self._most(waited):
+                        self._add()
+                    self._changed.wait(GLANCE)
+            finally:
+                self._queue.remove(ticket)
+                self._changed.notify_all()
+            self._idle.remove(own := max(reversed(self._idle), key=lambda one: topic in one.topics))
+            return own
+
+    def _most(self, waited: float) -> int:
+        """On a private server no request has a limit, so a few slow ones must not hold up all others."""
+        return self.size if waited < PATIENCE or self._is_public else 2 * MAX_WORKERS
+
+    def _give_back(self, own: Worker) -> None:
+        if own.is_spent:
+            own.stop()
+        with self._changed:
+            if own.is_spent:
+                self._count -= 1
+                self._add()
+            else:
+                self._idle.append(own)
+                self._changed.notify_all()
+
+    def _add(self) -> None:
+        """With the lock held. The worker takes a second or two, and joins the others once it is ready."""
+
+        def wait() -> None:
+            new.wait_until_ready()
+            with self._changed:
+                self._idle.append(new)
+                self._starting -= 1
+                self._changed.notify_all()
+
+        new = Worker(*self._arguments)
+        self._count, self._starting = self._count + 1, self._starting + 1
+        Thread(target=wait, daemon=True).start()
