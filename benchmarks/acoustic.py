@@ -40,10 +40,10 @@ from stdq.model import Hit
 from stdq.query.choosing import choose
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
-from stdq.query.hits import hits as query_hits
 from stdq.query.logistic import Evidence
 from stdq.query.match import Match
 from stdq.query.options import Options
+from stdq.query.showing.hits import hits as query_hits
 from stdq.query.term import QueryTerm
 
 LISTENING = "stdq/audio/*.py", "stdq/audio/rescore/*.py", "benchmarks/acoustic_phones.py"

@@ -13,8 +13,8 @@ from stdq.passages import frames, outdated
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry
 from stdq.query.context import missing
-from stdq.query.hits import metadata_fields
 from stdq.query.options import Options
+from stdq.query.showing.hits import metadata_fields
 from stdq.store.base import FORMAT_VERSION, Store
 from stdq.store.catalogue import Selection
 

@@ -17,8 +17,8 @@ from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.corrected import finding as corrected
 from stdq.query.filters import Filter
-from stdq.query.hits import hits
 from stdq.query.options import Options
+from stdq.query.showing.hits import hits
 from stdq.query.term import QueryTerm
 from stdq.store.base import Changed
 
@@ -104,8 +104,9 @@ class Search:
         if not self._combined or self._combined[0] != revision:
             said = {}
             for term, found in zip(self._others, search.scored(context, self._others, self._filter)):
-                marked = search.marked(context, term, found).listed(context)
-                said[term.text] = [match for match in marked if match_verdict(self._options, match) == "YES"]
+                taught = corrected.applied(context, [term], search.marked(context, term, found))
+                listed = taught.listed(context)
+                said[term.text] = [match for match in listed if match_verdict(self._options, match) == "YES"]
                 if not said[term.text]:
                     warnings.warn(f'"{term.text}" itself has no YES in this archive.', stacklevel=1)
             self._combined = revision, Combination(self._options, said)

@@ -8,7 +8,7 @@ from typing import Any
 from stdq import Hit, group_hits
 from stdq.language.normalise import words
 from stdq.model import Tally
-from stdq.query.hits import recording_ranks
+from stdq.query.showing.hits import recording_ranks
 
 VALUES = 30  # of one filter
 VALUE_LETTERS = 60  # a longer value is a description

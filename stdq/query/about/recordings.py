@@ -15,7 +15,7 @@ from stdq.query.auto.titles import is_named
 from stdq.query.choosing import Chosen, match_verdict
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
-from stdq.query.hits import hits, recording_ranks
+from stdq.query.showing.hits import hits, recording_ranks
 from stdq.query.term import QueryTerm
 
 MOMENTS = 3  # of each recording

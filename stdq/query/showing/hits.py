@@ -8,13 +8,13 @@ import numpy as np
 
 from stdq.model import NAMED_KEYS, Hit, Hits, Tally
 from stdq.passages.batch import numbered
-from stdq.query.beside import with_written_context
 from stdq.query.choosing import Chosen, crowd_scores, match_score, match_verdict, yes_score
 from stdq.query.context import SearchContext
 from stdq.query.corrected.wording import as_they_read
 from stdq.query.crowd import Crowd
-from stdq.query.long_shots import cut_short
 from stdq.query.match import Match
+from stdq.query.showing.beside import with_written_context
+from stdq.query.showing.long_shots import cut_short
 from stdq.query.term import QueryTerm
 from stdq.system.links import moment_url
 

@@ -1,0 +1,1 @@
+"""The last step of a search: from its chosen matches to what the user sees."""
