@@ -15,7 +15,7 @@ from stdq.archive.writing import Writer
 from stdq.errors import StdqError, UsageError
 from stdq.feeds import episodes, folder, notes
 from stdq.feeds.episodes import Episode
-from stdq.feeds.folder import Folder, Note
+from stdq.feeds.folder import Folder
 from stdq.ingest.formats import jsonl
 from stdq.ingest.origin import Origin, stamp
 from stdq.ingest.reading import read
@@ -54,10 +54,11 @@ def follow(
     with notes.opened(path) as db:
         run = _Run(state, Folder(path.resolve(), db, {key.recording for key in _entries(state)}))
         feed = episodes.read(run.folder.fetcher, notes.Notes(db, "page"), url, latest)
-        run.report.failures += [feed.failure] if feed.failure else ()
-        run.fetch(feed.episodes, progress)
-        run.index(feed.episodes)
-        lacking = [one for one in feed.episodes if not (one.transcripts or run.files(one))]
+        run.report.failures += feed.failures
+        wanted = run.folder.named(feed.episodes, latest)
+        run.fetch(wanted, progress)
+        run.index(wanted)
+        lacking = [one for one in wanted if not (run.folder.links(one) or run.files(one))]
         if recognising:
             run.transcribe(lacking, recognising, progress)
         else:
@@ -77,7 +78,7 @@ class _Run:
         self.report.episodes = len(wanted)
         for rank, episode in enumerate(tracked(wanted, progress, len(wanted))):
             with self._attempt(episode):
-                if episode.transcripts and self.folder.fetch_transcript(episode, rank < RECENT):
+                if self.folder.fetch_transcript(episode, rank < RECENT):
                     self.report.fetched += 1
 
     def transcribe(self, lacking: Sequence[Episode], how: Recognising, progress: Progress | None) -> None:
@@ -100,7 +101,7 @@ class _Run:
     def files(self, episode: Episode) -> list[Path]:
         """Its transcripts in the folder: the feed's, and stdq's own."""
         note = self.folder.note(episode)
-        names = [note["name"] + RECOGNISED, *([note["transcript"]["file"]] if "transcript" in note else ())]
+        names = [episode.name + RECOGNISED, *([note["transcript"]["file"]] if "transcript" in note else ())]
         return [path for name in names if (path := self.folder.path / name).is_file()]
 
     def index(self, wanted: Sequence[Episode]) -> None:
@@ -110,33 +111,33 @@ class _Run:
             stamps[key.recording].add(Origin.load(entry.origin).stamp)
         described = []
         for episode in wanted:
-            note, files = self.folder.note(episode), self.files(episode)
+            name, files = episode.name, self.files(episode)
             # Only what the feed has changed, so that the owner's own metadata stays.
-            old = note.get("described", {}) if note["name"] in stamps else {}
+            old = self.folder.note(episode).get("described", {}) if name in stamps else {}
             every = dict.fromkeys(old, "") | episode.metadata
             changes, packed = {key: value for key, value in every.items() if value != old.get(key)}, []
             with self._attempt(episode):
-                new = (file for file in files if stamp([file]) not in stamps.get(note["name"], ()))
-                packed = [one for file in new for one in self._packed(note, file, changes)]
+                new = (file for file in files if stamp([file]) not in stamps.get(name, ()))
+                packed = [one for file in new for one in self._packed(episode, file, changes)]
             for one in packed:
                 writer.put(one)
-            if changes and (packed or note["name"] in stamps):
-                writer.describe(note["name"], changes)
+            if changes and (packed or name in stamps):
+                writer.describe(name, changes)
                 described.append(episode)
         writer.flush()
         for episode in described:
-            self.folder.amend(episode, self.folder.note(episode), described=episode.metadata)
+            self.folder.amend(episode, described=episode.metadata)
         self.report.indexed += writer.report.indexed
         self.report.updated += writer.report.updated
         corrections.settle(self._state)
 
-    def _packed(self, note: Note, file: Path, metadata: dict[str, str]) -> Iterator[Packed]:
-        is_own, fetched = file.suffix == RECOGNISED, note.get("transcript", {})
+    def _packed(self, episode: Episode, file: Path, metadata: dict[str, str]) -> Iterator[Packed]:
+        is_own, fetched = file.suffix == RECOGNISED, self.folder.note(episode).get("transcript", {})
         transcripts = read(file) if is_own else folder.read(file, fetched["encoding"])
         for one in transcripts:
             source = one.source if is_own else DEFAULT_SOURCE
-            origin = Origin(str(file), note["name"], source, stamp=stamp([file]), parts=len(transcripts))
-            one = replace(one, recording=note["name"], source=source, metadata=metadata, origin=origin.dump())
+            origin = Origin(str(file), episode.name, source, stamp=stamp([file]), parts=len(transcripts))
+            one = replace(one, recording=episode.name, source=source, metadata=metadata, origin=origin.dump())
             yield pack(one, self._language(one.language or fetched.get("language")))
 
     def _language(self, stated: str | None) -> Language:
@@ -153,4 +154,4 @@ class _Run:
         try:
             yield
         except StdqError as error:
-            self.report.failures.append(f'"{episode.metadata.get("title", episode.identity)[:80]}": {error}')
+            self.report.failures.append(f'"{episode.metadata.get("title", episode.name)[:80]}": {error}')

@@ -1,21 +1,22 @@
 """A feed's episodes, from all its pages."""
 
+import re
 import warnings
-from base64 import b64decode, b64encode
 from collections.abc import Iterator
 from hashlib import blake2b
 from io import BytesIO
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from stdq.errors import StdqError
+from stdq.feeds import mending
 from stdq.feeds.addresses import Reach
 from stdq.feeds.fetching import Fetcher, Limits, Unfetched, joined, shown
+from stdq.feeds.identity import Traits
 from stdq.feeds.notes import Notes
 from stdq.ingest.metadata import feed
 from stdq.ingest.metadata.values import cleaned, text
-from stdq.system.markup import Element, read_declared
+from stdq.system.markup import Element
 
 PAGE, MOST_PAGES = Limits(50, 120), 500
 # Those with times for words come first. A feed's own word for a type never becomes a part of a path.
@@ -36,58 +37,63 @@ class Link(NamedTuple):
 
 
 class Episode(NamedTuple):
-    identity: str
+    traits: Traits
     metadata: dict[str, str]
     transcripts: list[Link]  # the best first
     audio: str
     language: str
     edition: str  # changes when the feed says that the episode has
     reach: Reach
+    clock: str  # the time of its day
+    name: str = ""  # which its folder gives it
 
 
 class Feed(NamedTuple):
     episodes: list[Episode]  # the newest first
-    failure: str = ""  # why its later pages are missing
+    failures: list[str]  # why some are missing
+
+
+class Page(NamedTuple):
+    channel: Element
+    failures: list[str]
+    url: str  # after redirects
+    reach: Reach
 
 
 def read(fetcher: Fetcher, kept: Notes, url: str, latest: int | None) -> Feed:
-    """`kept` has the pages as they last were."""
-    episodes, seen, reach, failure = dict[str, Episode](), set[str](), max(Reach), ""
+    """As many pages as it takes to have the latest. `kept` has the pages as they last were."""
+    episodes, seen, reach, failures = dict[object, Episode](), set[str](), max(Reach), list[str]()
     while url and url not in seen and not (latest and len(episodes) >= latest):
         try:
             if len(seen) == MOST_PAGES:
                 raise Unfetched(url, f"the feed has over {MOST_PAGES} pages.")
-            channel, base, reach = _page(fetcher, kept, url, reach)
+            channel, unread, base, reach = _page(fetcher, kept, url, reach)
         except StdqError as error:
             if not seen:
                 raise
-            failure = f"{error} The episodes from this page on are left out."
+            failures.append(f"{error} The episodes from this page on are left out.")
             break
         seen.add(url)
+        failures += unread
         for episode in _episodes(channel, base, reach):
-            if (twin := episodes.get(episode.identity)) and shown(twin.audio) != shown(episode.audio):
-                episode = episode._replace(identity=f"{episode.identity} {shown(episode.audio)}")
-            episodes.setdefault(episode.identity, episode)
+            episodes.setdefault(frozenset(episode.traits.items()), episode)
         later = (one.get("href", "") for one in channel.iterfind("{*}link") if one.get("rel") == "next")
         url = next((joined(base, link) for link in later if link), "")
-    newest = sorted(episodes.values(), key=lambda one: one.metadata.get("date", ""), reverse=True)
-    return Feed(newest[:latest], failure)
+    return Feed(sorted(episodes.values(), key=_published, reverse=True), failures)
 
 
-def _page(fetcher: Fetcher, kept: Notes, url: str, reach: Reach) -> tuple[Element, str, Reach]:
-    """Its channel, its address after redirects, and its reach."""
+def _published(episode: Episode) -> tuple[str, str]:
+    return episode.metadata.get("date", ""), episode.clock
+
+
+def _page(fetcher: Fetcher, kept: Notes, url: str, reach: Reach) -> Page:
     old, body = kept.get(digest(url), {}), BytesIO()
     fetched = fetcher.fetch(url, body, PAGE, reach, old.get("validators", {}))
-    content = body.getvalue() if fetched.is_changed else b64decode(old["content"])
-    with TemporaryDirectory() as folder:
-        (path := Path(folder, "feed")).write_bytes(content)
-        try:
-            channel = feed.channel_of(path, read_declared(path))
-        except StdqError as error:
-            raise StdqError(str(error).replace(str(path), shown(url))) from None
+    content = mending.decoded(body.getvalue(), fetched.charset) if fetched.is_changed else old["content"]
+    page = Page(*mending.channel_of(shown(url), content), fetched.url, fetched.reach)
     if fetched.is_changed and fetched.validators:
-        kept[digest(url)] = {"validators": fetched.validators, "content": b64encode(content).decode()}
-    return channel, fetched.url, fetched.reach
+        kept[digest(url)] = {"validators": fetched.validators, "content": content}
+    return page
 
 
 def digest(url: str) -> str:
@@ -98,13 +104,21 @@ def digest(url: str) -> str:
 def _episodes(channel: Element, base: str, reach: Reach) -> Iterator[Episode]:
     language = text(channel.findtext("language"))
     for item in channel.iterfind("item"):
-        metadata = _metadata(channel, item, base)
+        metadata, links = _metadata(channel, item, base), _transcripts(item, base, language)
         audio = next((joined(base, link) for link in feed.enclosures(item)), "")
-        names = text(item.findtext("guid")), shown(audio), text(item.findtext("link"))
-        identity = next(filter(None, names), f"{metadata.get('title')} {item.findtext('pubDate')}")
+        guid, date = text(item.findtext("guid")), text(item.findtext("pubDate"))
+        stated = {
+            "guid": guid and f"{metadata.get('podcast')} {guid}",  # two feeds may both count from 1
+            "audio": shown(audio),
+            "title": metadata.get("title"),
+            "date": date,
+            "transcript": links[0].url if links else None,
+        }
+        traits = {key: digest(value) for key, value in stated.items() if value}
         sizes = (one.get("length", "") for one in item.iterfind("enclosure"))
-        edition = " ".join([*(item.findtext(tag) or "" for tag in ("pubDate", "{*}updated")), *sizes])
-        yield Episode(identity, metadata, _transcripts(item, base, language), audio, language, edition, reach)
+        edition = " ".join([date, item.findtext("{*}updated") or "", *sizes])
+        clock = "".join(re.findall(r"\d\d:\d\d(?::\d\d)?", date)[:1])
+        yield Episode(traits, metadata, links, audio, language, edition, reach, clock)
 
 
 def _metadata(channel: Element, item: Element, base: str) -> dict[str, str]:
@@ -125,10 +139,7 @@ def _transcripts(item: Element, base: str, language: str) -> list[Link]:
     for one in item.iterfind("{*}transcript"):
         stated = f"{one.get('type', '')} {Path(one.get('url', '').partition('?')[0]).suffix}".lower()
         extension = next((own for name, own in EXTENSIONS.items() if name in stated), ".txt")
-        links += (
-            [Link(joined(base, url), extension, one.get("language") or language)]
-            if (url := one.get("url"))
-            else ()
-        )
+        if url := one.get("url"):
+            links.append(Link(joined(base, url), extension, one.get("language") or language))
     own = language[:2].lower()
     return sorted(links, key=lambda link: (link.language[:2].lower() != own, ranks.index(link.extension)))

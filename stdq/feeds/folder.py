@@ -3,7 +3,7 @@
 import re
 import sqlite3
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -11,72 +11,102 @@ from typing import Any, BinaryIO
 from anyascii import anyascii
 
 from stdq.errors import StdqError
+from stdq.feeds import identity
 from stdq.feeds.episodes import Episode, Link, digest
 from stdq.feeds.fetching import Fetcher, Limits, Unfetched, shown
 from stdq.feeds.notes import Notes
 from stdq.ingest import reading
 from stdq.model import Transcript
+from stdq.system.files import read_text
 from stdq.system.saving import unused_name
 
 TRANSCRIPT, AUDIO = Limits(20, 60), Limits(2000, 3600)
-RECHECK_SECONDS = (
-    7 * 86_400
-)  # after which an old episode's server is asked whether its transcript has changed
+RECHECK_SECONDS = 7 * 86_400  # after which an old episode's server is asked about its transcript again
 NAME_LETTERS = 60
 _PART = ".stdq-part"
 # Others may name files or further recordings, or need files beside them.
 _FORMATS = {*reading.CUE_FORMATS, *reading.JSON_FORMATS} - {"docx"}
 _PACKED = b"\x1f\x8b", b"PK\x03\x04"
+_PROSE = ".txt", ".html"
+_WESTERN = "ca", "da", "de", "en", "es", "fi", "fr", "it", "nb", "nl", "no", "pt", "sv"
 
 Note = dict[str, Any]
 
 
+class Untimed(Unfetched):
+    """Text that is no transcript with times."""
+
+
 class Folder:
-    """Each episode has a note with its `name`, and with what is known of its `transcript` and its `audio`."""
+    """Each episode has a note under its name, with its `traits` and what is known of its `transcript`."""
 
     def __init__(self, path: Path, db: sqlite3.Connection, taken: Collection[str]) -> None:
         """`taken` are the names of other recordings."""
         self.path, self.notes, self.fetcher = path, Notes(db, "episode"), Fetcher(Notes(db, "resting"))
-        self._taken = {name.casefold() for name in (*taken, *(note["name"] for note in self.notes.values()))}
+        self._taken = {name.casefold() for name in (*taken, *self.notes)}
         self._taken |= {reading.recording_name(file).casefold() for file in path.iterdir()}
         for left in path.glob(f"{_PART}*"):
             left.unlink()
 
-    def note(self, episode: Episode) -> Note:
-        """An episode's name never changes. It is made of ASCII letters and digits, so it is no path."""
-        if not (note := self.notes.get(digest(episode.identity))):
-            title = "-".join(
-                re.findall("[a-z0-9]+", anyascii(episode.metadata.get("title", "")[:500]).lower())
-            )
-            stem = f"{episode.metadata.get('date', 'undated')}-{title[:NAME_LETTERS]}".rstrip("-")
-            note = self.amend(episode, {}, name=unused_name(stem, "", self._taken))
-        return note
+    def named(self, episodes: Sequence[Episode], latest: int | None) -> list[Episode]:
+        """The latest of a feed's episodes, with their names. A name never changes."""
+        known = {name: note["traits"] for name, note in self.notes.items()}
+        names = identity.matched([one.traits for one in episodes], known)
+        named = [
+            one._replace(name=names.get(at) or self._new_name(one))
+            for at, one in enumerate(episodes[:latest])
+        ]
+        for one in named:
+            if one.traits != known.get(one.name):
+                self.amend(one, traits=one.traits)
+        return named
 
-    def amend(self, episode: Episode, note: Note, **changes: Any) -> Note:
-        self.notes[digest(episode.identity)] = (note := note | changes)
-        return note
+    def _new_name(self, episode: Episode) -> str:
+        """It is made of ASCII letters and digits, so it is no path."""
+        words = re.findall("[a-z0-9]+", anyascii(episode.metadata.get("title", "")[:500]).lower())
+        stem = f"{episode.metadata.get('date', 'undated')}-{'-'.join(words)[:NAME_LETTERS]}"
+        return unused_name(stem.rstrip("-"), "", self._taken)
+
+    def note(self, episode: Episode) -> Note:
+        return self.notes.get(episode.name, {})
+
+    def amend(self, episode: Episode, **changes: Any) -> None:
+        self.notes[episode.name] = self.note(episode) | changes
+
+    def links(self, episode: Episode) -> list[Link]:
+        """Its transcripts, but for those that turned out to be prose without times."""
+        untimed = self.note(episode).get("untimed", [])
+        return [link for link in episode.transcripts if digest(link.url + episode.edition) not in untimed]
 
     def fetch_transcript(self, episode: Episode, is_recent: bool) -> bool:
         """Bring the best that can be read up to date. Returns whether a file has changed."""
         failures = []
-        for link in episode.transcripts:
+        for link in self.links(episode):
             try:
                 return self._fetch(episode, link, is_recent)
             except StdqError as error:
-                failures.append(str(error))
-                if self.note(episode).get("transcript", {}).get("link") == digest(link.url):
+                note = self.note(episode)
+                if note.get("transcript", {}).get("link") == digest(link.url):
+                    failures.append(str(error))
                     break  # the one that was kept is better than those that follow
-        raise StdqError(" ".join(failures))
+                if isinstance(error, Untimed) and link.extension in _PROSE:
+                    self.amend(
+                        episode, untimed=[*note.get("untimed", []), digest(link.url + episode.edition)]
+                    )
+                else:
+                    failures.append(str(error))
+        if failures:
+            raise StdqError(" ".join(failures))
+        return False
 
     def _fetch(self, episode: Episode, link: Link, is_recent: bool) -> bool:
-        note = self.note(episode)
-        old = note.get("transcript", {})
+        old = self.note(episode).get("transcript", {})
         is_kept = old.get("link") == digest(link.url) and (self.path / old["file"]).is_file()
         validators = old["validators"] if is_kept else {}
         is_due = validators and (is_recent or time.time() > old["checked"] + RECHECK_SECONDS)
         if is_kept and old["edition"] == episode.edition and not is_due:
             return False
-        target, part = self.path / (note["name"] + link.extension), self.path / (_PART + link.extension)
+        target, part = self.path / (episode.name + link.extension), self.path / (_PART + link.extension)
         with _writing(part) as file:
             fetched = self.fetcher.fetch(link.url, file, TRANSCRIPT, episode.reach, validators)
             new = old | {"edition": episode.edition, "checked": time.time(), "validators": fetched.validators}
@@ -84,17 +114,16 @@ class Folder:
             is_changed = fetched.is_changed and not (is_kept and part.read_bytes() == target.read_bytes())
             if is_changed:
                 new |= {"link": digest(link.url), "file": target.name, "language": link.language}
-                new["encoding"] = _checked(link.url, part, fetched.charset)
+                new["encoding"] = _checked(link, part, fetched.charset)
                 part.replace(target)
-        self.amend(episode, note, transcript=new)
+        self.amend(episode, transcript=new)
         if old and old["file"] != new["file"]:
             (self.path / old["file"]).unlink(missing_ok=True)
         return is_changed
 
     def fetch_audio(self, episode: Episode) -> Path:
-        note = self.note(episode)
         stated = Path(shown(episode.audio)).suffix.lower()
-        target = self.path / (note["name"] + (stated if stated in reading.MEDIA_EXTENSIONS else ".mp3"))
+        target = self.path / (episode.name + (stated if stated in reading.MEDIA_EXTENSIONS else ".mp3"))
         if not target.is_file():
             with _writing(part := self.path / _PART) as file:
                 self.fetcher.fetch(episode.audio, file, AUDIO, episode.reach)
@@ -113,16 +142,21 @@ def read(path: Path, encoding: str | None) -> list[Transcript]:
     return transcripts
 
 
-def _checked(url: str, path: Path, charset: str | None) -> str | None:
+def _checked(link: Link, path: Path, charset: str | None) -> str | None:
     """The encoding with which it can be read. Servers often state a wrong one, so UTF-8 goes first."""
-    failures = []
-    for encoding in dict.fromkeys([None, charset]):
+    for encoding in None, charset, "cp1252" if link.language[:2].lower() in _WESTERN else None:
         try:
-            read(path, encoding)
-            return encoding
-        except StdqError as error:
-            failures.append(str(error).replace(str(path), "").lstrip(": "))
-    raise Unfetched(url, failures[0])
+            read_text(path, encoding)
+            break
+        except StdqError:
+            continue
+    else:
+        raise Unfetched(link.url, "this is not text in UTF-8, nor in an encoding that its server names.")
+    try:
+        read(path, encoding)
+    except StdqError as error:
+        raise Untimed(link.url, str(error).replace(str(path), "").lstrip(": ")) from None
+    return encoding
 
 
 @contextmanager

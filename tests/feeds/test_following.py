@@ -152,6 +152,51 @@ def test_broken_oversized_and_slow_episodes_are_named_and_the_rest_are_done(host
     assert sorted(texts(show).values()) == ["fine", *["mended"] * len(bad)]
 
 
+def test_an_episode_is_known_again_and_never_taken_for_another(host, show, follow):
+    def published(*items):
+        host.files["feed"] = feed(*items)
+        assert follow().failures == []
+        return {row["recording"][11:]: row["title"] for row in show.contents()}
+
+    def without_guid(number):
+        own = item(number, "t.vtt", date="2024-01-09").replace(f"audio/{number}.opus", f"get?id={number}")
+        return own.replace(f"<guid>id-{number}</guid>", "")
+
+    host.files |= {name: vtt("word") for name in ("1.vtt", "2.vtt", "t.vtt")}
+    first, reusing = item(1, "1.vtt"), item(2, "2.vtt").replace("id-2", "id-1")
+    both = {"episode-1": "Episode 1", "episode-2": "Episode 2"}
+    published(first)
+    assert published(reusing) == published(reusing, first) == both
+    assert published(first.replace("id-1", "new").replace("audio/", "moved/")) == both
+    published(without_guid(3), without_guid(4))
+    every = published(*map(without_guid, (5, 4, 3)))
+    assert every == {f"episode-{number}": f"Episode {number}" for number in range(1, 6)}
+
+
+def test_the_latest_of_one_day_goes_by_its_time(host, show, follow):
+    items = (item(hour, "t.vtt", date=f"1 Jan 2024 {hour:02}:00:00 GMT") for hour in (8, 20))
+    host.files |= {"feed": feed(*items), "t.vtt": vtt("word")}
+    follow(latest=1)
+    assert list(texts(show)) == ["Episode 20"]
+
+
+def test_a_feed_that_is_not_quite_xml_loses_only_what_cannot_be_mended(host, show, follow):
+    flaws = "<description>a&nbsp;b\x0b</description><media:x/><y><![CDATA[<!ENTITY ]]></y>", "<p>open"
+    content = feed(*(item(at, "t.vtt", title="TITLE", more=flaw) for at, flaw in enumerate(flaws, 1)))
+    host.files["feed"] = content.replace("TITLE", "Café Q&A <![CDATA[it&#8217;s]]>", 1).encode("latin-1")
+    host.files["t.vtt"] = vtt("déjà vu").encode("latin-1")
+    [failure] = follow().failures
+    assert failure.startswith('"TITLE": ') and texts(show) == {"Café Q&A it’s": "déjà vu"}
+    assert follow().failures == [failure]
+
+
+def test_prose_without_times_counts_as_no_transcript(host, follow):
+    host.files |= {"feed": feed(item(1, "1.txt")), "1.txt": "Welcome to the show. It is about boats."}
+    for report in follow(), follow():
+        assert (report.failures, report.without_transcript) == ([], 1)
+    assert host.asked["1.txt"] == 1
+
+
 def test_a_run_that_is_killed_goes_on_and_no_second_one_runs_beside_it(host, show, tmp_path):
     reached = Event()
     host.files |= {f"{number}.vtt": vtt(f"word{number}") for number in range(1, 6)}

@@ -16,6 +16,7 @@ from stdq.system.markup import Element, parse_xml, root_name
 ADDRESSES = "url", "audio", "image"  # among an episode's keys
 _CODE = re.compile(r"<(script|style)\b[^<>]*>[^<]*</\1>", re.IGNORECASE)
 _INLINE_TAG = re.compile(r"</?(?:a|b|code|em|i|span|strong|u)\b[^<>]*>", re.IGNORECASE)
+_ENTITY = re.compile(r"&#?\w{1,32};")  # which many a title has escaped twice
 _TAG = re.compile(r"</?[a-z][^<>]*>", re.IGNORECASE)
 
 
@@ -43,8 +44,9 @@ def values_of(channel: Element, item: Element) -> dict[str, str]:
     notes = (_plain(one) for tag in ("{*}encoded", "description", "{*}summary") for one in item.iterfind(tag))
     guests = (one.text for one in item.iterfind("{*}person") if one.get("role", "").lower() == "guest")
     images = (one.get("href") for own in (item, channel) for one in own.iterfind("{*}image"))
+    title = text(item.findtext("title")) or text(item.findtext("{*}title"))
     values = {
-        "title": item.findtext("title"),
+        "title": _ENTITY.sub(lambda entity: unescape(entity[0]), title),
         "date": item.findtext("pubDate"),
         "url": text(item.findtext("link")) or enclosures(item)[:1],
         "audio": enclosures(item)[:1],
