@@ -101,6 +101,10 @@ def _explain_errors(app: Flask) -> None:
         app.logger.warning("%s", one_line(str(error)))  # it may name the archive's place
         return jsonify(error="The archive cannot answer that now."), 503
 
+    @app.errorhandler(RecursionError)
+    def too_deep(_: RecursionError) -> tuple[Response, int]:
+        return jsonify(error="The request is nested too deeply."), 400
+
     @app.errorhandler(HTTPException)
     def refuse(error: HTTPException) -> tuple[Response, int, list[tuple[str, str]]]:
         own = [header for header in error.get_headers() if header[0] != "Content-Type"]

@@ -63,7 +63,8 @@ def routes(reader: Reader, site: Site) -> Blueprint:
     def named(hits: Sequence[Hit], name: str) -> Hit:
         """The page knows a hit as RANK@START, so that it is never given another in its place."""
         rank, _, start = name.partition("@")
-        if not (rank.isdecimal() and int(rank) < len(hits) and _start_ms(hits[int(rank)]) == start):
+        is_listed = rank.isdecimal() and len(rank) < 10 and int(rank) < len(hits)
+        if not (is_listed and _start_ms(hits[int(rank)]) == start):
             abort(409, CHANGED)
         return hits[int(rank)]
 

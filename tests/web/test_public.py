@@ -23,6 +23,7 @@ from tests.web.test_routes import app_of
 
 KEY = "a key that nobody guesses"
 HOSTILE = f'"><script>alert(1)</script>{MARKUP}'
+WIDE = "w" * 200  # a name that is on each line of a CTM file
 # Four common words, each near another, make millions of objects.
 HEAVY = "api/search?q=so&q=and&q=then&q=well&near=so&near=and&near=then&near=well&seconds="
 
@@ -36,6 +37,7 @@ def secret_archive(tmp_path_factory):
             transcript(f"a harbour {MARKUP} and Zorblatt, Zorblatt and Zorblat", "fed", metadata=about)
         )
         archive.add(transcript("so and then well " * 60_000, "long"))
+        archive.add(transcript("and so on " * 4000, WIDE))
         archive.mark("Jacquard", heard="Jack", right=False)
         yield archive
 
@@ -99,13 +101,12 @@ def test_a_visitor_sees_no_path_no_option_and_no_unfinished_review(public, route
 def test_an_answer_is_small_says_when_it_is_cut_and_can_be_cached(public):
     status, body, headers = get(f"{public}api/search?q=then&limit=99999")
     answer = json.loads(body)
-    assert (status, len(answer["hits"]), answer["truncated"]) == (200, 500, True) and answer[
-        "total"
-    ] >= 60_000
+    assert (status, len(answer["hits"]), answer["truncated"]) == (200, 500, True)
+    assert answer["total"] >= 60_000
     assert "description" not in json.loads(get(f"{public}api/search?q=harbour")[1])["hits"][0]["metadata"]
     assert headers["Cache-Control"] == "public, max-age=60"
     assert get(f"{public}api/search?q=then&limit=99999", If_None_Match=headers["ETag"])[0] == 304
-    status, body, _ = get(f"{public}api/show?recording=long&format=ctm")
+    status, body, _ = get(f"{public}api/show?recording={WIDE}&format=ctm")
     assert status == 200 and len(body) <= 2_000_000 and json.loads(body)["truncated"]
     _, body, headers = get(f"{public}page/download?q=then")
     assert body.count("\n") - 1 == int(headers["Stdq-Truncated"]) <= 2000
@@ -118,6 +119,15 @@ def test_a_cached_answer_gives_way_when_the_archive_changes(public, secret_archi
     assert count() == 0
     secret_archive.add(transcript("an icebreaker", "later"))
     assert count() == 1
+
+
+def test_an_odd_request_is_refused_and_spoils_no_answer(public):
+    urlopen(Request(f"{public}api/search?q=ship", method="OPTIONS"))
+    assert json.loads(get(f"{public}api/search?q=ship")[1])["hits"]
+    assert get(public, Host="xn--a")[0] == 400
+    assert get(f"{public}page/download?q=ship&hit={'9' * 5000}@1")[0] == 409
+    with pytest.raises(HTTPError, match="400"):
+        urlopen(Request(f"{public}page/sign-in", b"[" * 5000, {"Content-Type": "application/json"}))
 
 
 def test_a_request_that_takes_too_much_is_cut_short_and_the_server_goes_on(public):

@@ -21,6 +21,7 @@ from stdq.web.site import TOKEN_HEADER, Site
 
 AT_ONCE = "/static/", "/page/media", "/page/sign-in", "/page/link", "/robots.txt"  # these need no worker
 OF_NAMES = "/page/names", "/page/review", "/api/names"
+READS = "GET", "HEAD"
 CACHE_BYTES, FRESH_SECONDS = 32 << 20, 60
 RETRY_SECONDS = 5
 
@@ -39,6 +40,8 @@ class Front:
             return self._app(environ, start_response)
         try:
             response = self._response(request, client)
+        except UnicodeError:
+            response = self._refusal(400, "That is no host name.")
         except TooMany:
             response = self._refusal(429, "You have asked for a lot. Wait a moment.")
         except Busy:
@@ -53,7 +56,7 @@ class Front:
         if self._names and request.path in OF_NAMES:
             self._names.keep_up(revision)
             revision = None
-        name = (revision, request.url) if is_visitor and revision and request.method != "POST" else None
+        name = (revision, request.url) if is_visitor and revision and request.method in READS else None
         if not (answer := self._cache.get(name)):
             with self._shares.taken(client if is_visitor else "") as charge:
                 has_gone = request.environ["waitress.client_disconnected"]

@@ -23,7 +23,7 @@ export async function showReview() {
 
 async function turnTo(number) {
   [at, chosen] = [number, new Map()];
-  byId("undo").hidden = !saved;
+  byId("undo").hidden = !saved || at < names.length; // until the next name is there
   byId("review-done").hidden = at < names.length;
   if (at >= names.length) return (form.hidden = true);
   box.value = names[at][0];
@@ -31,6 +31,7 @@ async function turnTo(number) {
   if (at !== number) return;
   if (!shown.ways.length) return turnTo(at + 1); // earlier answers have settled all its spellings
   form.hidden = false;
+  byId("undo").hidden = !saved;
   box.focus();
   box.select();
 }
