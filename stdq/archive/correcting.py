@@ -122,9 +122,12 @@ def _there(context: SearchContext, known: Mapping[str, Place | None], heard: str
 def _renaming(context: SearchContext, asked: Renaming, forget: bool) -> Edits:
     if not (asked.speaker and asked.label):
         raise UsageError("Give the speaker's name, and with --speaker the label that the transcript has.")
+    renamings = context.overlay.renamings
     if forget:
-        if context.overlay.renamings.get(asked.name) != asked:
-            raise StdqError(f'There is no such renaming of "{asked.label}" to "{asked.speaker}". {LISTING}')
+        if renamings.get(asked.name) != asked:
+            globs = [one.recording for one in renamings.values() if one[:2] == asked[:2]]
+            way_out = f'It was made with --recording "{globs[0]}".' if globs else LISTING
+            raise StdqError(f'There is no such renaming of "{asked.label}" to "{asked.speaker}". {way_out}')
         return {asked.name: None}
     entries = [entry for key, entry in context.store.entries().items() if holds_in(asked, key.recording)]
     if not entries:
@@ -133,4 +136,8 @@ def _renaming(context: SearchContext, asked: Renaming, forget: bool) -> Edits:
     names = {context.overlay.speakers.name(*pair) for pair in labels}
     if asked.label not in names | {label for _, label in labels}:
         raise StdqError(f'No speaker there is called "{asked.label}". {among("speakers", names)}')
+    # Two labels in one recording are two people, who are swapped. Otherwise they were merged, and stay so.
+    back = Renaming(asked.label, asked.speaker, asked.recording)
+    if renamings.get(back.name) == back and not any({*asked[:2]} <= {*entry.speakers} for entry in entries):
+        return {back.name: None, asked.name: asked}
     return {asked.name: asked}

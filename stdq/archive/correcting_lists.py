@@ -13,7 +13,7 @@ from stdq.corrections import best_path, places, records
 from stdq.corrections.best_path import BestPath
 from stdq.corrections.overlay import Change
 from stdq.corrections.records import Correction
-from stdq.corrections.rewriting import ENDINGS, bare, edges, is_something_else, without_clitics
+from stdq.corrections.rewriting import ENDINGS, bare, edges, is_handle, is_something_else, without_clitics
 from stdq.errors import StdqError, UsageError
 from stdq.language.capitals import MAX_INITIALS, has_inner_capital
 from stdq.language.language import Language
@@ -60,7 +60,7 @@ def edits(
                 run.key: run for run in reversed([match, *match.others])
             }.values():  # each source's best
                 claims[run.key].append(Claim(match.score, term.text, run.first_slot, run.last_slot))
-    everywhere += (checked(term, heard) for heard, term in spellings.items())
+    everywhere += (checked(term, heard) for heard, term in spellings.items() if words(heard))
 
     by_hand = {name for name, one in context.overlay.corrections.items() if one.score is None}
     new = (one._replace(score=1.0) for one in everywhere if one.name not in by_hand)
@@ -140,7 +140,7 @@ def _misheard(
 ) -> str:
     """What the term replaces there. It is "" if the words should stay as they are."""
     written = path.written[first:stop]
-    if not 0 < len(written) <= records.MOST_WORDS or not path.is_phrase(first, stop):
+    if not 0 < len(written) <= records.MOST_WORDS or not path.is_phrase(first, stop) or is_handle(written[0]):
         return ""
     if any(len(word) > 2 and set(tail) & set(".?!") for _, word, tail in map(edges, written[:-1])):
         return ""

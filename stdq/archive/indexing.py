@@ -11,6 +11,7 @@ from itertools import groupby
 from pathlib import Path
 
 from stdq.archive import corrections
+from stdq.archive.settings import Settings
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.errors import StdqError, UsageError
@@ -20,7 +21,7 @@ from stdq.ingest.metadata import info, matching, table
 from stdq.ingest.metadata.values import Row
 from stdq.ingest.naming import Names
 from stdq.ingest.origin import Origin, stamp
-from stdq.ingest.reading import CUE_FORMATS, ReadOptions, check_format, recording_name
+from stdq.ingest.reading import CUE_FORMATS, ReadOptions, check_format, copied_settings, recording_name
 from stdq.model import VERSION, IndexReport, Progress, tracked
 from stdq.passages.encoding import Entry
 from stdq.system.files import FilePath
@@ -177,6 +178,11 @@ class _Run:
         elif result.format is None:
             self._report.passed_over.append(file)
             self._report.unknown += [file] if result.is_unknown else []
+        elif result.format == "jsonl" and _was_taught(file):
+            hint = "`stdq copy` brings those along"
+            warnings.warn(
+                f"{file} has marks, corrections or weights, which are left out: {hint}.", stacklevel=1
+            )
         self.has_transcripts |= result.format is not None
         for packed in result.transcripts():
             asked = packed.entry.key
@@ -243,3 +249,10 @@ class _Run:
 def _video(job: batch.Job) -> tuple[Path, str]:
     """The same for all tracks and formats of one video."""
     return job.file.parent, recording_name(job.file)
+
+
+def _was_taught(copy: Path) -> bool:
+    try:
+        return copy.is_file() and bool(Settings(copied_settings(copy)).learnt())
+    except StdqError:
+        return False

@@ -50,11 +50,11 @@ def correct(
     how = {"forget": forget, "dry_run": dry_run}
     with stdq.open(location) as archive, bar("Searching", bool(terms)) as progress:
         if terms:
-            from stdq.evaluation.terms import read_terms
+            from stdq.evaluation.terms import read_terms, spellings_of
 
             listed = read_terms(terms, encoding)
             names = [name for one in listed for name in (one.text, *one.aliases)]
-            spellings = {spelling: one.text for one in listed for spelling in one.spellings}
+            spellings = spellings_of(listed)
             changes = archive.correct_all(
                 names, spellings=spellings, threshold=threshold, progress=progress, **how
             )
@@ -64,7 +64,7 @@ def correct(
             )
     for line in _lines(changes) if dry_run else ():
         print(one_line(line))
-    warn(_summary(changes, dry_run, is_for_later=bool(heard) and not (at or forget)))
+    warn(_summary(changes, dry_run, is_spelling=bool(heard) and not (at or forget)))
 
 
 def _lines(changes: Sequence[dict[str, Any]]) -> Iterator[str]:
@@ -76,10 +76,11 @@ def _lines(changes: Sequence[dict[str, Any]]) -> Iterator[str]:
             yield f"  {when}  " + f"{one['before']} [{one['old']} → {one['new']}] {one['after']}".strip()
 
 
-def _summary(changes: Sequence[dict[str, Any]], dry_run: bool, is_for_later: bool) -> str:
+def _summary(changes: Sequence[dict[str, Any]], dry_run: bool, is_spelling: bool) -> str:
     if not changes:
-        later = " The correction holds for recordings that come later." * (is_for_later and not dry_run)
-        return f"No transcript reads differently.{later}"
+        hint = " --heard takes the recogniser's words, as `stdq show --as-heard` has them." * is_spelling
+        later = " The correction holds for recordings that come later." * (is_spelling and not dry_run)
+        return f"No transcript reads differently.{later}{hint}"
     recordings = counted(len({one["recording"] for one in changes}), "recording")
     what = "the speaker's name" if changes[0]["start"] is None else counted(len(changes), "place")
     return f"This would change {what} in {recordings}." if dry_run else f"Changed {what} in {recordings}."

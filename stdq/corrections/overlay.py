@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from stdq.corrections import best_path, places, records
 from stdq.corrections.best_path import BestPath
 from stdq.corrections.records import Correction
-from stdq.corrections.rewriting import edges, hosts, rewritten
+from stdq.corrections.rewriting import edges, hosts, is_handle, rewritten
 from stdq.corrections.speakers import Speakers
 from stdq.language.language import Language
 from stdq.language.normalise import words
@@ -155,6 +155,8 @@ class Overlay:
 
 def _is_whole(path: BestPath, first: int, stop: int, correction: Correction) -> bool:
     """`fast API` is not in `it is fast. API keys`. But `Dr. Becker` has its own full stop."""
+    if is_handle(path.written[first]) != is_handle(correction.heard):
+        return False
     if stop - first == 1:
         return True
     typed = {mark for word in correction.heard.split()[:-1] for mark in edges(word)[2]}

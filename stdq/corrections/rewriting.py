@@ -12,6 +12,7 @@ from stdq.passages.encoding import GLUE, display
 ENDINGS = "'s", "'ll", "'d", "'re", "'ve"
 LONGER = 2  # letters. What holds a term and so many more is another name.
 _MARKS = "\"'‘’‚“”„«»‹›()\\[\\]{}<>.,;:!?¿¡…*_/\\-‐‑–—。、，！？：；「」『』（）،؛؟।"
+_MARKS += "`|©®•†‡\u2190-\u27bf\ufe0f\U0001f300-\U0001faff"  # signs such as ♪, and emoji
 _EDGES = re.compile(f"([{_MARKS}]*)(.*?)([{_MARKS}]*)", re.DOTALL)
 
 
@@ -26,6 +27,11 @@ def bare(text: str) -> str:
     return edges(text)[1]
 
 
+def is_handle(text: str) -> bool:
+    """`@adalovelace` and `#lovelace` are spelt right as they are."""
+    return bare(text).startswith(("@", "#"))
+
+
 def hosts(language: Language, word: str) -> tuple[str, ...]:
     """The word, and what is left of it without a possessive or a clitic."""
     found = [word[: -len(ending)] for ending in ENDINGS if word.endswith(ending)] if "'" in word else []
@@ -37,6 +43,8 @@ def rewritten(term: str, written: Sequence[str], heard: Sequence[str], code: str
     """`heard` are the normalised words that the term replaces. What else is written with them stays."""
     opening, closing = _around(written[0], heard[0], code)[0], _around(written[-1], heard[-1], code)[1]
     lead, _, tail = edges(term)  # as in `.NET` and `Yahoo!`
+    if term.endswith(("'s", "’s")):
+        closing = re.sub("^['’]s", "", closing)
     return opening.removesuffix(lead) + term + closing.removeprefix(tail) + GLUE * written[-1].endswith(GLUE)
 
 

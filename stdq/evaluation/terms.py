@@ -6,6 +6,8 @@ The sheet of `stdq names` has `name` for `term`, and how it was misspelt in `spe
 """
 
 import re
+import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -57,6 +59,21 @@ def term_id(number: int) -> str:
 
 def read_terms(path: FilePath, encoding: str | None = None) -> list[Term]:
     return read_term_list(path, encoding).terms
+
+
+def spellings_of(terms: list[Term]) -> dict[str, str]:
+    """Each wrong spelling with its term. One that several terms claim is left to their hits' scores."""
+    claims = defaultdict[str, set[str]](set)
+    for term in terms:
+        for spelling in term.spellings:
+            claims[spelling.casefold()].add(term.text)
+    for spelling, own in claims.items():
+        if len(own) > 1:
+            claimants = " and ".join(f'"{text}"' for text in sorted(own))
+            warnings.warn(
+                f'{claimants} each list "{spelling}", so only their sure hits change.', stacklevel=1
+            )
+    return {one: term.text for term in terms for one in term.spellings if len(claims[one.casefold()]) == 1}
 
 
 def read_term_list(path: FilePath, encoding: str | None = None) -> TermList:

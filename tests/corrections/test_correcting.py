@@ -42,6 +42,32 @@ def test_a_spelling_is_corrected_everywhere_with_its_possessive_and_its_punctuat
     assert reads(talks, "three") == "a later Quart"
 
 
+def test_signs_round_a_word_stay_and_so_do_handles(talks):
+    talks.add(transcript("♪Jango♪ and Jango® at @Jango or #jango, with Jon's help", "signs"))
+    talks.correct("Django", heard="Jango")
+    talks.correct("John's", heard="Jon")
+    assert reads(talks, "signs") == "♪Django♪ and Django® at @Jango or #jango, with John's help"
+
+
+def test_the_other_terms_of_a_search_go_by_the_corrections(talks):
+    talks.correct("Zbigniew Herbert", heard="Lucas Lenga")
+    assert len(sure(talks, "tree", near=["Zbigniew Herbert"])) == 1
+    assert not sure(talks, "tree", without=["Zbigniew Herbert"])
+
+
+def test_indexing_a_copy_says_that_it_leaves_the_corrections_out(talks, tmp_path):
+    talks.correct("Quart", heard="Cort")
+    stdq.copy(talks.name, copy := tmp_path / "copy.jsonl")
+    assert "`stdq copy` brings those along" in run("index", tmp_path / "new.stdq", copy).stderr
+
+
+def test_speakers_that_were_merged_stay_so_under_either_label(talks):
+    talks.add([transcript("hello", label, speaker=label) for label in ("Ada", "Ada King")])
+    talks.correct("Ada King", speaker="Ada")
+    talks.correct("Ada", speaker="Ada King")
+    assert [hit.speaker for hit in sure(talks, "hello")] == ["Ada", "Ada"]
+
+
 def test_a_spelling_of_several_words_does_not_run_over_a_sentences_end(talks):
     talks.correct("Łukasz Langa", heard="Lucas Lenga")
     assert reads(talks, "two") == "Thanks to Łukasz Langa, who met Lucas. Lenga is a tree."

@@ -92,3 +92,12 @@ def test_the_sheet_of_names_can_be_edited_and_given_back(talks, location, tmp_pa
     run("correct", location, "--terms", sheet)
     assert reads(talks, "guest") == "We met Xavier Blatt. Ask Xavier Blatt, or ask Xavier Blatt's team."
     assert reads(talks, "talk") == HEARD
+
+
+def test_a_spelling_that_two_rows_claim_goes_to_the_likelier(talks, location, tmp_path):
+    talks.add(transcript("We run Kubernetis here.", "guest"))
+    (sheet := tmp_path / "names.csv").write_text(
+        "name,spellings\nKubernetes,Kubernetis\nZzz,kubernetis; ...\n"
+    )
+    assert 'each list "kubernetis"' in run("correct", location, "--terms", sheet).stderr
+    assert reads(talks, "guest") == "We run Kubernetes here."
