@@ -60,6 +60,17 @@ def test_a_name_that_the_archive_knows_well_is_no_mishearing_but_a_rare_spelling
     assert "lowered by being a word of its own in this archive" in others[0].explanation
 
 
+def test_an_everyday_word_is_no_mishearing_even_where_the_title_names_the_term(english, monkeypatch):
+    def sure():
+        return {hit.heard for hit in english.search("ZorPy") if hit.verdict == "YES"}
+
+    english.add(talk(f"{at} own", *["with ZorPy"] * 4) for at in range(10))
+    english.add(talk(f"{at} other", *["with ZorPie"] * 5, metadata={"title": "ZorPy"}) for at in range(60))
+    assert sure() == {"ZorPy", "ZorPie"}
+    monkeypatch.setattr("stdq.query.auto.own_words.EVERYDAY", 50)
+    assert sure() == {"ZorPy"}
+
+
 def test_in_a_real_archive_a_word_that_it_knows_well_is_no_mishearing(english, tmp_path):
     with tarfile.open(shared("corpora/archives/pythonbytes.tar.xz")) as packed:
         packed.extractall(tmp_path, filter="data")

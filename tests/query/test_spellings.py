@@ -34,6 +34,14 @@ def speech(rng, times, recordings=5):
         yield transcript(" ".join(parts) or "nothing", f"talk {at}", language="en")
 
 
+def test_a_reading_in_everyday_words_is_found_everywhere(location, monkeypatch):
+    monkeypatch.setattr("stdq.query.auto.candidates.EVERYDAY", 100)
+    with stdq.open(location, language="en") as archive:
+        archive.add(speech(random.Random(0), {"x and then q": 300, "x q": 150}))
+        heard = Counter(hit.heard for hit in archive.search("XQ", all=True))
+    assert heard["x q"] == 150
+
+
 @settings(max_examples=20, deadline=None)
 @given(st.sampled_from(list(HEARD)), st.data(), st.sampled_from([None, 0.02]))
 def test_a_spelling_with_one_yes_has_all_its_places_judged(tmp_path_factory, term, data, threshold):

@@ -150,6 +150,7 @@ class Asking:
         whole: The spellings of which it asks for every passage.
         ranked: How many further passages it asks for.
         is_everyday: Whether the term is written so often that its long shots are not worth looking for.
+        scattered: Its readings in everyday words, such as `a i`. Most passages with those have them apart.
         has_number: Whether it has a date, a time or a number.
         is_notation: Whether that is a date, a time or a string of digits.
     """
@@ -179,6 +180,12 @@ class Asking:
 
         contents, written = context.contents, min(counts[WORD + word] for word in term.words)
         self.is_everyday = len(term.words) == 1 and written > EVERYDAY * contents.breadth
+        self.scattered = [
+            words
+            for words in self._asked
+            if words not in self.own and 1 < len(words) <= SPAN
+            if min(counts[WORD + word] for word in words) > EVERYDAY * contents.breadth
+        ]
         growth = 1 if self.is_everyday else contents.growth
         ranked = min(max(RANKED_PHONES // max(1, len(pronunciations[0])), FEWEST_RANKED), MOST_RANKED)
         self.ranked = round(ranked * contents.breadth * growth**0.5)
@@ -198,18 +205,15 @@ class Asking:
         self._weights = self._weighed(trigrams, of_words)
 
     def query(self, share: float = 1.0) -> Query:
-        """For all but the term's `own` spellings. `share` is that of the archive which a filter leaves."""
+        """Without `own` and `scattered`. `share` is that of the archive which a filter leaves."""
         if self._context.contents.passages <= self.ranked:  # so few need no choosing
             return Query([[language_token(self._context.language.code)]])
         by_lot = defaultdict(list)
         for word in self.near:
             by_lot[halvings(round(share * self.sampled.get(word, 0)), SAMPLE)].append(WORD + word)
         samples: list[Group] = [(tuple(words), *lot_token(lot)) for lot, words in by_lot.items()]
-        return Query(
-            groups=[*self.groups(words for words in self._asked if words not in self.own), *samples],
-            weights=self._weights,
-            best=self.ranked,
-        )
+        spelt = (words for words in self._asked if words not in (*self.own, *self.scattered))
+        return Query([*self.groups(spelt), *samples], self._weights, self.ranked)
 
     def query_within(self, keys: Collection[Key]) -> Query:
         """For a few transcripts, as if they were a small archive."""

@@ -6,18 +6,20 @@ fetched, and all the term's places are judged again.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, pairwise
+from itertools import chain, compress, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
+from stdq.passages.tokens import WORD
 from stdq.query.auto import own_words, typed
 from stdq.query.auto.candidates import Asking
 from stdq.query.auto.explain import explanation
 from stdq.query.auto.finding import Finder, Found
 from stdq.query.auto.model import Model, shipped
-from stdq.query.auto.sampling import LEAST_PROBABILITY, Case
+from stdq.query.auto.sampling import LEAST_PROBABILITY, LIKELY, Case
 from stdq.query.auto.weighing import Weighed, weigh
+from stdq.query.choosing import yes_score
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
 from stdq.query.plan import NO_LITERAL, Literal, Plan, fetched, gather
@@ -62,6 +64,7 @@ class Judged(NamedTuple):
     weighed: Weighed
     model: Model
     probabilities: np.ndarray  # from here on, a value or a row for each place
+    scores: np.ndarray  # after the rule for words of their own
     best: np.ndarray  # its best candidate
     evidence: np.ndarray
 
@@ -69,17 +72,41 @@ class Judged(NamedTuple):
 def _rounds(context: SearchContext, cases: Sequence[Case]) -> Iterator[tuple[Judged, dict[Case, range]]]:
     """Each round's result, and the terms for which it is the last, with their places in it."""
     model = context.memo(Model.load, context.model) if context.model else shipped()
+    yes = yes_score(context.options)
     while shortlists := {case: own for case in cases if (own := case.shortlist())}:
         every = weigh(context, list(shortlists.values()))
-        judged = Judged(every, model, *model.judge(every.candidates))
+        chances, best, evidence = model.judge(every.candidates)
         edges = every.candidates.term.searchsorted(np.arange(len(shortlists) + 1)).tolist()
         places = {case: range(*pair) for case, pair in zip(shortlists, pairwise(edges))}
-        probabilities = judged.probabilities.tolist()
+        judged = Judged(
+            every, model, chances, _scores(context, every, chances, evidence, places), best, evidence
+        )
+        probabilities, scores = chances.tolist(), judged.scores.tolist()
         for case, its in places.items():
             runs = ((row, at) for at in its for row in _telling(every, at, case.term))
             case.note((every.words[row], probabilities[at], every.keys[at]) for row, at in runs)
+            case.sure = {every.words[every.places[at][0]] for at in its if scores[at] >= yes}
         cases = _with_more(context, list(places))
         yield judged, {case: its for case, its in places.items() if case not in cases}
+
+
+def _scores(
+    context: SearchContext,
+    every: Weighed,
+    chances: np.ndarray,
+    evidence: np.ndarray,
+    places: dict[Case, range],
+) -> np.ndarray:
+    """The model's probabilities, lowered where a spelling is a word of its own."""
+    heard = [() if any(every.literal[row] for row in rows) else every.words[rows[0]] for rows in every.places]
+    likely = {own for own in compress(heard, (chances >= LIKELY).tolist()) if len(own) == 1}
+    context.counts([WORD + word for (word,) in likely])  # in one question
+    counts = np.array([context.count(own[0]) if own in likely else 0 for own in heard])
+    scores = chances.copy()
+    for case, its in places.items():
+        rows, written = slice(its.start, its.stop), min(map(context.count, case.term.words))
+        scores[rows] *= own_words.share_kept(evidence[rows], counts[rows], written)
+    return scores
 
 
 def _telling(every: Weighed, place: int, term: QueryTerm) -> list[int]:
@@ -103,11 +130,7 @@ def _with_more(context: SearchContext, cases: Sequence[Case]) -> list[Case]:
 
 
 def _shown(context: SearchContext, judged: Judged, settled: dict[Case, range]) -> dict[Case, list[Match]]:
-    every, kept = judged.weighed, np.ones(len(judged.probabilities))
-    for case, places in settled.items():
-        rows = slice(places.start, places.stop)
-        kept[rows] = own_words.share_kept(judged.evidence[rows], min(map(context.count, case.term.words)))
-    probabilities = (judged.probabilities * kept).tolist()
+    every, probabilities = judged.weighed, judged.scores.tolist()
     chosen = [
         (case, at)
         for case, places in settled.items()

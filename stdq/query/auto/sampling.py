@@ -18,9 +18,10 @@ from stdq.query.auto.leads import RIVAL_FITS
 from stdq.query.auto.network import network_features
 from stdq.query.auto.weighing import Shortlist
 from stdq.query.choosing import yes_score
+from stdq.query.common import COMMON
 from stdq.query.context import SearchContext
 from stdq.query.match import places
-from stdq.query.plan import batches
+from stdq.query.plan import batches, fetched
 from stdq.query.term import Words
 from stdq.store.base import Query
 
@@ -29,7 +30,7 @@ LIKELY = 0.15  # a spelling with one such place has all its places judged. A YES
 # So has a long shot whose share of the archive's passages is under its probability. Unless it sounds almost
 # like the term, that share must be under this too.
 RARE = 0.001
-COSTLY = 3000  # passages. A word that is in more has them all judged only after a YES.
+COSTLY = 3000  # passages. A spelling whose words are in more has them all judged only after a YES.
 RECURRING = 4  # places of a wording that the ranking gave, from which it may have more
 CROWDING_FIT = 0.72  # a wording that fits less did not bring its passages into the ranking
 # A name comes back where it was said once. So an archive that has grown this much is searched again in the
@@ -45,6 +46,7 @@ class Case:
     ) -> None:
         """`known` is for a filter's own `parts`, whose best wordings are then judged whatever those have."""
         self._context, self._finder, self._asking = context, finder, finder.asking
+        parts = [*parts, *self._scattered([*known, *parts])]
         self.term, self._found = finder.asking.term, Found.joined([*known, *parts]) if parts else None
         self._bars = self._bars_of(Found.joined(parts)) if known and parts else {}
         self._completed: set[Words] = set()  # the spellings whose other places were fetched too
@@ -54,6 +56,7 @@ class Case:
         self._homes: set[Key] = set()  # while they are being searched
         # What the last round gave: each run's wording, and each spelling's best probability
         self._heard, self._probability = list[str](), dict[Words, float]()
+        self.sure = set[Words]()  # the spellings with a YES
         self._places = Counter[Words]()  # of those that recur, and may have more
 
     def shortlist(self) -> Shortlist | None:
@@ -122,6 +125,21 @@ class Case:
         """The passages that were judged, if the spelling may be in others too."""
         return self._found.batch.passages if self._found and not self._is_whole(words) else ()
 
+    def _scattered(self, found: Sequence[Found]) -> list[Found]:
+        """The aligner sees only the passages that have such a reading's words in a row."""
+        context, asking, held = self._context, self._asking, dict[object, Passage]()
+        for words in asking.scattered:
+            for batch in batches(
+                context, len(words), next(fetched(context, [Query(asking.groups([words]))]))
+            ):
+                starts = phrases.runs(batch, asking.phrase(words), lenient=True)[0][:, 0]
+                held |= {
+                    batch.passages[at][:2]: batch.passages[at] for at in batch.passage_of(starts).tolist()
+                }
+        known = [one for part in found for one in part.batch.passages] if held else []
+        new = batches(context, self._finder.span, held.values(), known) if held else ()
+        return [part for batch in new for part in self._finder(batch)]
+
     def _bars_of(self, part: Found) -> dict[str, float]:
         """For the wordings that are the best in a part of the archive."""
         ranked = finding.ranking(part.fits, finding.words_heard(self._asking, part))
@@ -140,7 +158,7 @@ class Case:
         return Found(found.batch, phrases.stacked([found.runs, runs], found.runs.shape[1]), fits)
 
     def _may_be_counted(self, words: Words) -> bool:
-        return words in self._places or (len(words) == 1 and self._probability[words] >= LIKELY)
+        return words in self._places or self._probability[words] >= LIKELY
 
     def _is_whole(self, words: Words) -> bool:
         return words in self._asking.whole or words in self._completed
@@ -149,7 +167,7 @@ class Case:
         probability, yes = self._probability[words], yes_score(self._context.options)
         if probability < min(LIKELY, yes) or words in self._asking.own:
             return False
-        return probability >= yes or len(words) > 1 or self._context.count(words[0]) <= COSTLY
+        return words in self.sure or min(map(self._context.count, words)) <= COSTLY
 
     def _is_worth_fetching(self, words: Words) -> bool:
         asking, probability, wording = self._asking, self._probability[words], " ".join(words)
@@ -160,4 +178,7 @@ class Case:
         if asking.is_everyday or not (wording in asking.near or words in self._places):
             return False
         share = probability if wording in asking.soundalikes else min(RARE, probability)
-        return min(map(self._context.count, words)) <= share * self._context.contents.passages
+        most = share * self._context.contents.passages
+        if min(map(self._context.count, self.term.words)) > COMMON:
+            most = min(most, COSTLY)
+        return min(map(self._context.count, words)) <= most
