@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 from stdq.corrections.overlay import Overlay
@@ -16,6 +15,7 @@ from stdq.passages.vocabulary import Vocabulary
 from stdq.query.options import Options
 from stdq.store.base import Changed, Store
 from stdq.store.catalogue import Selection, Totals
+from stdq.system.caching import read_once
 
 T = TypeVar("T")
 
@@ -55,20 +55,20 @@ class SearchContext:
     _counts: dict[str, int] = field(default_factory=dict)
     _entries: dict[str, list[Entry]] = field(default_factory=dict)
 
-    @cached_property
+    @read_once
     def contents(self) -> Totals:
         """Of the whole archive, so that no score depends on a filter."""
         return self.store.totals()
 
-    @cached_property
+    @read_once
     def vocabulary(self) -> Vocabulary:
         return self.store.vocabulary()
 
-    @cached_property
+    @read_once
     def settings(self) -> Mapping[str, Any]:
         return self.read_settings()
 
-    @cached_property
+    @read_once
     def overlay(self) -> Overlay:
         """The archive's corrections."""
         return self.memo(Overlay, self.settings, self.store, self.languages)

@@ -29,7 +29,7 @@ def test_a_hit_has_the_fields_of_the_contract(talks):
         },
         **{"decision": True, "heard": "Straße", "method": "exact", "before": "die", "after": "hier"},
         **{"source": "default", "speaker": "", "verdict": "YES"},
-        **{"title": "", "date": "", "url": "", "metadata": {}, "link": ""},
+        **{"title": "", "date": "", "url": "", "metadata": {}, "link": "", "corrected": ""},
     }
 
 

@@ -90,9 +90,9 @@ def test_a_time_never_shows_sixty_seconds():
 
 
 def test_jsonl_has_the_promised_fields_in_order():
-    assert list(json.loads(written("jsonl")).items()) == list(FIELDS.items())
+    assert list(json.loads(written("jsonl")).items()) == [*FIELDS.items(), ("corrected", "")]
     explained = json.loads(written("jsonl", explain=True))
-    assert explained == FIELDS | {"threshold": 0.1, "explanation": HIT.explanation}
+    assert explained == FIELDS | {"corrected": "", "threshold": 0.1, "explanation": HIT.explanation}
 
 
 def test_csv_has_the_same_fields():
