@@ -115,8 +115,8 @@ def speed_table() -> None:
     questions = [
         words[:3] for title in titles("wan").values() if len(words := re.findall(r"\w{4,}", title)) > 2
     ]
-    questions = list(dict.fromkeys(map(tuple, questions)))[::4]
-    names = [term.text for term in PODCASTS.terms[::4]]
+    questions = list(dict.fromkeys(map(tuple, questions)))[::10]
+    names = [term.text for term in PODCASTS.terms[::16]]
     with stdq.open(large_archive("wan")) as archive:
         archive.about("warm up"), archive.complete("warm")
         times = [
