@@ -15,7 +15,6 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from math import ceil
 from pathlib import Path
 from statistics import fmean, median
 
@@ -26,19 +25,12 @@ from benchmarks.tasks import CORPORA, PODCASTS, large, large_archive, made
 from stdq.system.parallel import mapped
 
 ARCHIVES = "podcasts", "pythonbytes", "wan"
-MOST_TITLES = 140
 TOKENIZERS = "unicode61", "porter"
 
 
 def titles(name: str) -> dict[str, str]:
     """By the recording's number, since its name may hold the title."""
     return {str(at): line["title"] for at, line in enumerate(_sheet(name)) if re.search(r"\w", line["title"])}
-
-
-def asked(name: str) -> list[tuple[str, str]]:
-    """Evenly spread, since a long title takes seconds in a large archive."""
-    every = list(titles(name).items())
-    return every[:: ceil(len(every) / MOST_TITLES)]
 
 
 def _sheet(name: str) -> list[dict[str, str]]:
@@ -77,7 +69,7 @@ def _own_ranks(name: str, questions: Sequence[tuple[str, str]]) -> list[float]:
 
 def own_ranks(name: str) -> list[float]:
     bare_archive(name)
-    questions = asked(name)
+    questions = list(titles(name).items())
     return list(chain.from_iterable(mapped(partial(_own_ranks, name), [questions[::2], questions[1::2]])))
 
 
@@ -95,7 +87,7 @@ def fts5_ranks(name: str, tokenizer: str) -> list[float]:
                 for (own,) in db.execute("SELECT recording FROM talks(?) ORDER BY rank LIMIT 100", [words])
             ]
 
-        return [rank(own, listed(title)) for own, title in asked(name)]
+        return [rank(own, listed(title)) for own, title in titles(name).items()]
 
 
 def ranks_table() -> None:
@@ -104,7 +96,7 @@ def ranks_table() -> None:
         *(partial(fts5_ranks, tokenizer=t) for t in TOKENIZERS),
     ]
     rows = {
-        f"`{name}`": [str(len(asked(name))), *figures(*(fmean(1 / at for at in way(name)) for way in ways))]
+        f"`{name}`": [str(len(titles(name))), *figures(*(fmean(1 / at for at in way(name)) for way in ways))]
         for name in ARCHIVES
     }
     table(["Archive", "Titles", "`about`", "FTS5", "FTS5 with stems"], rows)

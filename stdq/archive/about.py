@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from stdq.archive.searching import Search, patiently
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
-from stdq.query import search
 from stdq.query.about import finding, question, recordings
 from stdq.query.about.finding import Found
 from stdq.query.choosing import Chosen, choose
@@ -31,14 +31,14 @@ class About(Search):
         return patiently(lambda: self._rows(terms))
 
     def _rows(self, terms: Sequence[QueryTerm]) -> list[dict[str, Any]]:
-        context = self._state.context(self._options)
+        context = replace(self._state.context(self._options), skims=self._is_loose)
         with context.store.reading():
             return recordings.ranked(context, self._found_or_apart(context, terms))
 
     def _found_or_apart(self, context: SearchContext, terms: Sequence[QueryTerm]) -> list[Found]:
         """A phrase that was never said gives way to its words."""
         found = self._found(context, terms)
-        unsaid = [own for own in found if len(own.term.parts) > 1 and not own.has_yes(context)]
+        unsaid = [own for own in found if len(own.term.parts) > 1 and not own.whole.rows["is_yes"].any()]
         if not (unsaid and self._is_loose):
             return found
         for own in unsaid:
@@ -58,7 +58,7 @@ class About(Search):
                 return choose(context, scored, self._filter, None, combination)
             return choose(context, scored._replace(matches=[one for one in scored.matches if not one.deeper]))
 
-        every = search.scored(context, terms, None if self._listens else self._filter)
+        every = finding.scored(context, terms, None if self._listens else self._filter)
         return [
             finding.found(context, term, self._scored(context, [term], [own]), self._is_loose, chosen)
             for term, own in zip(terms, every)

@@ -247,7 +247,7 @@ class Archive:
         Returns:
             For each, the best first: its `recording`, `title`, `date`, `score` and `seconds`; its best few
             `hits`; and its `mentions`, which has for each `term` the number of YES `hits` and of `maybe`, and
-            their `starts` (of a common term, only some).
+            their `starts`.
 
         Raises:
             StdqError: As for `search`.

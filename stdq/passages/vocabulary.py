@@ -13,11 +13,13 @@ from functools import cached_property
 from itertools import filterfalse
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from stdq.errors import StdqError
 
 EMPTY = "  "  # the empty word, which is always form 0
 PAGE_FORMS = 2000
+HEAD = 8  # bytes
 WORD, SOUNDS, SPELLING = range(3)
 _FORM = re.compile(" ".join(["[^\0- ]*"] * 3))
 
@@ -44,7 +46,7 @@ class Vocabulary:
 
     def add(self, page: bytes) -> None:
         self.pages.append(page)
-        for derived in "text", "gaps", "bare_forms", "words", "_columns":
+        for derived in "text", "gaps", "bare_forms", "words", "heads", "_columns":
             vars(self).pop(derived, None)
 
     def new_pages(self, forms: Iterable[str]) -> Iterator[bytes]:
@@ -79,6 +81,13 @@ class Vocabulary:
     @cached_property
     def words(self) -> list[str]:
         return self.texts(WORD, self.bare_forms)
+
+    @cached_property
+    def heads(self) -> np.ndarray:
+        """For each form, the first bytes of its word as a number. It is the same in any archive."""
+        starts, ends = self.gaps[:-1:3] + 1, self.gaps[1::3]
+        heads = sliding_window_view(np.frombuffer(self.text + bytes(HEAD), np.uint8), HEAD)[starts]
+        return (heads * (np.arange(HEAD) < (ends - starts)[:, None])).view(np.uint64).ravel()
 
     def words_beyond_ascii(self) -> list[str]:
         """Where they are few, this is far quicker than `words`."""

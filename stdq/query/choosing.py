@@ -72,5 +72,10 @@ def match_verdict(options: Options, match: Match) -> str:
     return decide.verdict(match_score(options, match), match.literal and match.on_path, yes_score(options))
 
 
+def crowd_verdicts(options: Options, crowd: Crowd) -> np.ndarray:
+    """Whether each row is a YES."""
+    return crowd.rows["is_yes"] | (crowd_scores(options, crowd) >= yes_score(options))
+
+
 def yes_score(options: Options) -> float:
     return decide.YES_SCORE if options.threshold is None else options.threshold

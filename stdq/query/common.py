@@ -31,7 +31,7 @@ class Scored(NamedTuple):
 
 def crowds(context: SearchContext, plans: Sequence[Plan]) -> list[Crowd | None]:
     """For each plan of a common term."""
-    most = COMMON * context.contents.breadth
+    most = (min(COMMON, 2 * JUDGED) if context.skims else COMMON) * context.contents.breadth
     asked = [Query(plan.literal.groups if plan.span <= SPAN else ()) for plan in plans]
     counts = context.counts({token for query in asked for token in query.tokens()})
     doubtful = [

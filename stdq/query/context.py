@@ -52,6 +52,7 @@ class SearchContext:
     memo: Memo
     options: Options
     within: Collection[Key] | None = None  # look only at these transcripts
+    skims: bool = False  # the hits will only be counted, so long shots and each one's own score matter little
     _counts: dict[str, int] = field(default_factory=dict)
     _entries: dict[str, list[Entry]] = field(default_factory=dict)
 

@@ -12,7 +12,7 @@ import numpy as np
 from stdq.model import Key
 from stdq.passages.batch import PassageBatch, ranges
 from stdq.passages.encoding import SPAN, Passage, turn_at
-from stdq.query import fuse, phrases
+from stdq.query import fuse, phrases, shingles
 from stdq.query.context import SearchContext
 from stdq.query.match import Match, Spot, heard, matches, places
 from stdq.query.plan import Literal, batches, fetched
@@ -31,6 +31,7 @@ ROW = np.dtype(
         ("on_path", bool),
         ("is_yes", bool),  # whatever its score
         ("score", float),  # its moment's
+        ("shingles", np.uint32, len(shingles.BEFORE)),
     ]
 )
 
@@ -69,7 +70,7 @@ class Crowd:
                 own[name] = located[name]
             at = located["passage"]
             own["transcript"] = np.array([keys[passage.key] for passage in batch.passages])[at]
-            own["passage"] = batch.numbers[at]
+            own["passage"], own["shingles"] = batch.numbers[at], shingles.of_runs(batch, runs)
             own["heard"] = list(map(texts.__getitem__, heard(batch, runs)))
             own["speaker"] = list(map(speakers.__getitem__, _speakers(batch.passages, located)))
             rows.append(own)
@@ -115,7 +116,7 @@ class Crowd:
     def outlines(self, rows: np.ndarray) -> Iterator[Match]:
         """A match for each row that lacks its words and its context, and so needs no passage."""
         for row in self.rows[rows].tolist():
-            key, _, speaker, text, _, first, last, start, end, posterior, on_path, is_yes, score = row
+            key, _, speaker, text, _, first, last, start, end, posterior, on_path, is_yes, score, _ = row
             heard, who = self.heard[text], self.speakers[speaker]
             match = Match(self.keys[key], first, last, start, end, (), heard, "", "", who, posterior, on_path)
             match.score, match.literal = score, is_yes

@@ -17,7 +17,8 @@ def same_stem(context: SearchContext, word: str) -> list[str]:
     start = word[: max(FEWEST_LETTERS, len(own) - 1)]  # `deploy` has the stem `deploi`
     plain = unlauted(start)
     umlauted = (plain[:at] + _UMLAUTS.get(one, one) + plain[at + 1 :] for at, one in enumerate(plain))
-    others = set[str]().union(*map(context.vocabulary.beginning_with, {start, plain, *umlauted}))
+    starts = {one for one in (start, plain, *umlauted) if stem(code, one + word[len(start) :]) == own}
+    others = set[str]().union(*map(context.vocabulary.beginning_with, starts))
     forms = [one for one in others if one != word and stem(code, one) == own]
     context.counts([WORD + one for one in forms])
     return sorted(filter(context.count, forms), key=lambda one: (-context.count(one), one))

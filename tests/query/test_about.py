@@ -6,7 +6,7 @@ import pytest
 
 import stdq
 from stdq.query import common
-from stdq.query.about import mentions
+from stdq.query.about import finding
 from tests.support import run, transcript
 
 SMALL_TALK = "we saw that many would like to know more of how it goes and so on".split()  # noqa: SIM905
@@ -95,15 +95,41 @@ def test_a_filter_chooses_and_changes_no_score(english):
     assert english.about("glacier", limit=1) == [old]
 
 
-def test_a_common_word_is_counted_exactly_from_a_sample(english, monkeypatch):
+@pytest.fixture
+def crowded(monkeypatch):
     monkeypatch.setattr(common, "COMMON", 5)
     monkeypatch.setattr(common, "JUDGED", 5)
-    monkeypatch.setattr(mentions, "MOST", 10)
+
+
+def test_a_common_word_is_counted_exactly(english, crowded):
     counts = {"most": 47, "some": 11, "few": 2}
     english.add(talk(name, *["glacier"] * count, apart=30) for name, count in counts.items())
     rows = english.about("glacier")
     assert [(row["recording"], row["mentions"][0]["hits"]) for row in rows] == list(counts.items())
-    assert len(rows[0]["mentions"][0]["starts"]) < 10
+    assert rows[1]["mentions"][0]["starts"] == [
+        hit.start for hit in english.search("glacier", recording="some", sort="time")
+    ]
+
+
+def test_an_advert_is_known_in_a_common_word_and_where_that_is_misheard(english, crowded):
+    english.add(
+        talk(f"sponsored{number}", *[ADVERT.replace("kettle", "Kubernetes")] * 5) for number in range(4)
+    )
+    english.add(
+        [talk("misheard", *[ADVERT.replace("kettle", "Kubernetis")] * 4), talk("own", *["Kubernetes"] * 2)]
+    )
+    own, *others = english.about("Kubernetes")
+    assert own["recording"] == "own"
+    assert "misheard" in names(others)
+
+
+def test_only_an_ordinary_word_that_is_often_written_is_taken_as_written(english):
+    english.add(talk("often", *["mountain", "Shackleton"] * finding.OFTEN, apart=40))
+    english.add(talk("misheard", "mountin", "Shackelton"))
+    assert "misheard" in {hit.recording for hit in english.search("mountain")}
+    assert names(english.about("mountain")) == ["often"]
+    assert names(english.about("mountain", loose=False)) == ["often", "misheard"]
+    assert names(english.about("Shackleton")) == ["often", "misheard"]
 
 
 def test_both_stores_give_the_same_rows(engine_archive, tmp_path):

@@ -1,18 +1,21 @@
 """One term of a question, with its other forms, in the whole archive and in what the filters leave."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from stdq.query import search
-from stdq.query.about.mentions import Mention, Mentions, Recurrence, columns, sampled
-from stdq.query.choosing import Chosen, match_verdict
+from stdq.query.about.mentions import Mentions, freshness
+from stdq.query.choosing import Chosen
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
+from stdq.query.filters import Filter
 from stdq.query.stem_forms import same_stem
 from stdq.query.term import QueryTerm, Words
 
 MOST_FORMS, FORM_SIMILARITY = 6, 0.5
+# A recogniser knows a word that is so common in the language, and that it wrote in so many passages.
+ORDINARY_ZIPF, OFTEN = 3.5, 50
 
 
 class Found(NamedTuple):
@@ -21,9 +24,6 @@ class Found(NamedTuple):
     whole: Mentions  # in the archive
     kept: Mentions  # by the filters
     threshold: float
-
-    def has_yes(self, context: SearchContext) -> bool:
-        return any(match_verdict(context.options, one.match) == "YES" for one in self.whole.every)
 
 
 def found(
@@ -38,20 +38,40 @@ def found(
     may_have_forms = with_forms and words and not (options.inflect or options.is_prefix(term.text))
     others = same_stem(context, words[-1]) if may_have_forms else []
     forms = [(*words[:-1], one) for one in others[:MOST_FORMS]]
-    parts = [(scored._replace(matches=[one for one in scored.matches if one.words not in forms]), 1.0)]
-    if forms:
-        plain = replace(options, method="exact", within=False, glm=None, match_case=False)
-        terms = [QueryTerm(" ".join(form), (form,)) for form in forms]
-        parts += [(own, FORM_SIMILARITY) for own in search.scored(replace(context, options=plain), terms)]
+    own = scored._replace(matches=[one for one in scored.matches if one.words not in forms])
+    terms = [QueryTerm(" ".join(form), (form,)) for form in forms]
+    written = _as_written(context, terms, within=False, glm=None, match_case=False)
 
-    def mentions(narrows: bool) -> tuple[list[Mention], float]:
-        chosen = [(choose(own, narrows), similarity) for own, similarity in parts]
-        every = [one for own, similarity in chosen for one in sampled(context, own.shown, similarity)]
-        return every, chosen[0][0].threshold
+    def mentions(narrows: bool) -> tuple[Mentions, float]:
+        shown, threshold = choose(own, narrows)
+        of_forms = [(choose(one, narrows).shown, FORM_SIMILARITY) for one in written]
+        return Mentions.of(context, [(shown, 1.0), *of_forms]), threshold
 
     whole, threshold = mentions(False)
-    recurrence = Recurrence(whole)
-    in_all = columns(whole, recurrence)
-    is_narrowed = options.narrows() or options.other_terms()
-    kept = columns(mentions(True)[0], recurrence) if is_narrowed else in_all
-    return Found(term, [words, *forms], in_all, kept, threshold)
+    whole.rows["freshness"], kept = freshness(whole, whole), whole
+    if options.narrows() or options.other_terms():
+        kept, _ = mentions(True)
+        kept.rows["freshness"] = freshness(kept, whole)
+    return Found(term, [words, *forms], whole, kept, threshold)
+
+
+def scored(context: SearchContext, terms: Sequence[QueryTerm], narrowed: Filter | None) -> list[Scored]:
+    """As `search.scored`. But a search that skims does not listen for a word that is seldom misheard."""
+    plain = [term for term in terms if context.skims and _is_well_known(context, term)]
+    others = [term for term in terms if term not in plain]
+    found = dict(zip(plain, _as_written(context, plain)))
+    found |= zip(others, search.scored(context, others, narrowed) if others else ())
+    return [found[term] for term in terms]
+
+
+def _is_well_known(context: SearchContext, term: QueryTerm) -> bool:
+    options, contents = context.options, context.contents
+    words = term.in_language(context.language.code).words
+    if options.method != "auto" or len(words) != 1 or len(contents.languages) > 1 or contents.listened:
+        return False
+    return context.language.zipf(words[0]) >= ORDINARY_ZIPF and context.count(words[0]) >= OFTEN
+
+
+def _as_written(context: SearchContext, terms: Sequence[QueryTerm], **changes: Any) -> list[Scored]:
+    options = replace(context.options, method="exact", **changes)
+    return search.scored(replace(context, options=options), terms) if terms else []

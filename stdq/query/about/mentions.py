@@ -1,83 +1,99 @@
-"""A term's matches as columns, each weighed by how far it shows what its recording is about."""
+"""A term's hits as columns, each weighed by how far it shows what its recording is about."""
 
-import re
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from stdq.model import Key
+from stdq.query import shingles
+from stdq.query.choosing import crowd_verdicts, match_verdict
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
+from stdq.query.crowd import Crowd
 from stdq.query.match import Match
 
-MOST = 4000  # moments of a common term that are read, about. Each then stands for some more of its recording.
-FEWEST_OF_RECORDING = 3
 RECURRING = 3  # recordings that have the same words round a place
-SHINGLE = 5  # of those words
-_NO_LETTERS = re.compile(r"[^\w\s]")
-
-
-class Mention(NamedTuple):
-    match: Match
-    stands_for: float  # so many places
-    similarity: float  # 1, or less for another form of the term
+MENTION = np.dtype(
+    [
+        *((name, np.int32) for name in ("source", "index", "transcript")),
+        *((name, np.int64) for name in ("first_slot", "start_ms")),
+        ("score", float),  # how often the term is expected to have been said there
+        ("freshness", float),
+        ("shingles", np.uint32, len(shingles.BEFORE)),
+        ("is_yes", bool),
+    ]
+)
 
 
 class Mentions(NamedTuple):
-    """One term's. From `recording` on, each has a value for every mention."""
+    """A row's `index` is that of a match, or of a crowd's moment, in one of the `sources`."""
 
-    every: Sequence[Mention]
-    recording: list[str]
-    start_ms: np.ndarray
-    expected: np.ndarray  # how often the term was said there
-    freshness: np.ndarray  # 1, or less in text that other recordings have too
+    rows: np.ndarray
+    keys: list[Key]  # in order
+    sources: list[list[Match] | Crowd]
 
+    @classmethod
+    def of(cls, context: SearchContext, parts: Sequence[tuple[Scored, float]]) -> "Mentions":
+        """Each part comes with its similarity: 1, or less for another form of the term."""
+        sources = [(source, similarity) for found, similarity in parts for source in found if source]
+        keys = sorted({key for source, _ in sources for key in _keys(source)})
+        ids, tables = {key: at for at, key in enumerate(keys)}, [np.zeros(0, MENTION)]
+        for at, (source, similarity) in enumerate(sources):
+            rows = _of_crowd(context, source) if isinstance(source, Crowd) else _of_matches(context, source)
+            rows["source"], rows["index"] = at, np.arange(len(rows))
+            rows["transcript"] = np.array([ids[key] for key in _keys(source)], int)[rows["transcript"]]
+            rows["score"] *= similarity
+            tables.append(rows)
+        return cls(np.concatenate(tables), keys, [source for source, _ in sources])
 
-def sampled(context: SearchContext, found: Scored, similarity: float = 1.0) -> list[Mention]:
-    """All the matches, but of a crowd only some of each transcript, evenly spread."""
-    mentions = [Mention(match, 1, similarity) for match in found.matches]
-    if not (crowd := found.crowd) or not len(crowd.rows):
-        return mentions
-    transcript = crowd.rows["transcript"][crowd.leaders]
-    sizes = np.bincount(transcript)
-    taken = np.minimum(sizes, max(FEWEST_OF_RECORDING, MOST // int(np.count_nonzero(sizes))))
-    taken = (sizes if len(transcript) <= MOST else taken)[transcript]
-    rank, size = np.arange(len(transcript)) - transcript.searchsorted(transcript), sizes[transcript]
-    moments = np.flatnonzero(rank * taken % size < taken)
-    stands_for = (size / taken)[moments].tolist()
-    return mentions + [
-        Mention(*pair, similarity) for pair in zip(crowd.matches(context, moments), stands_for)
-    ]
+    def recordings(self) -> set[str]:
+        return {self.keys[at].recording for at in np.flatnonzero(np.bincount(self.rows["transcript"]))}
 
+    def numbered(self, ids: dict[str, int]) -> np.ndarray:
+        """The id of each row's recording, or -1."""
+        return np.array([ids.get(key.recording, -1) for key in self.keys], np.int64)[self.rows["transcript"]]
 
-class Recurrence:
-    """In how many recordings the words round a term's places come, as those of an advert or an intro do."""
-
-    def __init__(self, mentions: Iterable[Mention]) -> None:
-        self._known: dict[tuple[str, str], list[tuple[str, ...]]] = {}
-        uses = {(one, match.key.recording) for match, *_ in mentions for one in self._shingles(match)}
-        self._recordings = Counter(shingle for shingle, _ in uses)
-
-    def freshness(self, match: Match) -> float:
-        """Such text counts once, in all its recordings together."""
-        most = max(map(self._recordings.__getitem__, self._shingles(match)), default=1)
-        return 1 / most if most >= RECURRING else 1.0
-
-    def _shingles(self, match: Match) -> list[tuple[str, ...]]:
-        """The words before it, after it, and on both sides. So one misheard word spoils only some."""
-        if (sides := (match.before, match.after)) not in self._known:
-            before, after = (_NO_LETTERS.sub("", side.lower()).split() for side in sides)
-            cuts = ((before[len(before) - n :] if n else [], after[: SHINGLE - n]) for n in (0, 2, SHINGLE))
-            self._known[sides] = [(*one, "", *other) for one, other in cuts if len(one + other) == SHINGLE]
-        return self._known[sides]
+    def matches(self, context: SearchContext, rows: np.ndarray) -> Iterator[tuple[int, Match]]:
+        """Each after its row."""
+        for at, source in enumerate(self.sources):
+            own = rows[self.rows["source"][rows] == at]
+            index = self.rows["index"][own]
+            made = source.matches(context, index) if isinstance(source, Crowd) else (source[n] for n in index)
+            yield from zip(own.tolist(), made)
 
 
-def columns(mentions: Sequence[Mention], recurrence: Recurrence) -> Mentions:
-    return Mentions(
-        every=mentions,
-        recording=[one.match.key.recording for one in mentions],
-        start_ms=np.array([one.match.start_ms for one in mentions], np.int64),
-        expected=np.array([one.match.score * one.stands_for * one.similarity for one in mentions]),
-        freshness=np.array([recurrence.freshness(one.match) for one in mentions]),
+def _keys(source: list[Match] | Crowd) -> Sequence[Key]:
+    return source.keys if isinstance(source, Crowd) else [match.key for match in source]
+
+
+def _of_crowd(context: SearchContext, crowd: Crowd) -> np.ndarray:
+    rows, leaders = np.zeros(len(crowd.leaders), MENTION), crowd.leaders
+    for name in "transcript", "first_slot", "start_ms", "score", "shingles":
+        rows[name] = crowd.rows[name][leaders]
+    rows["is_yes"] = crowd_verdicts(context.options, crowd)[leaders]
+    return rows
+
+
+def _of_matches(context: SearchContext, found: Sequence[Match]) -> np.ndarray:
+    rows = np.zeros(len(found), MENTION)
+    for name in "first_slot", "start_ms", "score":
+        rows[name] = [getattr(match, name) for match in found]
+    rows["transcript"], rows["shingles"] = (
+        range(len(found)),
+        shingles.of_matches(found, context.language.code),
     )
+    rows["is_yes"] = [match_verdict(context.options, match) == "YES" for match in found]
+    return rows
+
+
+def freshness(own: Mentions, whole: Mentions) -> np.ndarray:
+    """1, or less in text that several recordings have, such as an advert. That counts once in them all."""
+    recording = whole.numbered({name: at for at, name in enumerate(whole.recordings())})
+    uses = np.sort(whole.rows["shingles"].astype(np.int64) << 31 | recording[:, None], axis=None)
+    used = uses[np.diff(uses, prepend=-1) > 0] >> 31  # each shingle, once for each of its recordings
+    known, recordings = np.unique(used, return_counts=True)
+    recurs = (recordings >= RECURRING) & (known > 0)
+    known, recordings = np.append(0, known[recurs]), np.append(1, recordings[recurs])
+    at = known.searchsorted(own.rows["shingles"], "right") - 1
+    return 1 / np.where(known[at] == own.rows["shingles"], recordings[at], 1).max(axis=1)

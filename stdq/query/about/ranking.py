@@ -38,22 +38,33 @@ class Ranking:
         """For each term's mentions: how likely and how fresh it is, and how much of the terms is round it."""
         scores = []
         for own, close, around in zip(terms, self._nearby(terms, CLOSE_MS), self._nearby(terms, AROUND_MS)):
-            likelihood = np.array([one.match.score * one.similarity for one in own.every])
             company = self._worth @ (np.minimum(close, 1) + np.log1p(around) / 2)
-            scores.append(likelihood * own.freshness * company)
+            scores.append(_expected(own) * company)
         return scores
 
     def _counts(self, own: Mentions, share: np.ndarray | float = 1.0) -> np.ndarray:
-        return np.bincount(self._recordings(own), own.expected * own.freshness * share, len(self.names))
-
-    def _recordings(self, own: Mentions) -> np.ndarray:
-        return np.fromiter(map(self._ids.__getitem__, own.recording), np.int64, len(own.recording))
+        return np.bincount(own.numbered(self._ids), _expected(own) * share, len(self.names))
 
     def _nearby(self, terms: Sequence[Mentions], reach_ms: int) -> list[np.ndarray]:
         """For each term's mentions, a row for every term, with its expected count round each."""
-        times = [self._recordings(own) << 40 | own.start_ms for own in terms]
-        counts = [own.expected * own.freshness for own in terms]
-        return [np.array([_within(own, *other, reach_ms) for other in zip(times, counts)]) for own in times]
+        times = [own.numbered(self._ids) << 40 | own.rows["start_ms"] for own in terms]
+        counters = list(map(_Counter, times, map(_expected, terms)))
+        return [np.array([one.between(own - reach_ms, own + reach_ms) for one in counters]) for own in times]
+
+
+class _Counter:
+    def __init__(self, times: np.ndarray, counts: np.ndarray) -> None:
+        order = times.argsort(kind="stable")  # which is quick, as most are in order
+        self._times, self._sums = times[order], np.append(0, counts[order].cumsum())
+
+    def between(self, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+        return (
+            self._sums[self._times.searchsorted(ends, "right")] - self._sums[self._times.searchsorted(starts)]
+        )
+
+
+def _expected(own: Mentions) -> np.ndarray:
+    return own.rows["score"] * own.rows["freshness"]
 
 
 def _worth(counts: np.ndarray, recordings: int) -> float:
@@ -61,10 +72,3 @@ def _worth(counts: np.ndarray, recordings: int) -> float:
     held = np.minimum(counts, 1).sum()
     spread = counts.sum() ** 2 / max((counts**2).sum(), 1e-9)  # as if evenly over so many recordings
     return float(np.log((recordings + 1) / (held + 0.5)) + np.log((recordings + 1) / (spread + 0.5)))
-
-
-def _within(centres: np.ndarray, times: np.ndarray, counts: np.ndarray, reach: int) -> np.ndarray:
-    """For each centre, the sum of the counts whose times are within reach."""
-    order = times.argsort()
-    rising, sums = times[order], np.append(0, counts[order].cumsum())
-    return sums[rising.searchsorted(centres + reach, "right")] - sums[rising.searchsorted(centres - reach)]

@@ -1,37 +1,38 @@
 """The recordings that are about some terms, best first, each with its best moments."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from stdq.model import NAMED_KEYS, Hit
 from stdq.query.about.finding import Found
-from stdq.query.about.mentions import Mention
 from stdq.query.about.ranking import Ranking
 from stdq.query.auto.titles import is_named
-from stdq.query.choosing import Chosen, match_verdict
+from stdq.query.choosing import Chosen
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
+from stdq.query.match import Match
 from stdq.query.showing.hits import hits, recording_ranks
-from stdq.query.term import QueryTerm
 
 MOMENTS = 3  # of each recording
 APART_MS = 30_000  # between two of those, or a tenth of a short recording
 
 
-class _Moment(NamedTuple):
-    score: float
+class _Mentioned(NamedTuple):
+    """One term's mentions in one recording, in the order of their places."""
+
     found: Found
-    mention: Mention
+    rows: np.ndarray  # among those that the filters keep
+    scores: np.ndarray  # as moments
 
 
 def ranked(context: SearchContext, terms: Sequence[Found]) -> list[dict[str, Any]]:
     """The rows that `Archive.about` describes."""
     options, contents, kept = context.options, context.contents, [own.kept for own in terms]
-    names = {name for own in terms for part in (own.whole, own.kept) for name in part.recording}
+    names = {name for own in terms for part in (own.whole, own.kept) for name in part.recordings()}
     entries, metadata = context.entries(names), context.metadata(names)
     seconds = {name: max((entry.seconds for entry in entries[name]), default=0.0) for name in names}
     mean = max(contents.seconds, 1) / max(contents.recordings, 1)
@@ -44,23 +45,23 @@ def ranked(context: SearchContext, terms: Sequence[Found]) -> list[dict[str, Any
     score_of = dict(zip(ranking.names, scores))
     order = recording_ranks(options.sort, {name: metadata[name].get("date", "") for name in names})
     listed = sorted(
-        {name for own in kept for name in own.recording},
+        {name for own in kept for name in own.recordings()},
         key=lambda name: (-score_of[name] * (options.sort == "score"), order[name]),
     )[: options.limit]
 
-    moments: dict[str, list[_Moment]] = {name: [] for name in listed}
-    for own, its_scores in zip(terms, ranking.moment_scores(kept)):
-        for mention, name, score in zip(own.kept.every, own.kept.recording, its_scores.round(9).tolist()):
-            if name in moments:
-                moments[name].append(_Moment(score, own, mention))
+    by_term = [_by_recording(own, scores, listed) for own, scores in zip(terms, ranking.moment_scores(kept))]
+    mentioned = {name: [one for one in own if len(one.rows)] for name, *own in zip(listed, *by_term)}
+    best = {name: _best(mentioned[name], min(APART_MS, 100 * seconds[name])) for name in listed}
+    shown = list(chain.from_iterable(best.values()))
+    hit_of = {own.term: _hits(context, own, [row for of, row in shown if of is own]) for own in terms}
     return [
         {
             "recording": name,
             **{key: metadata[name].get(key, "") for key in ("title", "date")},
             "score": score_of[name],
-            "hits": list(_best(context, moments[name], min(APART_MS, 100 * seconds[name]))),
+            "hits": [hit_of[own.term][row] for own, row in best[name]],
             "seconds": seconds[name],
-            "mentions": list(_summary(context, moments[name])),
+            "mentions": list(map(_summary, mentioned[name])),
         }
         for name in listed
     ]
@@ -70,27 +71,35 @@ def _title_and_rest(name: str, metadata: Mapping[str, str]) -> tuple[str, str]:
     return metadata.get("title", name), " ".join(metadata[key] for key in metadata if key not in NAMED_KEYS)
 
 
-def _best(context: SearchContext, moments: Sequence[_Moment], apart_ms: float) -> Iterator[Hit]:
-    """A term that is not shown yet goes first, if its moment is half as good."""
-    left, shown = sorted(moments, key=lambda one: one.mention.match.place()), set[QueryTerm]()
-    for _ in range(MOMENTS):
-        if not left:
-            return
-        _, own, (match, *_) = max(left, key=lambda one: one.score / (1 + (one.found.term in shown)))
-        shown.add(own.term)
-        left = [one for one in left if abs(one.mention.match.start_ms - match.start_ms) > apart_ms]
-        yield hits(context, own.term, Chosen(Scored([replace(match, sample=())]), own.threshold))[0]
+def _by_recording(found: Found, scores: np.ndarray, names: Sequence[str]) -> list[_Mentioned]:
+    recording, rows = found.kept.numbered({name: at for at, name in enumerate(names)}), found.kept.rows
+    own = np.flatnonzero(recording >= 0)
+    own = own[np.lexsort((rows["first_slot"][own], rows["transcript"][own], recording[own]))]
+    edges = recording[own].searchsorted(np.arange(len(names) + 1))
+    return [_Mentioned(found, own[a:b], scores[own[a:b]].round(9)) for a, b in pairwise(edges)]
 
 
-def _summary(context: SearchContext, moments: Sequence[_Moment]) -> Iterator[dict[str, Any]]:
-    for term, own in groupby(moments, lambda one: one.found.term.text):
-        counts, starts = {"YES": 0.0, "maybe": 0.0}, []
-        for _, _, (match, stands_for, _) in own:
-            counts[match_verdict(context.options, match)] += stands_for
-            starts.append(match.start_ms / 1000)
-        yield {
-            "term": term,
-            "hits": round(counts["YES"]),
-            "maybe": round(counts["maybe"]),
-            "starts": sorted(starts),
-        }
+def _best(terms: Sequence[_Mentioned], apart_ms: float) -> list[tuple[Found, int]]:
+    """Each as its term and row. A term that is not shown yet goes first, if its moment is half as good."""
+    term = np.arange(len(terms)).repeat([len(own.rows) for own in terms])
+    rows, scores = np.concatenate([own.rows for own in terms]), np.concatenate([own.scores for own in terms])
+    start_ms = np.concatenate([own.found.kept.rows["start_ms"][own.rows] for own in terms])
+    left, is_shown, best = np.arange(len(rows)), np.zeros(len(terms), bool), list[tuple[Found, int]]()
+    while len(left) and len(best) < MOMENTS:
+        at = left[(scores[left] / (1 + is_shown[term[left]])).argmax()]
+        best.append((terms[term[at]].found, int(rows[at])))
+        is_shown[term[at]], left = True, left[abs(start_ms[left] - start_ms[at]) > apart_ms]
+    return best
+
+
+def _hits(context: SearchContext, found: Found, rows: Sequence[int]) -> dict[int, Hit]:
+    def hit(match: Match) -> Hit:
+        return hits(context, found.term, Chosen(Scored([replace(match, sample=())]), found.threshold))[0]
+
+    return {row: hit(match) for row, match in found.kept.matches(context, np.array(rows, int))}
+
+
+def _summary(own: _Mentioned) -> dict[str, Any]:
+    rows = own.found.kept.rows[own.rows]
+    sure, starts = int(rows["is_yes"].sum()), np.sort(rows["start_ms"]) / 1000
+    return {"term": own.found.term.text, "hits": sure, "maybe": len(rows) - sure, "starts": starts.tolist()}

@@ -8,7 +8,7 @@ import numpy as np
 
 from stdq.model import NAMED_KEYS, Hit, Hits, Tally
 from stdq.passages.batch import numbered
-from stdq.query.choosing import Chosen, crowd_scores, match_score, match_verdict, yes_score
+from stdq.query.choosing import Chosen, crowd_scores, crowd_verdicts, match_score, match_verdict
 from stdq.query.context import SearchContext
 from stdq.query.corrected.wording import as_they_read
 from stdq.query.crowd import Crowd
@@ -108,7 +108,7 @@ def _cells(context: SearchContext, crowd: Crowd, moments: np.ndarray) -> Iterato
     leaders, sources = crowd.leaders, sorted({key.source for key in crowd.keys})
     scores, rows = crowd_scores(context.options, crowd)[leaders[moments]], crowd.rows.take(leaders[moments])
     bits = np.array([1 << sources.index(key.source) % 63 for key in crowd.keys])[crowd.rows["transcript"]]
-    is_yes = rows["is_yes"] | (scores >= yes_score(context.options))
+    is_yes = crowd_verdicts(context.options, crowd)[leaders[moments]]
     spelling = numbered([text.rstrip(".,?!") for text in crowd.heard])[1][rows["heard"]]
     alike = np.array(
         [
