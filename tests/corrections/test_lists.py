@@ -54,7 +54,7 @@ def test_where_two_terms_claim_one_place_the_likelier_wins(talks, runs):
 
 
 def test_a_list_loses_nothing_that_was_said(tmp_path):
-    said = "New um York has two lighthouses, JupyterLab and PyPy. It is fast. API keys and a flask."
+    said = "New um York has two lighthouses, JupyterLab and PyPy. It is fast. API keys and some celery."
     with stdq.open(tmp_path / "a.stdq", language="en") as archive:
         archive.add(transcript(said))
         terms = [
@@ -64,7 +64,7 @@ def test_a_list_loses_nothing_that_was_said(tmp_path):
             "PyPI",
             "PyPy",
             "FastAPI",
-            "Flask",
+            "Celery",
             "jupyterlab",
             "KEYS",
         ]

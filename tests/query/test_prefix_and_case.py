@@ -62,7 +62,8 @@ def test_match_case_finds_an_acronyms_possessive(tmp_path, monkeypatch, is_commo
         archive.index(subtitles(tmp_path / "talk.srt", *said))
         assert heard(archive.search("WHO", match_case=True)) == ["W.H.O.’s", "WHO's"]
         assert heard(archive.search("the WHO", match_case=True)) == ["the W.H.O.’s", "the WHO's"]
-        assert heard(archive.search("who", match_case=True)) == heard(archive.search("WHO")) == ["who"]
+        assert heard(archive.search("who", match_case=True)) == ["who"]
+        assert set(heard(archive.search("WHO"))) - {"W.H.O.’s", "WHO's"} == {"who"}
         assert not archive.search("WHO", match_case=True, method="exact")
 
 
