@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from stdq.archive.searching import Search, patiently
+from stdq.archive.searching import Search
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
 from stdq.query.about import finding, question, recordings
@@ -28,12 +28,11 @@ class About(Search):
             raise UsageError("An ECF is for a search's decisions. Leave it out here.")
         terms = question.parsed(words)
         self._warn_of_operators(terms)
-        return patiently(lambda: self._rows(terms))
+        return self._state.read(lambda context: self._rows(context, terms), self._options)
 
-    def _rows(self, terms: Sequence[QueryTerm]) -> list[dict[str, Any]]:
-        context = replace(self._state.context(self._options), skims=self._is_loose)
-        with context.store.reading():
-            return recordings.ranked(context, self._found_or_apart(context, terms))
+    def _rows(self, context: SearchContext, terms: Sequence[QueryTerm]) -> list[dict[str, Any]]:
+        context = replace(context, skims=self._is_loose)
+        return recordings.ranked(context, self._found_or_apart(context, terms))
 
     def _found_or_apart(self, context: SearchContext, terms: Sequence[QueryTerm]) -> list[Found]:
         """A phrase that was never said gives way to its words."""

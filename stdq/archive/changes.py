@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from stdq.archive.searching import patiently
 from stdq.archive.state import ArchiveState
 from stdq.corrections.overlay import Change, Corrected
 from stdq.corrections.records import Correction, Renaming
@@ -12,7 +11,6 @@ from stdq.output.paragraphs import ends_sentence
 from stdq.passages.encoding import display
 from stdq.query.context import Memo, SearchContext
 from stdq.query.corrected import stretches
-from stdq.query.options import Options
 
 SENTENCE = 16  # words on each side, at the most
 
@@ -21,17 +19,13 @@ Row = dict[str, Any]  # as `Archive.correct` describes it
 
 
 def carry_out(state: ArchiveState, plan: Callable[[SearchContext], Edits], dry_run: bool) -> list[Row]:
-    def read() -> tuple[dict[str, Any], list[Row]]:
-        old = state.context(Options())
-        with old.store.reading():
-            edits = plan(old)
-            new = edited(old, edits)
-            stored = {
-                name: new.settings[name] for name in edits if new.settings[name] != old.settings.get(name)
-            }
-            return stored, [*_of_speakers(old, new), *_of_words(old, new)]
+    def look(old: SearchContext) -> tuple[dict[str, Any], list[Row]]:
+        edits = plan(old)
+        new = edited(old, edits)
+        stored = {name: new.settings[name] for name in edits if new.settings[name] != old.settings.get(name)}
+        return stored, [*_of_speakers(old, new), *_of_words(old, new)]
 
-    stored, rows = patiently(read)
+    stored, rows = state.read(look)
     if stored and not dry_run:
         state.configure(stored)
     return rows

@@ -56,9 +56,8 @@ def edits(
     for term, found in tracked(_searched(context, terms), progress, len(terms)):
         everywhere += _capitals(context.language, term, found)
         for match in (one for one in found.matches if one.score >= threshold):
-            for run in {
-                run.key: run for run in reversed([match, *match.others])
-            }.values():  # each source's best
+            best_by_source = {run.key: run for run in reversed([match, *match.others])}
+            for run in best_by_source.values():
                 claims[run.key].append(Claim(match.score, term.text, run.first_slot, run.last_slot))
     everywhere += (checked(term, heard) for heard, term in spellings.items() if words(heard))
 

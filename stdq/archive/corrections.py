@@ -4,23 +4,16 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
-from stdq.archive.searching import patiently
 from stdq.archive.state import ArchiveState
 from stdq.corrections.records import Correction
 from stdq.output.text import clock
 from stdq.query.context import SearchContext
-from stdq.query.options import Options
 
 LISTING = "`stdq info` lists the corrections."
 
 
 def listed(state: ArchiveState) -> list[dict[str, Any]]:
-    def read() -> list[dict[str, Any]]:
-        context = state.context(Options())
-        with context.store.reading():
-            return list(_rows(context))
-
-    return patiently(read)
+    return state.read(lambda context: list(_rows(context)))
 
 
 def _rows(context: SearchContext) -> Iterator[dict[str, Any]]:
@@ -60,13 +53,11 @@ def _current(context: SearchContext, recordings: Collection[str]) -> dict[str, C
 def settle(state: ArchiveState) -> None:
     """After a write, note where the places now lie. Otherwise every search would look for them again."""
 
-    def read() -> dict[str, Correction]:
-        context = state.context(Options())
-        with context.store.reading():
-            current = _current(context, {key.recording for key in context.overlay.by_transcript})
-            return {name: one for name, one in current.items() if one != context.overlay.corrections[name]}
+    def look(context: SearchContext) -> dict[str, Correction]:
+        current = _current(context, {key.recording for key in context.overlay.by_transcript})
+        return {name: one for name, one in current.items() if one != context.overlay.corrections[name]}
 
-    if state.load() and (moved := patiently(read)):
+    if state.load() and (moved := state.read(look)):
         state.configure({name: one.stored() for name, one in moved.items()})
         warn_of_set_aside(moved.values())
 

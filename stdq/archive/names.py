@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from stdq.archive.searching import Search, patiently
+from stdq.archive.searching import Search
 from stdq.model import Progress
 from stdq.passages.encoding import Entry
 from stdq.query import marks
@@ -15,25 +15,23 @@ from stdq.system.links import moment_url
 
 class Names(Search):
     def rows(self, progress: Progress | None) -> list[dict[str, Any]]:
-        return patiently(lambda: self._rows(progress))
+        return self._state.read(lambda context: self._rows(context, progress), self._options)
 
-    def _rows(self, progress: Progress | None) -> list[dict[str, Any]]:
-        context = self._state.context(self._options)
-        with context.store.reading():
-            combination = self._combination(context) if self._others else None
-            entries = [
-                entry
-                for key, entry in context.store.entries().items()
-                if self._filter.leaves(entry) and (not combination or combination.may_keep(key.recording))
-            ]
-            near = combination if self._options.near else None
-            found = [
-                row
-                for own in context.by_language()
-                for row in _in_language(
-                    own, [one for one in entries if one.language == own.language.code], near, progress
-                )
-            ]
+    def _rows(self, context: SearchContext, progress: Progress | None) -> list[dict[str, Any]]:
+        combination = self._combination(context) if self._others else None
+        entries = [
+            entry
+            for key, entry in context.store.entries().items()
+            if self._filter.leaves(entry) and (not combination or combination.may_keep(key.recording))
+        ]
+        near = combination if self._options.near else None
+        found = [
+            row
+            for own in context.by_language()
+            for row in _in_language(
+                own, [one for one in entries if one.language == own.language.code], near, progress
+            )
+        ]
         urls = {entry.key.recording: entry.metadata.get("url", "") for entry in entries}
         found.sort(key=lambda row: (-row["count"], -row["recordings"], row["name"]))
         return [

@@ -1,15 +1,14 @@
 """Terms through the search, a few at a time, each few on one look at the store."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Sequence
 from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
-from stdq.model import Hits, Key, T
+from stdq.model import Hits, Key
 from stdq.query import common, registry, search
 from stdq.query.choosing import choose, match_verdict
 from stdq.query.combining import Combination, operator_hint, star_hint
@@ -20,14 +19,12 @@ from stdq.query.filters import Filter
 from stdq.query.options import Options
 from stdq.query.showing.hits import hits
 from stdq.query.term import QueryTerm
-from stdq.store.base import Changed
 
 if TYPE_CHECKING:
     from stdq.audio.by_example.alternatives import Clip
     from stdq.audio.rescore.rescorer import AcousticRescorer
 
 SEARCH_TERMS = 32  # asked of the store at once
-TRIES = 5
 
 Names = Sequence[QueryTerm]  # a term, and then its aliases
 
@@ -41,14 +38,6 @@ def by_example(state: ArchiveState, name: str, options: Options, clip: "Clip | N
     if options.rescore:
         raise UsageError("Rescoring is for a typed term. A search by example always uses the audio.")
     return next(Search(state, options, clip=clip).results([[QueryTerm(name, ())]]))
-
-
-def patiently(read: Callable[[], T]) -> T:
-    """Read again if a writer got in the way."""
-    for _ in range(TRIES - 1):
-        with suppress(Changed):
-            return read()
-    return read()
 
 
 class Search:
@@ -79,24 +68,22 @@ class Search:
         self._warn_of_operators(list(chain(*terms)))
         size = 1 if self._listens else SEARCH_TERMS  # listening takes seconds for each term
         for at in range(0, len(terms), size):
-            yield from patiently(partial(self._hits, terms[at : at + size]))
+            yield from self._state.read(partial(self._hits, terms[at : at + size]), self._options)
 
     def _warn_of_operators(self, terms: Sequence[QueryTerm]) -> None:
         texts = [term.text for term in (*terms, *self._others)]
         for hint in filter(None, [operator_hint(texts), "" if self._options.prefix else star_hint(texts)]):
             warnings.warn(hint, stacklevel=1)
 
-    def _hits(self, terms: Sequence[Names]) -> list[Hits]:
-        context = self._state.context(self._options)
-        with context.store.reading():
-            # The audio compares a term's hits with each other, so further ones would change their scores.
-            found = iter(search.scored(context, list(chain(*terms)), None if self._listens else self._filter))
-            scored = [self._scored(context, names, list(islice(found, len(names)))) for names in terms]
-            combination = self._combination(context) if self._others else None
-            chosen = [choose(context, own, self._filter, self._stated_seconds, combination) for own in scored]
-            if len(terms) > 1:  # one question now spares one for each term
-                context.metadata({match.key.recording for own in chosen for match in own.shown.matches})
-            return [hits(context, names[0], own) for names, own in zip(terms, chosen)]
+    def _hits(self, terms: Sequence[Names], context: SearchContext) -> list[Hits]:
+        # The audio compares a term's hits with each other, so further ones would change their scores.
+        found = iter(search.scored(context, list(chain(*terms)), None if self._listens else self._filter))
+        scored = [self._scored(context, names, list(islice(found, len(names)))) for names in terms]
+        combination = self._combination(context) if self._others else None
+        chosen = [choose(context, own, self._filter, self._stated_seconds, combination) for own in scored]
+        if len(terms) > 1:  # one question now spares one for each term
+            context.metadata({match.key.recording for own in chosen for match in own.shown.matches})
+        return [hits(context, names[0], own) for names, own in zip(terms, chosen)]
 
     def _combination(self, context: SearchContext) -> Combination:
         """The other terms are searched like the main ones, but count whoever said or wrote them."""

@@ -2,23 +2,25 @@
 
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
 
 from stdq.archive.settings import RequestedSettings, Settings
 from stdq.errors import StdqError, UsageError
 from stdq.language.language import language_code
-from stdq.model import Key
+from stdq.model import Key, T
 from stdq.passages.encoding import Entry
 from stdq.query.context import Memo, SearchContext
 from stdq.query.options import Options
-from stdq.store.base import EngineOptions, Store
+from stdq.store.base import Changed, EngineOptions, Store
 from stdq.store.sqlite.store import SqliteStore
 from stdq.system.files import FilePath
 from stdq.system.locations import check_archive_name, is_url
 
 if TYPE_CHECKING:
     from stdq.passages.packing import Packed
+
+TRIES = 5
 
 
 def _store(location: FilePath, engine: EngineOptions) -> Store:
@@ -131,6 +133,19 @@ class ArchiveState:
         return SearchContext(
             self.store, own.language, own.language_of, self.current_settings, self.memo, options, within
         )
+
+    def read(self, look: Callable[[SearchContext], T], options: Options | None = None) -> T:
+        """One look at the archive. It is taken again if a writer gets in the way."""
+
+        def once() -> T:
+            context = self.context(options or Options())
+            with context.store.reading():
+                return look(context)
+
+        for _ in range(TRIES - 1):
+            with suppress(Changed):
+                return once()
+        return once()
 
     def close(self) -> None:
         self._cleanup.close()

@@ -2,10 +2,9 @@
 
 from typing import Any
 
-from stdq.archive.searching import patiently
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
-from stdq.query.options import Options
+from stdq.query.context import SearchContext
 from stdq.query.suggestions.completing import completions
 from stdq.query.suggestions.corrected import corrected_terms, is_corrected_term, respelt
 from stdq.query.suggestions.forms import other_forms
@@ -17,26 +16,22 @@ def complete(state: ArchiveState, text: str, limit: int) -> list[str]:
     if limit < 1:
         raise UsageError("The limit is a number of completions: give 1 or more.")
 
-    def read() -> list[str]:
-        context = state.context(Options())
-        with context.store.reading():
-            if len(text) > MAX_TERM_LETTERS:
-                return []
-            written = (respelt(context, one) for one in completions(context, text, limit))
-            return list(dict.fromkeys([*corrected_terms(context, text), *written]))[:limit]
+    def look(context: SearchContext) -> list[str]:
+        if len(text) > MAX_TERM_LETTERS:
+            return []
+        written = (respelt(context, one) for one in completions(context, text, limit))
+        return list(dict.fromkeys([*corrected_terms(context, text), *written]))[:limit]
 
-    return patiently(read)
+    return state.read(look)
 
 
 def suggest(state: ArchiveState, text: str, with_forms: bool) -> dict[str, Any]:
-    def read() -> dict[str, Any]:
-        context = state.context(Options())
-        with context.store.reading():
-            term = QueryTerm.parse(text, context.language.code)
-            found = None if is_corrected_term(context, term) else meant(context, term)
-            return {
-                "meant": found and found | {"term": respelt(context, found["term"])},
-                "forms": other_forms(context, term) if with_forms else [],
-            }
+    def look(context: SearchContext) -> dict[str, Any]:
+        term = QueryTerm.parse(text, context.language.code)
+        found = None if is_corrected_term(context, term) else meant(context, term)
+        return {
+            "meant": found and found | {"term": respelt(context, found["term"])},
+            "forms": other_forms(context, term) if with_forms else [],
+        }
 
-    return patiently(read)
+    return state.read(look)

@@ -42,12 +42,10 @@ def about(
     import stdq
     from stdq.errors import choice
     from stdq.output import advice, recordings
-    from stdq.query.options import SearchOptions
 
     choice("output format", format, recordings.FORMATS)
-    given = {name: value for name, value in call.params.items() if name in SearchOptions.__annotations__}
     with stdq.open(location) as archive:
-        rows = archive.about(words, **given)
+        rows = archive.about(words, **options.of_search(call.params))
         recordings.write(format, rows, sys.stdout)
         sys.stdout.flush()
         if not rows:

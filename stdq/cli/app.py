@@ -41,19 +41,10 @@ app = typer.Typer(
 
 # Command modules import the library inside their functions, which keeps `--help` quick.
 for command in (
-    *(
-        index.index,
-        follow.follow,
-        search.search,
-        about.about,
-        show.show,
-        names.names,
-        correct.correct,
-        mark.mark,
-    ),
-    *(search.watch, serve.serve, transcribe.transcribe, listen.listen, score.score, tune.tune, split.split),
-    *(manage.info, manage.remove, manage.copy, manage.dashboards),
-):
+    index.index, follow.follow, search.search, about.about, show.show, names.names, correct.correct,
+    mark.mark, search.watch, serve.serve, transcribe.transcribe, listen.listen, score.score, tune.tune,
+    split.split, manage.info, manage.remove, manage.copy, manage.dashboards,
+):  # fmt: skip
     app.command()(command)
 app.add_typer(lexicon, name="lexicon")
 

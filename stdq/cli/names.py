@@ -42,15 +42,13 @@ def names(
     """
     import stdq
     from stdq.output import names as writers
-    from stdq.query.options import SearchOptions
     from stdq.system.locations import check_output, output_format
     from stdq.system.saving import replacing
 
     check_output(output, [location])
     format = output_format(output, format, writers.EXTENSIONS)
-    given = {name: value for name, value in call.params.items() if name in SearchOptions.__annotations__}
     with stdq.open(location) as archive, bar("Reading") as progress:
-        rows = archive.names(progress=progress, **given)
+        rows = archive.names(progress=progress, **options.of_search(call.params))
     with replacing(output) if output else nullcontext(sys.stdout) as file:
         writers.write(format, rows, file)
     if not rows:

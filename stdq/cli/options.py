@@ -1,5 +1,6 @@
 """Options that several commands share, so that each means the same in all of them."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -67,3 +68,10 @@ def settings(call: Context) -> dict[str, Any]:
     """The options that a new archive is made with, as `stdq.open` takes them."""
     names = "language", "pronouncer", "lexicon", "shards", "replicas"
     return {name: call.params[name] for name in names} | {"hypotheses": not call.params["no_hypotheses"]}
+
+
+def of_search(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a command's parameters that are options of a search."""
+    from stdq.query.options import SearchOptions
+
+    return {name: value for name, value in given.items() if name in SearchOptions.__annotations__}

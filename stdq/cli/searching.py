@@ -13,6 +13,7 @@ from typing import Any
 import stdq
 from stdq.archive.searching import SEARCH_TERMS
 from stdq.cli.console import bar, counted, warn
+from stdq.cli.options import of_search
 from stdq.errors import UsageError, choice
 from stdq.evaluation.terms import Term, TermList, read_term_list, term_id
 from stdq.model import Hit, tracked
@@ -21,7 +22,6 @@ from stdq.output.fields import media_lookup
 from stdq.output.formats import NIST
 from stdq.output.groups import GROUPINGS
 from stdq.output.table import cut_short, in_all
-from stdq.query.options import SearchOptions
 from stdq.system.locations import check_output, is_url, output_format
 from stdq.system.parallel import mapped
 from stdq.system.saving import replacing
@@ -59,7 +59,7 @@ class SearchCommand:
         self._format = output_format(call.output, call.format, formats.EXTENSIONS)
         if call.by and choice("grouping", call.by, GROUPINGS) and self._format not in formats.GROUPED:
             raise UsageError(f"--by needs one of the formats {', '.join(formats.GROUPED)}.")
-        self._options = {name: given[name] for name in SearchOptions.__annotations__ if name in given}
+        self._options = of_search(given)
         self._options["all"] = call.all or self._format in NIST
         if call.by and "limit" in given and not (call.clips or call.join or call.save):
             self._options["limit"] = call.limit or 1  # groups count all hits, and need none of them

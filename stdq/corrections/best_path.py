@@ -69,7 +69,7 @@ def best_paths(entry: Entry, passages: Sequence[Passage]) -> Iterator[BestPath]:
     """One for each run of neighbours among some of a transcript's passages, which are in order."""
     budget.check()
     batch = PassageBatch(passages)
-    records = np.flatnonzero(batch.likeliest & batch.owned & (batch.records["form"] > 0))
+    records = batch.path[batch.owned[batch.path]]
     slots, forms = batch.position[records], batch.records["form"][records]
     words, spellings = (batch.vocabulary.column(which)[forms] for which in (WORD, SPELLING))
     written = np.where(batch.vocabulary.sizes(SPELLING, forms) > 0, spellings, words)
@@ -91,7 +91,7 @@ def read(
         places += ((key, number) for number in wanted[key] if 0 <= number < entries[key].passages)
         if places and (len(places) >= _FETCHED or count == len(wanted)):
             if len(passages := store.fetch(places)) < len(places):
-                raise Changed(f"{store.name} was written to while it was being read. Try again.")
+                raise Changed(store.name)
             for own, some in groupby(passages, lambda passage: passage.key):
                 yield from best_paths(entries[own], list(some))
             places = []

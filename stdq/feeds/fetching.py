@@ -65,9 +65,7 @@ class Fetcher:
             with _answer(url, parts, limits, reach, validators) as (response, reach):
                 if (place := response.get_redirect_location()) and (redirects := redirects + 1) <= REDIRECTS:
                     url = joined(url, place)
-                elif response.status in (429, 503) and self._is_worth_waiting(
-                    parts, response, tries := tries + 1
-                ):
+                elif self._note_if_busy(parts, response) and (tries := tries + 1) < TRIES:
                     continue
                 elif response.status == 304 and validators:
                     return Fetched(url, reach, False, dict(validators), None)
@@ -75,23 +73,23 @@ class Fetcher:
                     _copy(url, response, file, limits)
                     return Fetched(url, reach, True, *_facts(response))
                 else:
-                    raise Unfetched(
-                        url,
-                        "it redirects without end." if place else f"the server answers {response.status}.",
-                    )
+                    cause = "it redirects without end." if place else f"the server answers {response.status}."
+                    raise Unfetched(url, cause)
 
     def _wait_for(self, url: str, parts: Url) -> None:
         if (left := self._resting.get(parts.netloc or "", 0) - time.time()) > LONGEST_WAIT:
             raise Unfetched(url, f"the server has asked to be left alone for {left / 60:.0f} more minutes.")
         time.sleep(max(left, 0))
 
-    def _is_worth_waiting(self, parts: Url, response: urllib3.BaseHTTPResponse, tries: int) -> bool:
+    def _note_if_busy(self, parts: Url, response: urllib3.BaseHTTPResponse) -> bool:
+        if response.status not in (429, 503):
+            return False
         try:
             seconds = urllib3.Retry().parse_retry_after(response.headers.get("Retry-After", "1"))
         except urllib3.exceptions.InvalidHeader:
             seconds = 1
         self._resting[parts.netloc or ""] = time.time() + min(seconds, LONGEST_REST)
-        return tries < TRIES
+        return True
 
 
 def joined(base: str, link: str) -> str:
@@ -116,10 +114,8 @@ def _answer(
     """The response, and the reach of its server. A timer cuts off one that drips for too long."""
     password = parts.auth and unquote(parts.auth)
     headers = urllib3.make_headers(accept_encoding="gzip", user_agent=f"stdq/{VERSION}", basic_auth=password)
-    too_slow, deadline = (
-        Unfetched(url, f"it takes over {limits.seconds:,.0f} seconds."),
-        time.monotonic() + limits.seconds,
-    )
+    too_slow = Unfetched(url, f"it takes over {limits.seconds:,.0f} seconds.")
+    deadline = time.monotonic() + limits.seconds
     try:
         connection, reach = _connected(url, parts, reach)
         timer = Timer(max(deadline - time.monotonic(), 0), _cut_off, [connection.sock])

@@ -22,9 +22,8 @@ _ALIASES = {"no": "nb", "hr": "sh", "sr": "sh", "bs": "sh", "tl": "fil"}
 _FOLDED = NOT_IN_LATIN | {"tr", "vi"}  # whose lists spell words in another way than an archive does
 _PLAIN = frozenset(b"abcdefghijklmnopqrstuvwxyz")
 _FEW_WORDS = 10_000  # lookups in the raw bytes that cost about as much as building the dictionary
-_SHORT_STRING = (
-    0b101  # in msgpack, these three bits open a string of up to 31 bytes. The others are its size.
-)
+# In msgpack, these three bits open a string of up to 31 bytes. The other five are its size.
+_SHORT_STRING = 0b101
 _MIXER = 0x9E3779B97F4A7C15
 _PLACE_BITS = 28
 _PLACE = (1 << _PLACE_BITS) - 1

@@ -57,9 +57,8 @@ def media_lookup(contents: Callable[[str], list[dict[str, Any]]]) -> MediaOf:
 
 def record(hit: Hit, explain: bool = False) -> dict[str, Any]:
     """A hit's fields as `jsonl` has them."""
-    fields = {name: getattr(hit, name) for name in (*_names(explain), CORRECTED)} | {
-        "metadata": dict(hit.metadata)
-    }
+    fields = {name: getattr(hit, name) for name in (*_names(explain), CORRECTED)}
+    fields["metadata"] = dict(hit.metadata)
     fields.update(start=round(float(hit.start), 3), duration=round(float(hit.duration), 3))
     fields.update(score=_short(hit.score), decision=bool(hit.decision))
     if explain:

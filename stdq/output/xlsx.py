@@ -61,12 +61,8 @@ def _add_overview(book: Any, header: Row, rows: Sequence[Row]) -> None:
     sheet = _sheet(book, overview_sheet.TITLE, header, overview_sheet.WIDTHS)
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(header))}{len(rows) + 1}"
     book.active, sheet.sheet_view.tabSelected = len(book.worksheets) - 1, True
-    bold, linked, column, links = (
-        Font(bold=True),
-        Font(color="0563C1", underline="single"),
-        header.index("Listen"),
-        0,
-    )
+    bold, linked = Font(bold=True), Font(color="0563C1", underline="single")
+    column, links = header.index("Listen"), 0
     for row in chain([header], rows):
         cells = list(_cells(sheet, row))
         if row is header or row[1] == overview_sheet.SUMMARY:
@@ -94,8 +90,6 @@ def _cells(sheet: Any, row: Iterable[Any]) -> Iterator[Any]:
     for value in row:
         if isinstance(value, str):
             value = WriteOnlyCell(sheet, one_line(value))
-            value.data_type, value.number_format = (
-                "s",
-                "@",
-            )  # else "=A1" would be a formula, and "#N/A" an error
+            # Else "=A1" would be a formula, and "#N/A" an error.
+            value.data_type, value.number_format = "s", "@"
         yield value

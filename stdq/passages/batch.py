@@ -72,12 +72,8 @@ class PassageBatch:
 
     @cached_property
     def layout(self) -> Layout:
-        self._arrays = (
-            self.vocabulary.gaps,
-            self.records,
-            self.before,
-            self.first_record,
-        )  # C points into these
+        # C points into these.
+        self._arrays = self.vocabulary.gaps, self.records, self.before, self.first_record
         return Layout(self.vocabulary.text, *map(compiled.address, self._arrays), len(self.passages))
 
     # One value a hypothesis
@@ -116,6 +112,11 @@ class PassageBatch:
     @cached_property
     def end_ms(self) -> np.ndarray:
         return self.start_ms + self.records["duration_ms"]
+
+    @cached_property
+    def path(self) -> np.ndarray:
+        """The hypotheses that are words of the best path."""
+        return np.flatnonzero(self.likeliest & (self.records["form"] > 0))
 
     # One value a slot
 

@@ -110,7 +110,7 @@ class SearchContext:
         for entry in self.entries([key.recording])[key.recording]:
             if entry.key == key:
                 return entry
-        raise self._changed()
+        raise Changed(self.store.name)
 
     def is_letters(self, key: Key) -> bool:
         """Whether `stdq listen` made this transcript."""
@@ -120,11 +120,8 @@ class SearchContext:
     def fetch(self, wanted: Collection[tuple[Key, int]]) -> list[Passage]:
         """Passages or pages that the store has promised."""
         if len(found := self.store.fetch(wanted) if wanted else []) < len(wanted):
-            raise self._changed()
+            raise Changed(self.store.name)
         return found
-
-    def _changed(self) -> Changed:
-        return Changed(f"{self.store.name} was written to while it was being read. Try again.")
 
     def metadata(self, recordings: Collection[str]) -> dict[str, Mapping[str, str]]:
         entries = self.entries(recordings) if recordings and self.contents.described else {}

@@ -66,7 +66,10 @@ class EngineOptions(NamedTuple):
 
 
 class Changed(StdqError):
-    """A writer has spoilt what was being read. It is safe to read again."""
+    """A writer has spoilt what was being read from the named archive. It is safe to read again."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} was written to while it was being read. Try again."
 
 
 class Store(ABC):

@@ -55,11 +55,8 @@ def _recordings(contents: Sequence[dict[str, Any]], first: int) -> dict[str, Any
 
 
 def _recording(transcripts: Sequence[Transcript], first: int) -> dict[str, Any]:
-    recording, about, runs = (
-        transcripts[0].recording,
-        transcripts[0].metadata,
-        runs_of(transcripts, PARAGRAPH),
-    )
+    recording, about = transcripts[0].recording, transcripts[0].metadata
+    runs = runs_of(transcripts, PARAGRAPH)
     at = min(max(0.0, request.args.get("t", 0.0, float)), 1e7)
     heading = one_line(about.get("title", recording))[:PREVIEW_LETTERS]
     description = about.get("description", "") if not at else ""

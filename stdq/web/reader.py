@@ -37,10 +37,8 @@ class Reader:
         self._transcripts = lru_cache(8)(self._read)
         self._contents = lru_cache(1)(self._listed)
         self._names, self._naming = lru_cache(4)(self._named), Lock()
-        self._names_file, self._loaded = (
-            names,
-            lru_cache(1)(lambda _version: json.loads(self._index_file().read_bytes())),
-        )
+        self._names_file = names
+        self._loaded = lru_cache(1)(lambda _version: json.loads(self._index_file().read_bytes()))
         _divert_warnings()
 
     @contextmanager

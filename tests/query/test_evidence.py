@@ -67,7 +67,7 @@ def test_an_everyday_word_is_no_mishearing_even_where_the_title_names_the_term(e
     english.add(talk(f"{at} own", *["with ZorPy"] * 4) for at in range(10))
     english.add(talk(f"{at} other", *["with ZorPie"] * 5, metadata={"title": "ZorPy"}) for at in range(60))
     assert sure() == {"ZorPy", "ZorPie"}
-    monkeypatch.setattr("stdq.query.auto.own_words.EVERYDAY", 50)
+    monkeypatch.setattr("stdq.query.auto.own_words.ESTABLISHED", 50)
     assert sure() == {"ZorPy"}
 
 

@@ -281,6 +281,7 @@ def test_every_reading_of_a_number_is_judged(tmp_path, monkeypatch):
         ),
         ("en", "Dr. Okafor", "dr okafor|Doctor Okafor|Dr. Okafore", "mr okafor|Professor Okafor|mr okafore"),
         ("en", "Mr. Featherstonehaugh", "Mr. Featherstonehaugh", "Professor Featherstonehaugh"),
+        ("en", "Dr. Abernethy-Cholmondeley", "Dr. Abernethy-Cholmondeley", "Senator Abernethy-Cholmondeley"),
         ("de", "Frau Özdemir", "Frau Özdemir|Fr. Özdemir", "Herr Özdemir|Herrn Özdemir"),
         ("de", "Dr. Özdemir", "Frau Dr. Özdemir|Prof. Dr. Özdemir", "Hr. Özdemir"),
         ("de", "Herr Özdemir", "Herr Özdemir|Herrn Özdemir", "Frau Özdemir"),

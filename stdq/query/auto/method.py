@@ -17,6 +17,7 @@ from stdq.query.auto.candidates import Asking
 from stdq.query.auto.explain import explanation
 from stdq.query.auto.finding import Finder, Found
 from stdq.query.auto.model import Model, shipped
+from stdq.query.auto.others import follows_another_title
 from stdq.query.auto.sampling import LEAST_PROBABILITY, LIKELY, Case
 from stdq.query.auto.weighing import Weighed, weigh
 from stdq.query.choosing import yes_score
@@ -78,14 +79,13 @@ def _rounds(context: SearchContext, cases: Sequence[Case]) -> Iterator[tuple[Jud
         chances, best, evidence = model.judge(every.candidates)
         edges = every.candidates.term.searchsorted(np.arange(len(shortlists) + 1)).tolist()
         places = {case: range(*pair) for case, pair in zip(shortlists, pairwise(edges))}
-        judged = Judged(
-            every, model, chances, _scores(context, every, chances, evidence, places), best, evidence
-        )
-        probabilities, scores = chances.tolist(), judged.scores.tolist()
+        lowered = _scores(context, every, chances, evidence, places)
+        judged = Judged(every, model, chances, lowered, best, evidence)
+        probabilities, scores = chances.tolist(), lowered.tolist()
         for case, its in places.items():
             runs = ((row, at) for at in its for row in _telling(every, at, case.term))
-            case.note((every.words[row], probabilities[at], every.keys[at]) for row, at in runs)
-            case.sure = {every.words[every.places[at][0]] for at in its if scores[at] >= yes}
+            sure = {every.words[every.places[at][0]] for at in its if scores[at] >= yes}
+            case.note(((every.words[row], probabilities[at], every.keys[at]) for row, at in runs), sure)
         cases = _with_more(context, list(places))
         yield judged, {case: its for case, its in places.items() if case not in cases}
 
@@ -139,6 +139,8 @@ def _shown(context: SearchContext, judged: Judged, settled: dict[Case, range]) -
     ]
     shown: dict[Case, list[Match]] = {case: [] for case in settled}
     for (case, at), match in zip(chosen, every.shown(context, [at for _, at in chosen])):
+        if follows_another_title(context.language, match, case.term.words):
+            continue
         match.score, match.sample = probabilities[at], case.sample(match.words)
         if context.options.explain:
             cores = every.candidates.pairs[every.candidates.pair[judged.best[at]]]

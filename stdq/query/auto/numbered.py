@@ -55,8 +55,7 @@ def _in_one_breath(batch: PassageBatch, runs: np.ndarray) -> list[tuple[Words, W
 
 def _is_pause_beside(batch: PassageBatch, hypotheses: np.ndarray, side: int) -> np.ndarray:
     """Before (-1) or after (1) each. A passage has no times for the words outside it."""
-    path = np.flatnonzero(batch.likeliest & (batch.records["form"] > 0))
-    if not len(path):
+    if not len(path := batch.path):
         return np.zeros(len(hypotheses), bool)
     slots = batch.first[batch.first.searchsorted(hypotheses, "right") - 1]
     at = path.searchsorted(slots, "right") if side > 0 else path.searchsorted(slots) - 1

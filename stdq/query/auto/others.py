@@ -2,10 +2,11 @@
 
 from itertools import combinations
 
-from stdq.language import abbreviations, digits, notations, numbers, unspaced
+from stdq.language import abbreviations, digits, normalise, notations, numbers, unspaced
 from stdq.language.language import Language
 from stdq.language.spelling import facts
 from stdq.query.auto.rarity import is_word
+from stdq.query.match import Match
 from stdq.query.term import Words
 
 MIN_PART = 3  # letters in a part of a word
@@ -35,6 +36,15 @@ def has_number(code: str, term: Words) -> bool:
 def is_notation(code: str, term: Words) -> bool:
     """Whether it has a date, a time or a string of digits. Those mean a value, and not some words."""
     return bool(notations.held(code, term)) or digits.is_dictated(code, term)
+
+
+def follows_another_title(language: Language, match: Match, term: Words) -> bool:
+    """A long name fits without its title too, and then the other one stands just before the match."""
+    if not language.cached(_titles, 1 << 7)(term):
+        return False
+    return _has_another_title(
+        language, (*normalise.words(match.before, language.code)[-1:], *match.words), term
+    )
 
 
 def _has_another_title(language: Language, heard: Words, term: Words) -> bool:

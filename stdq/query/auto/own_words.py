@@ -13,7 +13,7 @@ from stdq.query.logistic import change, logit
 SHARE = 0.25
 LEAST_LITERALS = 10  # so the recogniser can write the term
 LEAST_RECORDINGS = 20  # that have the spelling, and never the term
-EVERYDAY = 3000  # passages. Such a word is itself, whatever a sample or a title says.
+ESTABLISHED = 3000  # passages. Such a word is itself, whatever a sample or a title says.
 
 
 def share_kept(evidence: np.ndarray, counts: np.ndarray, written: int) -> np.ndarray | float:
@@ -27,7 +27,7 @@ def share_kept(evidence: np.ndarray, counts: np.ndarray, written: int) -> np.nda
         & (seen["spelling_count"] > math.log(2 * written + 1))
         & (seen["term_in_title"] == 0)
     )
-    is_own_word |= counts > max(EVERYDAY, 2 * written)
+    is_own_word |= counts > max(ESTABLISHED, 2 * written)
     return np.where(is_own_word & (seen["same_letters"] + seen["same_words"] == 0), SHARE, 1)
 
 

@@ -56,7 +56,7 @@ class Case:
         self._homes: set[Key] = set()  # while they are being searched
         # What the last round gave: each run's wording, and each spelling's best probability
         self._heard, self._probability = list[str](), dict[Words, float]()
-        self.sure = set[Words]()  # the spellings with a YES
+        self._sure = set[Words]()  # the spellings with a YES
         self._places = Counter[Words]()  # of those that recur, and may have more
 
     def shortlist(self) -> Shortlist | None:
@@ -81,8 +81,10 @@ class Case:
         rival_fits = [-lack for lack, _ in ranked[:RIVAL_FITS]]
         return Shortlist(self.term, found, words, network, sampled, rival_fits)
 
-    def note(self, runs: Iterable[tuple[Words, float, Key]]) -> None:
-        """What a round of judging gave: each run's words, its place's probability, and its transcript."""
+    def note(self, runs: Iterable[tuple[Words, float, Key]], sure: set[Words]) -> None:
+        """What a round of judging gave: each run's words, its place's probability and its transcript, and
+        the spellings with a YES."""
+        self._sure = sure
         kept = sorted(run for run in runs if run[1] >= LEAST_PROBABILITY)
         self._probability = {words: probability for words, probability, _ in kept}
         homes = {key for _, probability, key in kept if self._may_go_home and probability >= LIKELY}
@@ -129,13 +131,11 @@ class Case:
         """The aligner sees only the passages that have such a reading's words in a row."""
         context, asking, held = self._context, self._asking, dict[object, Passage]()
         for words in asking.scattered:
-            for batch in batches(
-                context, len(words), next(fetched(context, [Query(asking.groups([words]))]))
-            ):
+            passages = next(fetched(context, [Query(asking.groups([words]))]))
+            for batch in batches(context, len(words), passages):
                 starts = phrases.runs(batch, asking.phrase(words), lenient=True)[0][:, 0]
-                held |= {
-                    batch.passages[at][:2]: batch.passages[at] for at in batch.passage_of(starts).tolist()
-                }
+                own = (batch.passages[at] for at in batch.passage_of(starts).tolist())
+                held |= {passage[:2]: passage for passage in own}
         known = [one for part in found for one in part.batch.passages] if held else []
         new = batches(context, self._finder.span, held.values(), known) if held else ()
         return [part for batch in new for part in self._finder(batch)]
@@ -167,7 +167,7 @@ class Case:
         probability, yes = self._probability[words], yes_score(self._context.options)
         if probability < min(LIKELY, yes) or words in self._asking.own:
             return False
-        return words in self.sure or min(map(self._context.count, words)) <= COSTLY
+        return words in self._sure or min(map(self._context.count, words)) <= COSTLY
 
     def _is_worth_fetching(self, words: Words) -> bool:
         asking, probability, wording = self._asking, self._probability[words], " ".join(words)

@@ -17,14 +17,12 @@ def as_they_read(context: SearchContext, found: Sequence[Match], with_context: b
     """Without `with_context`, only a match whose own words are corrected is sure to be changed."""
     if not context.overlay.corrections:
         return list(found)
-    context.entries(
-        {one.key.recording for one in found if one.key in context.overlay.by_transcript}
-    )  # at once
+    corrected = context.overlay.by_transcript
+    context.entries({one.key.recording for one in found if one.key in corrected})  # in one question
     touched = {at: match for at, match in enumerate(found) if _may_be_touched(context, match, with_context)}
     texts = defaultdict(list)
-    for text in stretches.texts_round(
-        context, [(one.key, one.first_slot // OWN_SLOTS) for one in touched.values()]
-    ):
+    passages = [(one.key, one.first_slot // OWN_SLOTS) for one in touched.values()]
+    for text in stretches.texts_round(context, passages):
         texts[text.path.entry.key].append(text)
     for at, match in touched.items():
         for text in texts[match.key]:

@@ -60,7 +60,7 @@ def _matches(ways: Sequence[Words], language: Language, batch: PassageBatch) -> 
 
 def _runs(words: Words, language: Language, batch: PassageBatch) -> Iterator[tuple[np.ndarray, list[int]]]:
     """The hypotheses from the phrase's first word to its last, and its own among them."""
-    path, fillers = np.flatnonzero(batch.likeliest & (batch.records["form"] > 0)), language.fillers
+    path, fillers = batch.path, language.fillers
     starts = phrases.runs(batch, phrases.phrase(words[:1]))[0][:, 0]
     starts = starts[batch.likeliest[starts]]
     for first, passage in zip(path.searchsorted(starts).tolist(), batch.passage_of(starts).tolist()):

@@ -92,14 +92,8 @@ def _names(run: Run, counts: Mapping[Run, int], links: set[int]) -> Iterator[tup
 
     at = 0
     while at < len(run):
-        size = next(
-            (
-                size
-                for size in range(min(LONGEST, len(run) - at), 1, -1)
-                if holds_together(run[at : at + size])
-            ),
-            1,
-        )
+        sizes = range(min(LONGEST, len(run) - at), 1, -1)
+        size = next((size for size in sizes if holds_together(run[at : at + size])), 1)
         yield at, run[at : at + size]
         at += size
 

@@ -192,7 +192,7 @@ class EngineStore(Store):
             yield from answer
         except Moved:
             self._reader.forget()
-            raise Changed(f"{self.name} was rewritten while it was being read. Try again.") from None
+            raise Changed(self.name) from None
 
     def _warn_of_unused_options(self, kept: EngineOptions) -> None:
         for name, asked, default, value in zip(EngineOptions._fields, self._asked, EngineOptions(), kept):

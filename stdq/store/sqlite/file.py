@@ -91,7 +91,7 @@ class ArchiveFile:
                         db.rollback()
         finally:
             if self._unlocked and self._identity() != self._opened_as:
-                raise Changed(f"{self.name} was written to while it was being read. Try again.")
+                raise Changed(self.name)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
