@@ -97,19 +97,15 @@ def main() -> None:
                 pass
         finally:
             done.set()
-    one, replies = 1000 * fmean(alone), heavy.result()
+    replies = heavy.result()
     print(HEADER)
-    row(f"A search, with {PEOPLE} people at once and no error", 1000 * fmean(together), one, "ms", "alone")
-    row(
-        "A search, while another person asks for the commonest words",
-        1000 * fmean(beside),
-        one,
-        "ms",
-        "alone",
-    )
-    print(
-        f"\nThe medians: {1000 * median(together):.0f} ms at once, and {1000 * median(alone):.0f} ms alone."
-    )
+    for what, times, average in (
+        (f"A search, with {PEOPLE} people at once and no error: the median", together, median),
+        ("The same: the mean", together, fmean),
+        ("A search, while another person asks for the commonest words: the median", beside, median),
+    ):
+        row(what, 1000 * average(times), 1000 * average(alone), "ms", "alone")
+    print()
     print(f"The statuses for the commonest words: {dict(Counter(reply.status for reply in replies))}.")
     print(f"The slowest took {max(reply.seconds for reply in replies):.1f} s.")
     print(f"The largest had {max(reply.size for reply in replies) / 1e6:.2f} MB.")

@@ -59,9 +59,7 @@ def serve(
     from stdq.web.site import KEY_VARIABLE, Site
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a waiting request is no news
-    signal.signal(
-        signal.SIGTERM, lambda *_: sys.exit()
-    )  # so that the workers and the folder are cleared away
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # which clears the workers and the folder away
     with TemporaryDirectory(prefix="stdq-") as folder, _listening(host, port) as listener:
         site = Site(
             hosts=[host, *(allow_host or ())],
@@ -76,7 +74,7 @@ def serve(
         server = waitress.create_server(
             front,
             sockets=[listener],
-            threads=(pool.WAITING + 1) * front.pool.size + SPARE_THREADS,
+            threads=(pool.WAITING + pool.SHARING) * front.pool.size + SPARE_THREADS,
             channel_request_lookahead=1,  # which shows when a client has gone
             clear_untrusted_proxy_headers=False,
             asyncore_use_poll=True,

@@ -19,7 +19,8 @@ SPAWNING = multiprocessing.get_context("spawn")  # a fork would copy other threa
 GLANCE = 0.05  # seconds between two looks at whether the client is still there
 GRACE = 2  # seconds that a worker has to stop by itself
 WAITING, LONGEST_WAIT = 16, 10  # visitors' requests for each worker, and their seconds
-PATIENCE = 2  # seconds after which a private server starts a further worker
+PATIENCE = 0.3  # seconds of waiting after which a further worker is started
+SHARING = 4  # workers for each core of a public server, at the most
 
 
 class Busy(Exception):
@@ -111,8 +112,10 @@ class Pool:
             return own
 
     def _most(self, waited: float) -> int:
-        """On a private server no request has a limit, so a few slow ones must not hold up all others."""
-        return self.size if waited < PATIENCE or self._is_public else 2 * MAX_WORKERS
+        """Workers share the cores, so that a few slow requests do not hold up all the quick ones."""
+        if waited < PATIENCE:
+            return self.size
+        return min(SHARING * self.size, 2 * MAX_WORKERS) if self._is_public else 2 * MAX_WORKERS
 
     def _give_back(self, own: Worker) -> None:
         if own.is_spent:
