@@ -78,7 +78,7 @@ def main() -> None:
     ]:
         app.registered_commands, app.registered_groups = asked, []
     try:
-        app(prog_name="stdq")
+        app(prog_name="stdq", windows_expand_args=False)  # or `--recording "star*"` would name files
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except StdqError as error:

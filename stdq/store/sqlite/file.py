@@ -2,10 +2,11 @@
 
 import json
 import os
+import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from stdq.errors import StdqError, UsageError
 from stdq.store.base import Changed, check_format
@@ -14,6 +15,11 @@ from stdq.store.sqlite.postings import Damaged
 APPLICATION_ID = int.from_bytes(b"stdq")
 WAIT_SECONDS = 600  # for another writer
 EACH = "(SELECT value FROM json_each(?))"  # a list of any length as one parameter
+
+
+def uri_of(path: PurePath) -> str:
+    """SQLite takes no host, so the server of a UNC path goes into the path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri())
 
 
 class ArchiveFile:
@@ -63,7 +69,7 @@ class ArchiveFile:
             writable = os.access(self.path, os.W_OK) and os.access(self.path.resolve().parent, os.W_OK)
             self._unlocked = not writable and not self._has_log()
             self._opened_as = self._identity()
-            uri = self.path.as_uri() + ("?immutable=1" if self._unlocked else "?mode=rw")
+            uri = uri_of(self.path) + ("?immutable=1" if self._unlocked else "?mode=rw")
             self._connection = sqlite3.connect(
                 uri, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True
             )
