@@ -31,7 +31,7 @@ class About(Search):
         return self._state.read(lambda context: self._rows(context, terms), self._options)
 
     def _rows(self, context: SearchContext, terms: Sequence[QueryTerm]) -> list[dict[str, Any]]:
-        context = replace(context, skims=self._is_loose)
+        context = replace(context, wants_shingles=True, skims=self._is_loose)
         return recordings.ranked(context, self._found_or_apart(context, terms))
 
     def _found_or_apart(self, context: SearchContext, terms: Sequence[QueryTerm]) -> list[Found]:

@@ -52,7 +52,9 @@ class SearchContext:
     memo: Memo
     options: Options
     within: Collection[Key] | None = None  # look only at these transcripts
-    skims: bool = False  # the hits will only be counted, so long shots and each one's own score matter little
+    # These two are for ranking recordings.
+    wants_shingles: bool = False  # a crowd's rows get theirs
+    skims: bool = False  # the hits are only counted, so few need a score of their own
     _counts: dict[str, int] = field(default_factory=dict)
     _entries: dict[str, list[Entry]] = field(default_factory=dict)
 

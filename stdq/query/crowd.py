@@ -70,7 +70,9 @@ class Crowd:
                 own[name] = located[name]
             at = located["passage"]
             own["transcript"] = np.array([keys[passage.key] for passage in batch.passages])[at]
-            own["passage"], own["shingles"] = batch.numbers[at], shingles.of_runs(batch, runs)
+            own["passage"] = batch.numbers[at]
+            if context.wants_shingles:
+                own["shingles"] = shingles.of_runs(batch, runs)
             own["heard"] = list(map(texts.__getitem__, heard(batch, runs)))
             own["speaker"] = list(map(speakers.__getitem__, _speakers(batch.passages, located)))
             rows.append(own)
