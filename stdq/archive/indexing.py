@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
@@ -19,9 +20,17 @@ from stdq.ingest import batch
 from stdq.ingest.folders import is_media, longer_names, media_by_name, walk
 from stdq.ingest.metadata import info, matching, table
 from stdq.ingest.metadata.values import Row
-from stdq.ingest.naming import Names
+from stdq.ingest.naming import Held, Names
 from stdq.ingest.origin import Origin, stamp
-from stdq.ingest.reading import CUE_FORMATS, ReadOptions, check_format, copied_settings, recording_name
+from stdq.ingest.reading import (
+    CUE_FORMATS,
+    SUBTITLE_FORMATS,
+    WITH_TRACKS,
+    ReadOptions,
+    check_format,
+    copied_settings,
+    recording_name,
+)
 from stdq.model import VERSION, IndexReport, Progress, tracked
 from stdq.passages.encoding import Entry
 from stdq.system.files import FilePath
@@ -53,6 +62,8 @@ def index(
             f" {file} looks like one, but is in no format that stdq reads." for file in report.unknown[:3]
         )
         cause = f"Found no transcript among {len(report.passed_over):,} files{kinds and f' ({kinds})'}."
+        if not find_spec("av") and any(file.suffix.lower() in WITH_TRACKS for file in report.passed_over):
+            unknown += ' Subtitles inside a video need the "audio" extra.'
         raise StdqError(f"{cause}{unknown} For audio, use `stdq transcribe`.")
     if metadata:
         run.describe(rows, metadata)
@@ -79,8 +90,9 @@ class _Run:
         self._named = {path for path in paths if not path.is_dir()}
         found = {os.path.realpath(file): file for path in reversed(paths) for file in self._files(path)}
         found.pop(os.path.realpath(sheet or os.devnull), None)
+        has_tracks = WITH_TRACKS if find_spec("av") else frozenset()
         for file in sorted(found.values()):
-            if is_media(file):
+            if is_media(file) and file.suffix.lower() not in has_tracks:
                 self._report.passed_over.append(file)
             elif not (file.name.endswith(info.ENDING) and file.exists()):  # which is read with its transcript
                 # A link keeps its own name, since that names the recording
@@ -88,9 +100,7 @@ class _Run:
         folders = {path.parent for path in self._named if os.access(path.parent, os.R_OK)}
         beside = [file for folder in folders for file in sorted(folder.iterdir())]
         media = (
-            file.parent.resolve() / file.name
-            for file in [*beside, *self._report.passed_over]
-            if is_media(file)
+            file.parent.resolve() / file.name for file in [*beside, *sorted(found.values())] if is_media(file)
         )
         self._media = state.media or media_by_name(media)
         entries = state.store.entries().values() if state.load() else ()
@@ -98,6 +108,7 @@ class _Run:
         undecided = not state.given_language and not state.load()
         self._settings = state.intended(batch.stated_language(self._real, options) if undecided else None)
         self._helpers: dict[Path, list[Path]] = {}
+        self._retyped: list[str] = []
 
     @staticmethod
     def _files(path: Path) -> Iterable[Path]:
@@ -106,18 +117,32 @@ class _Run:
     def read(self, progress: Progress | None) -> None:
         """Index the files that are new or changed. The others only get their media and metadata anew."""
         jobs = [
-            batch.Job(file, file in self._named, self._language(real)) for file, real in self._real.items()
+            # A video may be named only to be linked, so it need not hold a transcript.
+            batch.Job(file, file in self._named and not is_media(file), self._language(real))
+            for file, real in self._real.items()
         ]
         stamps = {str(self._real[job.file]): self._stamp(job) for job in jobs}
         unchanged = {path for path in stamps if self._is_unchanged(path, stamps)}
         waiting = sorted((job for job in jobs if str(self._real[job.file]) not in unchanged), key=_video)
         with batch.results(waiting, self._options, self._settings.language_of) as results:
             for _, tracks in groupby(tracked(results, progress, len(waiting)), lambda one: _video(one.job)):
-                for result in sorted(tracks, key=lambda result: result.format in CUE_FORMATS):
+                for result in sorted(tracks, key=_likely_coarseness):
                     self._take(result, stamps[str(self._real[result.job.file])])
         for file, real in self._real.items():
-            if str(real) in unchanged:
-                self._refresh(file, str(real), stamps[str(real)])
+            path = str(real)
+            if path in unchanged:
+                self._refresh(path, stamps[path])
+            if not self._own(path, stamps[path]) and self._keepers(path, stamps[path]):
+                self._report.repeats.append(file)
+        self._report.passed_over.sort()
+        if self._retyped:
+            more = len(self._retyped) - 1
+            others = f" and {more:,} more like it were" if more else " was"
+            warnings.warn(
+                f"{self._retyped[0]}{others} left out: a file beside it has nearly the same words, with "
+                "finer times. To search both, index it with --source NAME.",
+                stacklevel=1,
+            )
 
     def describe(self, rows: Sequence[Row], sheet: FilePath) -> None:
         paths: dict[str, list[str]] = defaultdict(list)
@@ -162,14 +187,18 @@ class _Run:
         """Whether the archive has all that the file gives, by its size and times."""
         if not os.path.isfile(path) or self._force:
             return False
-        own = [held for held in self._names.from_file(path) if held.origin.stamp == stamps[path]]
-        if own:
-            return len(own) == own[0].origin.parts
-        keepers = (held.origin for held in self._names.repeated_by(path))
-        return any(
-            one.repeats[path] == stamps[path] and stamps.get(one.path, one.stamp) == one.stamp
-            for one in keepers
-        )
+        own = self._own(path, stamps[path])
+        keepers = [
+            one for one in self._keepers(path, stamps[path]) if stamps.get(one.path, one.stamp) == one.stamp
+        ]
+        return len(own) + len(keepers) >= (own[0].origin.parts if own else 1)
+
+    def _own(self, path: str, file_stamp: str) -> list[Held]:
+        return [held for held in self._names.from_file(path) if held.origin.stamp == file_stamp]
+
+    def _keepers(self, path: str, file_stamp: str) -> list[Origin]:
+        """Of the transcripts that stand in for the file's own, since they have the same words."""
+        return [origin for _, origin in self._names.repeated_by(path) if origin.repeats[path] == file_stamp]
 
     def _take(self, result: batch.Result, file_stamp: str) -> None:
         file = result.job.file
@@ -190,10 +219,10 @@ class _Run:
             origin = Origin(
                 str(self._real[file]), asked.recording, asked.source, is_cues, file_stamp, result.parts
             )
-            key, origin, is_repeat = self._names.place(packed, origin, self._force)
+            key, origin, is_repeat, retyped = self._names.place(packed, origin, self._force)
+            self._retyped += [retyped] if retyped else []
             old = self._names.held.get(key)
             if old and is_repeat:
-                self._report.repeats.append(file)
                 self.writer.amend(self._linked(old.entry._replace(metadata={}), origin))
                 continue
             if old:
@@ -204,12 +233,10 @@ class _Run:
                 self._report.renamed.append(key.recording)
             self.writer.put(packed._replace(entry=self._linked(packed.entry._replace(key=key), origin)))
 
-    def _refresh(self, file: Path, path: str, file_stamp: str) -> None:
+    def _refresh(self, path: str, file_stamp: str) -> None:
         self.has_transcripts = True
-        own = [held for held in self._names.from_file(path) if held.origin.stamp == file_stamp]
+        own = self._own(path, file_stamp)
         self._report.unchanged += len(own)
-        if not own:
-            self._report.repeats.append(file)
         for old, origin in own:
             entry = self._linked(old._replace(metadata={}), origin)
             if entry._replace(metadata=old.metadata) != old:
@@ -225,7 +252,8 @@ class _Run:
                 replace(origin, info_stamp=info_stamp, info=values),
                 entry._replace(metadata={**changes, **entry.metadata}),
             )
-        media = self._media_of(entry.key.recording, origin) or entry.media
+        itself = origin.path if is_media(file) else None
+        media = self._media_of(entry.key.recording, origin) or itself or entry.media
         self._names.keep(entry := entry._replace(origin=origin.dump(), media=media))
         return entry
 
@@ -249,6 +277,12 @@ class _Run:
 def _video(job: batch.Job) -> tuple[Path, str]:
     """The same for all tracks and formats of one video."""
     return job.file.parent, recording_name(job.file)
+
+
+def _likely_coarseness(result: batch.Result) -> tuple[bool, bool, bool]:
+    """Of one video's files, the one that will be kept should come first: then no other is written in vain."""
+    is_cues = result.format in CUE_FORMATS
+    return is_cues, is_cues and result.format not in SUBTITLE_FORMATS, result.format == "video"
 
 
 def _was_taught(copy: Path) -> bool:

@@ -2,6 +2,7 @@
 
 import gc
 import pickle
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import partial
@@ -11,6 +12,8 @@ from typing import NamedTuple
 
 from stdq.errors import StdqError, UsageError
 from stdq.ingest import streaming
+from stdq.ingest.document import NoSpeech
+from stdq.ingest.folders import is_media
 from stdq.ingest.reading import ReadOptions, copied_settings, detection, looks_like_transcript, read
 from stdq.language.language import Language
 from stdq.model import Transcript
@@ -61,16 +64,18 @@ def results(jobs: Sequence[Job], options: ReadOptions, languages: Languages) -> 
 def stated_language(files: Iterable[Path], options: ReadOptions) -> str | None:
     """What the first few files of each kind say of their language."""
     kinds: dict[str, list[Path]] = {}
-    for file in files:
+    for file in sorted(files, key=is_media):
         kinds.setdefault(file.suffix, []).append(file)
     for file in (file for own in kinds.values() for file in own[:PEEKED_FILES] if file.is_file()):
-        with suppress(StdqError, OSError):
+        with suppress(StdqError, OSError), warnings.catch_warnings(action="ignore"):  # it is read again
             if ".jsonl" in file.suffixes and (settings := copied_settings(file)):
                 return settings.get("language")
-            small = file.stat().st_size < PEEK_BYTES and not (
+            is_large = file.stat().st_size >= PEEK_BYTES or (
                 file.suffix == ".gz" and streaming.is_large(file)
             )
-            for transcript in read(file, **options) if small and ".ctm" not in file.suffixes else ():
+            if (is_large and not is_media(file)) or ".ctm" in file.suffixes:
+                continue
+            for transcript in read(file, **options):
                 if transcript.language and transcript.networks:
                     return transcript.language
     return None
@@ -102,6 +107,9 @@ def _result(options: ReadOptions, languages: Languages, spools: str, job: Job) -
     except UsageError:
         raise
     except (StdqError, OSError) as error:
+        if isinstance(error, NoSpeech) and not job.named:
+            warnings.warn(f"{error} It is passed over.", stacklevel=1)
+            return Result(job)
         cause = f"{error.strerror if isinstance(error, OSError) else error}".rstrip(".")
         place = "" if str(file) in cause else f"{file}: "
         return Result(job, failure=f"{place}{cause}. Nothing from this file was indexed.")

@@ -3,13 +3,14 @@
 import json
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from stdq.errors import StdqError
+from stdq.model import T
 from stdq.system.files import FilePath, read_bytes, read_text
 from stdq.system.markup import Element, parse_xml, read_declared, without_namespaces
 
@@ -31,6 +32,18 @@ class Malformed(Exception):
         self.line = line
 
 
+class NoSpeech(StdqError):
+    """A file that is not broken, but holds no speech. In a folder, it is passed over."""
+
+
+class Flaw(NamedTuple):
+    """A fault in one cue or row, which need not cost the file."""
+
+    line: int | None
+    cause: str
+    is_kept: bool  # its words are, since they still have a start
+
+
 @dataclass
 class Document:
     """A file, and what the user said about it."""
@@ -44,6 +57,19 @@ class Document:
     lm_scale: float | None = None
     recording: str = ""  # for the formats that name none
     line: int | None = None  # where `lines` is
+    flaws: list[Flaw] = field(default_factory=list)
+    sound_cues: int = 0  # that were checked, to weigh the flaws against
+
+    def note(self, cause: str, is_kept: bool = False) -> None:
+        self.flaws.append(Flaw(self.line, cause, is_kept))
+
+    def attempt(self, read: Callable[..., T], *values: Any, is_kept: bool = False) -> T | None:
+        """What `read` makes of the values. If they have a fault, that is noted as a flaw."""
+        try:
+            return read(*values)
+        except Malformed as fault:
+            self.note(str(fault), is_kept)
+            return None
 
     @cached_property
     def text(self) -> str:
@@ -67,11 +93,11 @@ class Document:
         values = parse_json(text)
         return values[0] if len(values) == 1 else values
 
-    def xml(self, root: str) -> Element:
-        """The file's root element, which must have this name."""
+    def xml(self, *roots: str) -> Element:
+        """The file's root element, which must have one of these names."""
         found = without_namespaces(parse_xml(self.path, read_declared(self.path, self.encoding), "XML file"))
-        if found.tag != root:
-            raise Malformed(f"expected <{root}>, but this file holds <{found.tag}>.")
+        if found.tag not in roots:
+            raise Malformed(f"expected <{roots[0]}>, but this file holds <{found.tag}>.")
         return found
 
     def lines(self) -> Iterator[str]:

@@ -11,11 +11,12 @@ from itertools import chain, compress, count
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from rapidfuzz.distance import LCSseq, Postfix
 
-from stdq.ingest.folders import longer_names
+from stdq.ingest.folders import is_media, longer_names
 from stdq.ingest.origin import Origin
-from stdq.ingest.reading import recording_name
+from stdq.ingest.reading import is_subtitle_file, recording_name
 from stdq.model import DEFAULT_SOURCE, Key
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry, Passage
@@ -26,6 +27,8 @@ from stdq.passages.slots import UNPRINTABLE
 CORRECTION = 0.85, 8  # of a file that is still there
 MOVED = 0.7, 3  # of one that is gone
 OTHER_TRACK = 0.5, 8  # a file of another kind, or another recogniser's
+RETYPED = 0.7, 8  # a text in whole seconds, and the finer file beside it
+RETYPED_LENGTH = 0.9  # of the text's, which that file must have too, since the text is then left out
 COMPARED = 5  # transcripts of one name, the likeliest, whose words are compared
 FEW = 20  # a name that more transcripts have, such as "transcript", is no hint at another track
 
@@ -41,6 +44,16 @@ class Placing(NamedTuple):
     key: Key
     origin: Origin
     is_repeat: bool = False  # the transcript at `key` has the same words, so this one is left out
+    retyped: str = ""  # the file that is left out, if its words are only nearly the same
+
+
+class Fineness(NamedTuple):
+    """How well a transcript is timed. The greater is the better."""
+
+    has_word_times: bool  # by its format
+    is_precise: bool  # it is not a text or sheet in whole seconds
+    starts: int
+    has_fractions: bool
 
 
 class Names:
@@ -56,7 +69,8 @@ class Names:
         self._passages, self._in_run = passages, set(map(str, files))
         self._recordings: set[str] = set()
         self._filed: dict[tuple, dict[Key, None]] = defaultdict(dict)
-        self._words_of: dict[str, list[str]] = {}  # by digest, for the transcript that is being placed
+        # The words and starts of best paths, by digest, for the transcript that is being placed
+        self._paths: dict[str, tuple[list[str], np.ndarray]] = {}
         self._shared_paths = Counter(name for file in files for name in longer_names(file.parent, file.name))
         for entry in entries:
             self.keep(entry)
@@ -80,7 +94,7 @@ class Names:
 
     def place(self, packed: Packed, origin: Origin, force: bool) -> Placing:
         """`force` replaces a transcript of the same name, whatever its words."""
-        channel, self._words_of = packed.entry.key.channel, {}
+        channel, self._paths = packed.entry.key.channel, {}
 
         def rivals(*index: str) -> list[Held]:
             """Those that hold the place that this transcript asks for."""
@@ -93,6 +107,18 @@ class Names:
         for own in rivals(*beside):
             if own.origin.path == origin.path:
                 return Placing(own.entry.key, origin)
+        for own in rivals("file", origin.path):  # an older stdq took `.en-x-autogen` for a part of the name
+            if own.origin.recording == Path(origin.path).stem:
+                return Placing(own.entry.key, origin)
+        # A video's tracks have sources that no file beside it asks for.
+        twins = [
+            one
+            for one in self._found(*beside)
+            if one.entry.key.channel == channel and one.origin.path != origin.path
+            if one.origin.source == origin.source
+            or is_media(Path(origin.path))
+            or is_media(Path(one.origin.path))
+        ]
         replaceable = rivals("elsewhere", origin.recording) if force else []
         names = longer_names(Path(origin.path).parent, origin.recording)
         for name in reversed(names):
@@ -100,7 +126,7 @@ class Names:
                 if one.entry.key.recording == name:
                     return Placing(one.entry.key, origin)
         return (
-            self._twin(packed, origin, rivals(*beside))
+            self._twin(packed, origin, twins)
             or self._successor(packed, origin, rivals("digest", origin.recording, packed.entry.digest))
             or self._successor(packed, origin, rivals("elsewhere", origin.recording))
             or self._track(packed, origin, self._found(*beside))
@@ -108,17 +134,28 @@ class Names:
         )
 
     def _twin(self, packed: Packed, origin: Origin, beside: list[Held]) -> Placing | None:
-        """Whisper saves one result in several formats. Of those with the same words, word times win."""
+        """Whisper saves one result in several formats. Of those with the same words, the finest times win."""
         for entry, other in beside:
-            if (origin.cues or other.cues) and origin.parts == 1 and os.path.exists(other.path):
-                if set(self._words(packed.entry, packed)) != set(self._words(entry)) or not entry.passages:
-                    continue
-                if origin.cues:
-                    return Placing(
-                        entry.key, replace(other, repeats={**other.repeats, origin.path: origin.stamp}), True
-                    )
-                return Placing(entry.key, replace(origin, repeats={**other.repeats, other.path: other.stamp}))
+            if not (origin.cues or other.cues) or not entry.passages or not os.path.exists(other.path):
+                continue
+            new, old = self._words(packed.entry, packed), self._words(entry)
+            own, held = self._fineness(packed.entry, origin), self._fineness(entry, other)
+            wins, differs = own > held, set(new) != set(old)
+            if wins and origin.parts > 1:  # such as a CTM of many recordings, which the file beside it is not
+                continue
+            finer, coarser = (new, old) if wins else (old, new)
+            if differs and not (own.is_precise != held.is_precise and _is_retyped(coarser, finer)):
+                continue
+            kept, left = (origin, other) if wins else (other, origin)
+            repeats = {**other.repeats, left.path: left.stamp}
+            return Placing(entry.key, replace(kept, repeats=repeats), not wins, left.path if differs else "")
         return None
+
+    def _fineness(self, entry: Entry, origin: Origin) -> Fineness:
+        starts = np.unique(self._paths[entry.digest][1])
+        has_fractions = 2 * int(np.count_nonzero(starts % 1000)) > len(starts)
+        is_precise = has_fractions or not origin.cues or is_subtitle_file(origin.path)
+        return Fineness(not origin.cues, is_precise, len(starts), has_fractions)
 
     def _successor(self, packed: Packed, origin: Origin, rivals: list[Held]) -> Placing | None:
         """The place of a transcript that is plainly the same speech: a correction, or a moved file."""
@@ -207,11 +244,14 @@ class Names:
 
     def _words(self, entry: Entry, packed: Packed | None = None) -> list[str]:
         """Those of the best path."""
-        if entry.passages and entry.digest not in self._words_of:
-            batch = PassageBatch(packed.passages() if packed else self._passages(entry))
-            best = compress(batch.words, (batch.likeliest & batch.owned).tolist())
-            self._words_of[entry.digest] = list(filter(None, best))
-        return self._words_of.get(entry.digest, [])
+        if entry.digest not in self._paths:
+            self._paths[entry.digest] = [], np.zeros(0)
+            if entry.passages:
+                batch = PassageBatch(packed.passages() if packed else self._passages(entry))
+                best = batch.likeliest & batch.owned
+                words = list(filter(None, compress(batch.words, best.tolist())))
+                self._paths[entry.digest] = words, batch.start_ms[best]
+        return self._paths[entry.digest][0]
 
     def _found(self, *index: str) -> list[Held]:
         return [self.held[key] for key in self._filed.get(index, ())]
@@ -227,6 +267,14 @@ class Names:
         if origin.path not in self._in_run:  # a file that is being indexed keeps its own transcript
             indexes += [("elsewhere", origin.recording), ("digest", origin.recording, entry.digest)]
         return indexes
+
+
+def _is_retyped(text: list[str], finer: list[str]) -> bool:
+    """Whether a text is the same speech, as another run of the recogniser or a person wrote it."""
+    share, least = RETYPED
+    return len(finer) >= RETYPED_LENGTH * len(text) and LCSseq.similarity(text, finer) >= max(
+        least, share * len(text)
+    )
 
 
 def _is_other_track(one: Origin, other: Origin) -> bool:

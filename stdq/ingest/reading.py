@@ -12,7 +12,9 @@ from typing import Any, TypedDict
 
 from stdq.errors import StdqError, UsageError, file_error
 from stdq.ingest import strays
+from stdq.ingest.checking import spoken_only, tell_flaws
 from stdq.ingest.document import Document, Malformed, quoted
+from stdq.ingest.subtitle_names import language_in, without_language
 from stdq.ingest.tokens import join_pieces
 from stdq.model import Key, Network, Seconds, Transcript
 from stdq.system.files import HEAD_BYTES, FilePath, read_head
@@ -25,6 +27,9 @@ TEXT_FORMATS = {
     "slf": (".slf", ".htk"),
     "vtt": (".vtt",),
     "srt": (".srt",),
+    "scc": (".scc",),
+    "ebu-stl": (),
+    "chat": (".cha",),
     "textgrid": (".textgrid",),
     "julius": (),
     "srilm": (".mesh", ".wcn"),
@@ -38,7 +43,10 @@ TEXT_FORMATS = {
     "elan": (".eaf",),
     "transcriber": (".trs",),
     "ohms": (),
+    "timedtext": (".srv1", ".srv2", ".srv3"),
+    "sami": (".smi", ".sami"),
     "podcast-html": (),
+    "html": (),
     "sheet": (),
     "text": (),
 }
@@ -61,20 +69,34 @@ JSON_FORMATS = (
     "podcast-json",
     "words",
 )
-FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, "docx")
-# These mostly time cues, not words. A recogniser's own file with the same words is the better one.
-CUE_FORMATS = frozenset(
-    {"ass", "sbv", "srt", "ttml", "vtt", "docx", "podcast-html", "podcast-json", "sheet", "text"}
-    | {"elan", "ohms", "stm", "transcriber"}
+FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, "docx", "video")
+# These are made to be shown with a video. Their file's name can state their language.
+SUBTITLE_FORMATS = frozenset(
+    {"ass", "ebu-stl", "json3", "sami", "sbv", "scc", "srt", "timedtext", "ttml", "video", "vtt"}
 )
+# These mostly time cues, not words. A recogniser's own file with the same words is the better one.
+CUE_FORMATS = (SUBTITLE_FORMATS - {"json3"}) | {
+    "chat",
+    "docx",
+    "elan",
+    "html",
+    "ohms",
+    "podcast-html",
+    "podcast-json",
+    "sheet",
+    "stm",
+    "text",
+    "transcriber",
+}
 
 _AUDIO = ".aac .aif .aiff .amr .au .caf .flac .m4a .m4b .mka .mp2 .mp3 .oga .ogg .opus .sph .wav .wma"
 _VIDEO = ".3gp .avi .flv .m4v .mkv .mov .mp4 .mpeg .mpg .mts .ogv .ts .webm .wmv"
 MEDIA_EXTENSIONS = frozenset(_AUDIO.split() + _VIDEO.split())
+WITH_TRACKS = frozenset({".m4v", ".mka", ".mkv", ".mov", ".mp4", ".webm"})  # can hold subtitles
 # Extensions that pile up, as in talk.wav.srt.gz. The others are cut from a name only as its last one.
 _PILED = ".ctm .gz .htk .json .jsonl .lat .lats .mesh .sau .slf .srt .textgrid .txt .vtt .wcn .words"
-_SUBTITLES = ".ass .dfxp .itt .json3 .sbv .srt .ssa .ttml .vtt .xml"
-_DOCUMENTS = ".csv .docx .eaf .htm .html .lrc .md .stm .trs .tsv .xlsx"
+_SUBTITLES = ".ass .dfxp .itt .json3 .sami .sbv .scc .smi .srt .srv1 .srv2 .srv3 .ssa .stl .ttml .vtt .xml"
+_DOCUMENTS = ".cha .csv .docx .eaf .htm .html .lrc .md .stm .trs .tsv .xlsx"
 _KNOWN_EXTENSIONS = MEDIA_EXTENSIONS.union(_PILED.split())
 _SUBTITLE_EXTENSIONS = frozenset(_SUBTITLES.split())
 _LAST_EXTENSIONS = _SUBTITLE_EXTENSIONS.union(_DOCUMENTS.split())
@@ -82,14 +104,9 @@ _NEVER_TRANSCRIPTS = MEDIA_EXTENSIONS | {".rttm", ".rst", ".py", ".stdq"}
 # Pages and notes can quote any format, so they are tried only for their own.
 _FORMATS_OF = {
     ".md": ["text"],
-    ".html": ["podcast-html"],
-    ".xml": ["ttml", "elan", "transcriber", "ohms"],
+    ".html": ["podcast-html", "html"],
+    ".xml": ["ttml", "elan", "transcriber", "ohms", "timedtext"],
 }
-_LANGUAGES = (
-    "af ar bg bn ca cs cy da de el en es et eu fa fi fr ga gl he hi hr hu id is it ja ko lt lv mk ms nb nl"
-    " nn no pl pt ro ru sk sl sq sr sv sw ta te th tr uk ur vi zh"
-)
-_SUBTITLE_LANGUAGE = re.compile(rf"\.({'|'.join(_LANGUAGES.split())})([-_][A-Za-z0-9]{{2,4}})?$")
 _ZIP = "PK\x03\x04"
 _JSON = re.compile(r'\s*+(\[\s*)?\{\s*["}]')
 
@@ -122,7 +139,7 @@ def read(
     """Read what a recogniser wrote.
 
     Args:
-        path: A transcript, subtitle file or lattice, gzipped or not.
+        path: A transcript, subtitle file or lattice, gzipped or not. Or a video with subtitle tracks.
         format: The format's name. By default it is told from the content.
         source: A name for the recogniser.
         encoding: The code page of text that is not UTF-8 or UTF-16, such as "cp1252".
@@ -133,10 +150,11 @@ def read(
         lm_scale: Multiplies a lattice's language model log scores.
 
     Returns:
-        One transcript for each recording and channel in the file.
+        One transcript for each recording and channel in the file, or for each subtitle track of a video.
 
     Raises:
         StdqError: The file cannot be read, is in no known format, or has a fault. The message names the line.
+            A fault in a few cues or rows is only a warning.
     """
     check_format(format)
     if frame_shift is not None and not 0 < frame_shift <= 1:
@@ -147,16 +165,22 @@ def read(
     document.recording = recording_name(path)
     try:
         format = format or _format_of(document)
+        if format is None and _extension(document.path) in WITH_TRACKS:
+            format = "video"  # whose reader says what is lacking
         if format is None:
             raise Malformed("this is not a transcript or lattice in a known format. If it is, give --format.")
         transcripts = transcripts_of(document, format)
+        tell_flaws(document, transcripts)
     except Malformed as fault:
         raise file_error(path, fault.line or document.line, str(fault)) from None
-    if format in ("srt", "vtt", "ass", "sbv", "ttml", "json3") and (
-        named := _SUBTITLE_LANGUAGE.search(Path(path).stem)
-    ):
-        transcripts = [replace(one, language=one.language or named[1]) for one in transcripts]
-    if source:
+    if format in CUE_FORMATS or format in ("json3", "words"):
+        transcripts = spoken_only(path, transcripts)
+    if format in SUBTITLE_FORMATS and (named := language_in(Path(Path(path).name.removesuffix(".gz")).stem)):
+        transcripts = [replace(one, language=one.language or named) for one in transcripts]
+    if source and format == "video":
+        names = [source, *(f"{source}-{one.source}" for one in transcripts[1:])]
+        transcripts = [replace(one, source=name) for one, name in zip(transcripts, names)]
+    elif source:
         if len({transcript.source for transcript in transcripts}) > 1:
             raise file_error(path, None, "the file names several sources. Leave out --source.")
         transcripts = [replace(transcript, source=source) for transcript in transcripts]
@@ -214,10 +238,15 @@ def recording_name(path: FilePath) -> str:
     name = Path(Path(path).name.encode(errors="replace").decode())
     known = _KNOWN_EXTENSIONS | _LAST_EXTENSIONS
     while (extension := name.suffix.lower()) in known and name.stem.strip("."):
-        stem = _SUBTITLE_LANGUAGE.sub("", name.stem) if extension in _SUBTITLE_EXTENSIONS else name.stem
+        stem = without_language(name.stem) if extension in _SUBTITLE_EXTENSIONS else name.stem
         name = Path(stem if stem.strip(".") else name.stem)
         known = known if extension == ".gz" else _KNOWN_EXTENSIONS
     return name.name
+
+
+def is_subtitle_file(path: FilePath) -> bool:
+    """By its name alone."""
+    return _extension(Path(path)) in _SUBTITLE_EXTENSIONS | WITH_TRACKS
 
 
 def _module(format: str) -> ModuleType:
@@ -234,8 +263,10 @@ def _by_extension(path: Path) -> str | None:
 
 def _format_of(document: Document) -> str | None:
     extension = _extension(document.path)
-    if extension in _NEVER_TRANSCRIPTS or document.path.name.startswith("._"):  # macOS's resource forks
+    if document.path.name.startswith("._"):  # macOS's resource forks
         return None
+    if extension in _NEVER_TRANSCRIPTS:
+        return "video" if extension in WITH_TRACKS and _module("video").recognises(document) else None
     head = read_head(document.path, document.encoding)
     if head.startswith(_ZIP):
         return _zipped_format(document, head)
@@ -283,7 +314,7 @@ def transcripts_of(document: Document, format: str) -> list[Transcript]:
         )
         raise Malformed(f"this is not {format} JSON as stdq knows it: {cause}.") from None
     document.line = None
-    if not parts and format != "jsonl":
+    if not (parts or document.flaws) and format != "jsonl":
         raise Malformed(f"the file holds nothing in the {format} format.")
     by_key: dict[Key, list[Transcript]] = {}
     for part in parts:

@@ -8,7 +8,7 @@ _NOT_PROSE = re.compile(
     re.IGNORECASE,
 )
 # Subtitles and transcripts in formats that stdq does not read
-_UNREAD_FORMAT = re.compile(r"\.(cha|exb|mcc|mpl|sami|scc|smi|srv[123]|sub|sup|usf)")
+_UNREAD_FORMAT = re.compile(r"\.(exb|mcc|mpl|sub|sup|usf)")
 _DOCUMENTS = {"", ".csv", ".doc", ".docx", ".htm", ".html", ".md", ".odt", ".pdf", ".rtf", ".tsv", ".txt"}
 _NAMED_AS_ONE = re.compile(r"trans[ck]ri|subtit|untertitel|captions", re.IGNORECASE)
 

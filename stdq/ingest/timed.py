@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
 from stdq.ingest import nbest
-from stdq.ingest.document import Malformed, probability, quoted, seconds
+from stdq.ingest.document import Document, Malformed, probability, quoted, seconds
 from stdq.ingest.tokens import MAX_JOINED, can_be_spoken
 from stdq.language.language import CODES
 from stdq.language.normalise import normalise, pieces
@@ -19,14 +20,16 @@ MAX_SLIP = 1  # seconds by which an end may lie before its start, since aligners
 
 _NOISE = re.compile(
     r"\[[^\[\]]*\]|<[^<>\s]+>|<\w+ \w+>|%HESITATION|^\s*+[(*]\s*+[^\W\d_]+( [a-z]+){0,2}\s*+[)*]\s*$"
-    r"|^\s*+（[^（）]{1,10}）\s*$"
+    r"|^\s*+（[^（）]{1,10}）\s*$|\(\d+ \w+ [Pp]ause\)"
 )
 _OPENING = re.compile(r"^\s*\[[^\]]*$")
-# ISO 639-3 as ElevenLabs writes it, for the languages that have a shorter code
+# For the languages that have a shorter code: ISO 639-3 as ElevenLabs writes it, Matroska's, and YouTube's
 _TWO_LETTERS = table(
     "ara=ar ben=bn bul=bg cat=ca ces=cs cmn,zho=zh dan=da ell=el est=et fas=fa fra=fr heb=he hin=hi hrv=hr"
     " hun=hu ind=id isl=is ita=it jpn=ja kaz=kk kor=ko lav=lv lit=lt mkd=mk msa=ms nor=no pol=pl por=pt"
     " ron=ro rus=ru slk=sk slv=sl spa=es srp=sr swa=sw swe=sv tam=ta tha=th tur=tr ukr=uk urd=ur vie=vi"
+    " afr=af alb,sqi=sq baq,eus=eu chi=zh cym,wel=cy cze=cs fre=fr gle=ga glg=gl gre=el ice=is iw=he mac=mk"
+    " may=ms nno=nn nob=nb per=fa rum=ro slo=sk tel=te"
 )
 _LONGEST_NOTE = 8  # words, of a note like "[door slams shut]"
 
@@ -56,6 +59,25 @@ def timed(
     except Malformed as fault:
         raise Malformed(f"at {quoted(text.strip())}, {fault}") from None
     return Timed(text, start, end, confidence, speaker_name(speaker))
+
+
+def forgiven(
+    document: Document, text: Any, start: Any, end: Any, confidence: Any = None, speaker: Any = None
+) -> Timed | None:
+    """As `timed`, but a fault is only noted. A bad start costs the words, and a bad end only the end."""
+    try:
+        checked = timed(text, start, end, confidence, speaker)
+        document.sound_cues += 1
+        return checked
+    except Malformed as fault:
+        cause = str(fault)
+    for kept_end, kept_confidence in (None, confidence), (end, None), (None, None):
+        with suppress(Malformed):
+            kept = timed(text, start, kept_end, kept_confidence, speaker)
+            document.note(cause, is_kept=True)
+            return kept
+    document.note(cause)
+    return None
 
 
 def speaker_name(value: Any) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
+from stdq.ingest.codes import is_code
 from stdq.ingest.document import Malformed, quoted
 from stdq.language.normalise import is_phones
 from stdq.model import MAX_GAP, Hypothesis, Slot
@@ -15,11 +16,14 @@ MIN_EMPTY = 1e-4  # less than this is left over by rounding
 MAX_WORD = 5000  # characters; a paragraph of Chinese is one run of them
 MAX_JOINED = 200  # characters, of a word that is made of pieces
 
+_LONGEST_CODE = 100  # characters; somebody might read out a shorter one
 _WORD_START = "▁"  # SentencePiece's mark
 _SPACE = "<space>"  # NeMo's: a token between the letters of two words, or a blank inside a segment
 _NOT_A_WORD = re.compile(
     r"<.*>|\[.*\]|\{.*\}|\+\+.+\+\+|\*[A-Z]+\*|\(?%[A-Za-z]{2,}\)?|![A-Z_]+|#\d+|@|sil[BE]?|SIL|sp|spn"
 )
+_AROUND_EMPHASIS = "\"'“”„‘’«»()*¿¡-–—.,;:?!…"
+_LONGEST_EMPHASIS = 100  # words
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _PIECE_MARK = re.compile(r"_ |@@ |\+(?<= \+)|##(?<= ##)\w|▁")  # none begins with a blank, which is slow
 
@@ -36,6 +40,8 @@ def spoken(token: str) -> str:
 
 
 def can_be_spoken(written: str) -> bool:
+    if len(written) > _LONGEST_CODE and is_code(written):
+        return False
     if len(written) > MAX_WORD:
         raise Malformed(f"{quoted(written)} is too long: a word may have {MAX_WORD:,} characters.")
     return holds_word(written)
@@ -75,9 +81,10 @@ def join_pieces(slots: Sequence[Slot]) -> Sequence[Slot]:
         return slots
     starts_are_marked = _WORD_START in text
     longest_gap = 4 * MAX_GAP if starts_are_marked else MAX_GAP  # a CTC model's blanks can last long
+    emphatic = _ends_of_emphasis([slot[0].word for slot in slots]) if "_ " in text else set()
     joined: list[Slot] = []
-    for slot in slots:
-        if joined and len(slot) == len(joined[-1]) == 1:
+    for at, slot in enumerate(slots):
+        if joined and len(slot) == len(joined[-1]) == 1 and at - 1 not in emphatic:
             [left], [right] = joined[-1], slot
             word = _whole(left.word, right.word, starts_are_marked)
             if word and right.start - left.start - left.duration <= longest_gap:
@@ -92,6 +99,21 @@ def join_pieces(slots: Sequence[Slot]) -> Sequence[Slot]:
         for slot in joined
         if slot[0].word.lstrip(_WORD_START) or len(slot) > 1
     ]
+
+
+def _ends_of_emphasis(words: Sequence[str]) -> set[int]:
+    """The places of words whose last underscore marks no piece, as in `_Great Expectations_` or `f___`."""
+    ends: set[int] = set()
+    open_until = -1
+    for at, word in enumerate(words):
+        bare = word.strip(_AROUND_EMPHASIS)
+        continues = at > 0 and words[at - 1].endswith("_") and at - 1 not in ends
+        if bare.startswith("_") and not continues:
+            open_until = at + _LONGEST_EMPHASIS
+        if bare.endswith("__") or (bare.endswith("_") and at <= open_until):
+            ends.add(at)
+            open_until = -1
+    return ends
 
 
 def _words_of_segment(slot: Slot) -> list[Slot]:

@@ -147,10 +147,10 @@ def test_files_that_are_passed_over_are_counted_listed_and_named_if_they_look_li
     subtitles(tmp_path / "in/talk.srt", *VISIT)
     for name in "a.jpg", "b.jpg":
         (tmp_path / "in" / name).write_bytes(b"\xff\xd8\xff\0")
-    (tmp_path / "in/film.smi").write_text("<SAMI><BODY><SYNC Start=1000><P>Good morning</BODY></SAMI>")
+    (tmp_path / "in/film.sub").write_text("{25}{50}Good morning")
     (tmp_path / "in/talk.info.json").write_text('{"title": "A visit"}')  # which is read
     said = run("index", "a.stdq", "in", cwd=tmp_path).stderr
-    assert "3 other files: 2 .jpg, 1 .smi" in said and "film.smi looks like a transcript" in said
+    assert "3 other files: 2 .jpg, 1 .sub" in said and "film.sub looks like a transcript" in said
     assert (
         "a.jpg" not in said and "a.jpg" in run("index", "a.stdq", "in", "--list-skipped", cwd=tmp_path).stderr
     )

@@ -2,8 +2,11 @@
 
 import io
 import zipfile
+from fractions import Fraction
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 import stdq
 
@@ -64,3 +67,45 @@ def found(path, *terms, **options):
         archive.add(stdq.read(path, **options))
         hits = archive.search_all(terms, method="exact", all=True)
         return [sorted(each, key=lambda hit: hit.start) for each in hits]
+
+
+def scc_line(time, text, before="9420 9470", after="942f"):
+    """A caption in CEA-608's pairs of bytes, each with odd parity. By default it pops on."""
+    data = text.replace("é", "\\").encode() + b"\0" * (len(text) % 2)
+    pairs = bytes(byte | 0x80 * (byte.bit_count() % 2 == 0) for byte in data).hex(" ", 2)
+    return f"{time}\t{before} {pairs} {after}\n\n"
+
+
+def stl_file(*cues):
+    """EBU STL at 25 frames a second. A cue is a start and an end in whole seconds, and its bytes of text."""
+
+    def code(time):
+        return bytes([time // 3600, time // 60 % 60, time % 60, 0])
+
+    blocks = (
+        bytes([0, at, 0, 0xFF, 0]) + code(start) + code(end) + bytes([20, 2, 0]) + text.ljust(112, b"\x8f")
+        for at, (start, end, text) in enumerate(cues)
+    )
+    return b"850STL25.0110009".ljust(1024) + b"".join(blocks)
+
+
+def video(path, *tracks):
+    """A Matroska or MP4 file of four silent seconds. A track is a codec, a language, and a text a second."""
+    import av
+
+    with av.open(str(path), "w") as container:
+        sound = container.add_stream("flac", rate=8000, layout="mono")
+        streams = [container.add_mux_stream(codec) for codec, *_ in tracks]
+        for stream, (_, language, *_) in zip(streams, tracks):
+            stream.time_base, stream.metadata["language"] = Fraction(1, 1000), language
+        silence = av.AudioFrame.from_ndarray(np.zeros((1, 32000), np.int16), "s16", "mono")
+        silence.sample_rate, silence.pts = 8000, 0
+        container.mux([*sound.encode(silence), *sound.encode()])
+        for stream, (codec, _, *texts) in zip(streams, tracks):
+            for at, text in enumerate(texts, 1):
+                data = text.encode() if isinstance(text, str) else text
+                packet = av.Packet(len(data).to_bytes(2) + data if codec == "mov_text" else data)
+                packet.stream, packet.time_base = stream, Fraction(1, 1000)
+                packet.pts, packet.dts, packet.duration = 1000 * at, 1000 * at, 1000
+                container.mux(packet)
+    return path

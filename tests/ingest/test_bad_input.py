@@ -23,7 +23,6 @@ from tests.support import run
 NODES = "N=3 L=3\nI=0 t=0\nI=1 t=1\nI=2 t=2\nJ=0 S=0 E=1 W=a\nJ=1 S=1 E=2 W=b\n"
 SEGMENT = '{"segments": [{"text": "hello", "start": %s, "end": 2}]}'
 LATTICE = gzip.decompress((FIXTURES / "kaldi-binary" / "lat.1.gz").read_bytes())
-EAF, OHMS = (BY_FORMAT[format].read_text("utf-8") for format in ("elan", "ohms"))
 BROKEN = [
     ("a.ctm", "a 1 0 1 one\na 1 1 0,3x two\n", ':2: the duration "0,3x" is not a number'),
     ("a.ctm", "a 1 0 1 one\n\na 1 1", ':3: "a 1 1" is not a CTM line'),
@@ -49,16 +48,19 @@ BROKEN = [
     ("lat.1.gz", gzip.compress(LATTICE + b"\0\0"), ": no utterance begins at byte"),
     ("lat.1", LATTICE[:-24] + b"\xff" * 24, ': "talk-1" is damaged or no Kaldi lattice'),
     ("1.sau", b"u \0B\x04\x02\0\0\0", ': the sausage of "u" is cut off'),
-    ("a.stm", "a 1 Ann 1.0 2.0 one\na 1 Ann 2.0\n", ':2: "a 1 Ann 2.0" is not an STM line'),
-    ("a.sbv", "0:00:01.000,0:00:02.000\none\n\n0:00:02.000,0:0", ":4: .* is not a cue's times"),
+    ("a.stm", "\na 1 Ann 2.0\n", ':2: "a 1 Ann 2.0" is not an STM line'),
+    ("a.scc", "Scenarist_SCC V1.0\n\n00:00:01:00\t94 20", ":3: .* is not a time code and pairs of bytes"),
+    ("a.stl", b"850STL25.01", ": this is not an EBU STL file"),
+    ("a.cha", "@Begin\n*ANN:\tone .\n@End\n", ":1: no utterance has times"),
+    ("a.smi", "<SAMI>\n<SYNC Start=soon>one", ':2: the start "soon" is not a number'),
+    ("a.srv1", '<transcript>\n<text start="-1">one</text></transcript>', ':2: the start "-1" is negative'),
     ("a.ass", "[Events]\n\nDialogue: 0,0:00:01.00,0:0", ":3: .* lacks a field"),
     (
         "a.ass",
         "[Events]\nDialogue: 0,soon,0:00:02.00,,,0,0,0,,one\n",
         ":2: the start or the end is not a time",
     ),
-    ("a.tsv", "start\tend\ttext\n0\t900\tone\n9x0\t999\ttwo\n", ':3: the start "9x0" is not a number'),
-    ("a.csv", 'Start,End,Text\n0,1.5,one\n2,3,"two\nthree\n', ":[45]: a quoted cell is broken"),
+    ("a.tsv", "start\tend\ttext\n0\t900\tone\n9x0\t999\ttwo\nx\t1\tb", ':3: the start "9x0" is not a number'),
     ("a.ttml", '<tt><body>\n<p begin="1:x">one</p></body></tt>', ':2: the time "1:x" is not a time'),
     ("a.ttml", '<tt frameRate="0"/>', ":1: the rate 0 is out of range"),
     ("a.ttml", '<tt><a:b:c/><p xml:space="x"/></tt>', ":1: this is not a well-formed"),
@@ -69,29 +71,11 @@ BROKEN = [
     ("a.trs", '<!DOCTYPE Trans SYSTEM "a.dtd">\n<Trans>&a;</Trans>', ":2: the entity &a; is not read"),
     ("a.trs", '<?xml version="1.0" encoding="klingon"?><Trans/>', ':1: the encoding "klingon" is unknown'),
     ("a.trs", '<Trans><Turn>\n<Sync time="x"/>one</Turn></Trans>', ':2: the time "x" is not a number'),
-    ("a.eaf", EAF.replace('REF2="ts2"', 'REF2="ts9"'), ':11: the time slot "ts9" does not exist'),
-    ("a.xml", OHMS.replace("00:00:00.000", "00:"), ":12: .* is not a cue's times"),
-    (
-        "a.xml",
-        "<ROOT><record>\n<sync>1:|x</sync><transcript>a</transcript></record></ROOT>",
-        ":2: the sync mark",
-    ),
-    ("a.html", "<cite>A</cite><time>0:01</time><p>one</p>\n<time>soon</time>", ':2: the time "soon"'),
     ("a.txt", "Talk\n0:00:09.0 --> 0:00:02.0\none\n", ":2: .*the end at 2 s lies before the start"),
     ("a.json3", '{"wireMagic": "pb3", "events": [{"segs": 3}]}', ": this is not json3 JSON"),
-    (
-        "a.json",
-        '[{"word": "one", "start": 0, "end": 1}, {"word": "b", "start": "x"}]',
-        ': the start "x" is not',
-    ),
     ("1.sau", "u [ a 1 ] [ b 0.", ':1: "\\[ b 0." is not a slot'),
     ("a.mesh", "numaligns 2\nalign 0 a 1\n", ":1: the mesh should have 2 slots"),
     ("a.txt", "\n---- begin confusion network ---\n(a:1.0)\n", ":2: this confusion network does not end"),
-    (
-        "a.srt",
-        "1\n00:00:01,000 --> 00:00:02,000\none\n\n2\n00:00:02,000 --> 00:",
-        ":6: .* is not a cue's times",
-    ),
     ("a.srt", "1\n00:00:09,000 --> 00:00:02,000\none\n", ":2: .*the end at 2 s lies before the start"),
     ("a.srt", "just some text\n", ":1: there is no cue"),
     ("a.TextGrid", 'File type = "ooTextFile"\n"TextGrid"\n0\n3\n', ":4: the TextGrid ends too early"),

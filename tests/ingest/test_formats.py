@@ -12,6 +12,7 @@ from stdq.model import Hypothesis, Network, Transcript
 from tests.ingest.samples import BY_FORMAT, FIXTURES, best_path, found, saved, slots
 from tests.support import ROOT, transcript
 
+STARTS = {"julius": (0, 0), "scc": (1.001, 2.002)}  # no times, and frames of 29.97 a second
 RIVAL = {"aws": 0.3, "azure": 0.2, "ctm": 0.2, "google": 0.111, "jsonl": 0.2, "julius": 0.2, "slf": 0.182}
 RIVAL |= {"kaldi-lattice": 0.182, "kaldi-sausage": 0.15, "srilm": 0.15, "vosk": 0.269, "watson": 0.2}
 RIVAL |= {"stm": 0.5}
@@ -19,7 +20,7 @@ SPEAKER = {"assemblyai": "A", "aws": "spk_0", "azure": "1", "deepgram": "0", "go
 SPEAKER |= {"speechmatics": "S1", "watson": "1"}
 SPEAKER |= dict.fromkeys(["jsonl", "kaldi-lattice", "kaldi-sausage", "textgrid", "vtt"], "Ann")
 SPEAKER |= dict.fromkeys(["ass", "docx", "elan", "ohms", "podcast-html", "podcast-json", "sbv", "stm"], "Ann")
-SPEAKER |= dict.fromkeys(["text", "transcriber", "ttml", "words"], "Ann") | {
+SPEAKER |= dict.fromkeys(["text", "transcriber", "ttml", "words", "chat", "html", "sami"], "Ann") | {
     "elevenlabs": "speaker_0",
     "gladia": "0",
 }
@@ -31,7 +32,7 @@ def test_format_is_detected_and_gives_words_times_rivals_and_speakers(format):
     assert detect(path) == format
     assert best_path(path).lower().rstrip(".") == "send it to the café office"
     [phrase], [word], rivals = found(path, "send it to the café office", "café", "the coffee office")
-    assert (phrase.start, word.start) == ((0, 0) if format == "julius" else (1, 2))
+    assert (phrase.start, word.start) == STARTS.get(format, (1, 2))
     assert word.speaker == SPEAKER.get(format, "")
     assert len(rivals) == (format in RIVAL)
     if rivals:
@@ -40,7 +41,7 @@ def test_format_is_detected_and_gives_words_times_rivals_and_speakers(format):
         assert rival.start == word.start
 
 
-@pytest.mark.parametrize("format", sorted(set(FORMATS) - {"kaldi-lattice", "kaldi-sausage"}))
+@pytest.mark.parametrize("format", sorted(set(FORMATS) - {"kaldi-lattice", "kaldi-sausage", "video"}))
 def test_content_counts_for_more_than_the_extension(format, tmp_path):
     assert detect(saved(tmp_path, "talk.txt", BY_FORMAT[format].read_bytes())) == format
 

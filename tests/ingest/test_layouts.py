@@ -142,13 +142,13 @@ def test_ordinary_file_with_times_is_no_transcript(name, tmp_path):
 @pytest.mark.parametrize(
     ("name", "content"),
     [
-        ("a.smi", "<SAMI><BODY><SYNC Start=1000><P>Send it"),
+        ("a.sub", "{25}{50}Send it"),
         (
             "a.xml",
-            '<transcript><text start="1" dur="1">Send it</text><text start="2">to us</text></transcript>',
+            '<script><line begin="1" dur="1">Send it</line><line begin="2">to us</line></script>',
         ),
         ("a.json", json.dumps({"lines": [{"onsetMs": 1, "sentence": "Send it"}] * 2})),
-        ("a.txt", "[Ann] 14:02:11\nWe took the new ferry across the bay today.\n" * 3),
+        ("a.txt", "Ann /14:02:11/\nWe took the new ferry across the bay today.\n" * 3),
         ("Interview transcript.pdf", b"%PDF-1.4\0"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 
 import pytest
 
@@ -20,6 +21,10 @@ ROWS = expected("formats")
 CASES = "zoom-labels phrase-across-cues bilingual hls-joined hf-times-restart nemo-segments ruby-brackets"
 CASES += " accents-greek ru-yo ar-letter-forms zh-traditional sr-two-scripts elision ko-particles money"
 CASES += " dates clock-times digit-string titles filler-short-phrase crosstalk-words prefix case-acronym"
+CASES += (
+    " backwards-cue double-escaped meet-interruptions zoom-saved-captions youtube-timedtext youtube-panel"
+)
+CASES += " sheet-units-in-header sheet-without-header cue-without-blank-line ttml-rates underscore-emphasis"
 
 
 @pytest.mark.filterwarnings("ignore:.*(frame shift|words.txt)")
@@ -50,13 +55,27 @@ def test_file_that_an_archive_owner_holds_gives_the_term_at_its_time(row):
     assert float(row["start_seconds"]) in [pytest.approx(hit.start, abs=0.01) for hit in hits]
 
 
+@pytest.mark.filterwarnings("ignore:.*lies before the start")
+@pytest.mark.parametrize("row", expected("unread-formats") or [None], ids=lambda row: row and row["file"])
+def test_file_of_a_rarer_tool_gives_the_term_at_its_time(row):
+    [hits] = found(shared("unread-formats") / row["file"], row["term"])
+    delay = 3 if row["file"].endswith(".scc") else 0  # a caption shows when all of it has been sent
+    assert -0.01 <= hits[0].start - float(row["start_seconds"]) <= delay + 0.01
+    assert hits[0].speaker or "speakers" not in row["note"]
+
+
+@pytest.mark.filterwarnings("ignore:.*lies before the start")
 @pytest.mark.parametrize("name", CASES.split())
 def test_case_from_a_bug_report_gives_its_hits_and_no_others(name, tmp_path):
     case = json.loads((shared("cases") / name / "case.json").read_text("utf-8"))
     with stdq.open(tmp_path / "a.stdq", language=case["language"]) as archive:
         archive.index(shared("cases") / name / "input")
-        options = {option[2:].replace("-", "_"): True for option in case.get("options", ())}
-        assert sorted(hit.start for hit in archive.search(case["term"], **options)) == case["expect_starts"]
+        flags = re.findall(r"--(\S+)(?: (\w+))?", " ".join(case.get("options", ())))
+        hits = archive.search(
+            case["term"], **{flag.replace("-", "_"): value or True for flag, value in flags}
+        )
+    assert sorted(hit.start for hit in hits) == case["expect_starts"]
+    assert all(word in hit.heard for hit in hits for word in case.get("expect_heard_contains", ()))
 
 
 def test_podcast_has_the_same_turns_as_subtitles_and_as_a_page():

@@ -33,7 +33,7 @@ def resaved(format, folder, change):
     return saved(folder, path.name, change(path.read_text("utf-8")))
 
 
-TEXTS = sorted(BY_FORMAT.keys() - {"docx"})
+TEXTS = sorted(BY_FORMAT.keys() - {"docx", "ebu-stl", "video"})
 
 
 @pytest.mark.parametrize("format", TEXTS)
@@ -42,7 +42,7 @@ def test_encodings_line_ends_and_gzip_change_nothing(format, tmp_path):
         assert stdq.read(resaved(format, tmp_path, change)) == stdq.read(BY_FORMAT[format]), way
 
 
-@pytest.mark.parametrize("format", sorted(set(TEXTS) - {"kaldi-lattice", "kaldi-sausage"}))
+@pytest.mark.parametrize("format", sorted(set(TEXTS) - {"kaldi-lattice", "kaldi-sausage", "scc"}))
 def test_code_page_is_never_guessed(format, tmp_path):
     path = resaved(format, tmp_path, lambda text: text.encode("cp1252"))
     line = path.read_bytes().partition(b"\xe9")[0].count(b"\n") + 1
@@ -61,7 +61,7 @@ def test_decimal_commas_change_nothing(format, tmp_path):
     assert stdq.read(path) == stdq.read(BY_FORMAT[format])
 
 
-@pytest.mark.parametrize("format", ["elan", "ohms", "transcriber", "ttml"])
+@pytest.mark.parametrize("format", ["elan", "ohms", "timedtext", "transcriber", "ttml"])
 @pytest.mark.parametrize("encoding", ["ISO-8859-1", "UTF-16", "UTF-8"])
 def test_xml_is_read_in_the_encoding_that_it_declares_or_was_saved_in(format, encoding, tmp_path):
     path = resaved(format, tmp_path, lambda text: text.replace("UTF-8", "ISO-8859-1").encode(encoding))

@@ -1,6 +1,7 @@
 """Each quick way through subtitles gives what the slow, obvious way gives."""
 
 import pickle
+import warnings
 from random import Random
 from string import ascii_letters, digits
 
@@ -34,6 +35,7 @@ ODD_TEXT = [
         "\n0:00:01.5",
         "\nX-TIMESTAMP-MAP",
         "Ann:",
+        "\n00:01.5 -> 00:02.5",
     ],
     *["[0:07]", "(00:00:07)", "（0:07）", "#00:00:07-1#", "*0:07*", "[a](http://b)", "started transcription"],
 ]
@@ -77,7 +79,8 @@ def random_cues(random):
 
 def outcome(path):
     try:
-        return stdq.read(path)
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            return stdq.read(path), [str(warning.message) for warning in caught]
     except stdq.StdqError as error:
         return str(error)
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
 from stdq.ingest.cues import markup, repeats, translations
 from stdq.ingest.cues.cue import TIME_MARK, Cue, Line, clock
@@ -31,12 +31,12 @@ class _Part:
     words: list[Timed]
 
 
-def transcript(recording: str, cues: Iterable[Cue], language: object = None) -> Transcript:
+def transcript(recording: str, cues: Iterable[Cue | None], language: object = None) -> Transcript:
     """Each spoken word once, with its speaker, and each speaker's sentences in one piece."""
-    ordered = sorted(cues, key=lambda cue: cue.start)
+    ordered = sorted(filter(None, cues), key=attrgetter("start"))
     _close(ordered)
     ordered = repeats.without_scrolls(repeats.without_copies(repeats.without_highlights(ordered)))
-    lines = translations.with_lines_apart(with_speakers(markup.lines(ordered)))
+    lines = translations.with_lines_apart(with_speakers(markup.lines(repeats.without_echoes(ordered))))
     words = _spoken(lines, translations.strands(lines))
     return Transcript(recording, cue_networks(words), language=language_code(language))
 
@@ -60,6 +60,8 @@ def _spoken(lines: Sequence[Line], strands: Sequence[str]) -> list[Timed]:
 
 def without_labels(segments: Sequence[Timed]) -> list[Timed]:
     """A recogniser's segments, without the speakers' labels that a script put into their text."""
+    if any("&" in segment.text and ";" in segment.text for segment in segments):  # taken from captions
+        segments = [segment._replace(text=markup.unescaped(segment.text)) for segment in segments]
     if not any(mark in segment.text for segment in segments for mark in ":：["):
         return list(segments)
     by_cue = {Cue(0, None, segment.text): segment for segment in segments}

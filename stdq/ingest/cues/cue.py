@@ -2,11 +2,12 @@
 
 import html
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
-from stdq.ingest.document import MAX_SECONDS, Malformed, quoted, seconds
-from stdq.ingest.timed import speaker_name, timed
+from stdq.ingest.document import MAX_SECONDS, Document, Malformed, quoted, seconds
+from stdq.ingest.timed import forgiven, speaker_name
 from stdq.model import Seconds
 
 TIME = r"(?:\d{1,4}:)?\d{1,4}:\d{1,2}(?:[.,]\d{1,9})?"
@@ -14,6 +15,7 @@ TIME_MARK = re.compile(rf"<({TIME})>")  # inside a cue's text, as in WebVTT
 FRAME_RATE = 30  # of a time code that states none; another rate is off by a fifth of a second at most
 
 _CLOCK = re.compile(TIME)
+_PLAIN_START = re.compile(r"\s*+((?:\d+:)?\d\d?:\d\d[.,]\d++)\s*+(?:[-–—,]|$)")
 _TIME_CODE = re.compile(r"(\d{1,2})[:;](\d\d)[:;](\d\d)[:;](\d{1,3})")
 _UNPADDED = re.compile(r":(?<=(?<![\d:])\d:)\d:\d\d?\.\d{3}\b")  # 0:0:2.090, by its first colon, for speed
 _SHORT_FRACTION = re.compile(r"(?<=\d\.)\d\d?(?=\s*(?:-->|$))", re.MULTILINE)
@@ -46,14 +48,47 @@ class Line:
     cue: Cue
 
 
-def cue(text: Any, start: Any, end: Any = None, speaker: Any = None, track: str = "") -> Cue:
-    """Check a file's values. An end of 0 is how some tools say that they know none."""
-    if type(start) is type(end) is float and 0 <= start <= end <= MAX_SECONDS and type(text) is str:
+Block = tuple[Cue | None, list[str]]  # a cue, unless a fault cost it, and the lines of its text so far
+
+
+def cue(
+    document: Document, text: Any, start: Any, end: Any = None, speaker: Any = None, track: str = ""
+) -> Cue | None:
+    """Check a file's values, and note a fault in them. None if it costs the cue.
+
+    A time is a number of seconds or a clock's text. An end of 0 is how some tools say that they know none.
+    """
+    if type(start) is str and (start := document.attempt(clock, start)) is None:
+        return None
+    if type(end) is str:
+        end = document.attempt(clock, end, is_kept=True)
+    last = start if end is None else end
+    if type(start) is type(last) is float and 0 <= start <= last <= MAX_SECONDS and type(text) is str:
+        document.sound_cues += 1
         return Cue(start, end or None, text, speaker_name(speaker), track)  # as nearly all are
     if start is None:
-        raise Malformed(f"{quoted(text)} has no start.")
-    checked = timed(text, start, end or None, None, speaker)
-    return Cue(checked.start or 0.0, checked.end, checked.text, checked.speaker, track)
+        document.note(f"{quoted(text)} has no start.")
+    elif checked := forgiven(document, text, start, end or None, None, speaker):
+        return Cue(checked.start or 0.0, checked.end, checked.text, checked.speaker, track)
+    return None
+
+
+def miswritten(document: Document, line: str, example: str) -> Cue | None:
+    """The cue of a line that is not quite two times. It is kept if its start is plain."""
+    start = _PLAIN_START.match(line)
+    found = cue(replace(document, flaws=[]), "", start[1]) if start else None
+    document.note(f"{quoted(line)} is not a cue's times, like {example}.", is_kept=bool(found))
+    return found
+
+
+def filled(blocks: Iterable[Block]) -> list[Cue]:
+    """The cues that are kept, with their text."""
+    cues = []
+    for one, lines in blocks:
+        if one:
+            one.text = "\n".join(lines)
+            cues.append(one)
+    return cues
 
 
 def escaped(text: str) -> str:
@@ -79,7 +114,8 @@ def clock(text: str, name: str = "time", frame_rate: float = FRAME_RATE) -> Seco
         raise Malformed(f"the {name} {quoted(text)} is not a time, like 00:01:02.500.")
     else:
         return seconds(text.removesuffix("s"), name)
-    return seconds(round(float(rest) + 60 * float(minutes) + 3600 * float(hours) + fraction, 6), name)
+    time = round(float(rest) + 60 * float(minutes) + 3600 * float(hours) + fraction, 6)
+    return time if time <= MAX_SECONDS else seconds(time, name)  # which names the fault
 
 
 def with_padded_times(text: str) -> str:

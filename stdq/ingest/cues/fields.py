@@ -8,8 +8,8 @@ from statistics import median
 from typing import Any
 
 from stdq.ingest.cues.cue import clock
-from stdq.ingest.document import Malformed, seconds
-from stdq.ingest.timed import Timed, timed
+from stdq.ingest.document import Document, Malformed, seconds
+from stdq.ingest.timed import Timed, forgiven
 from stdq.language.normalise import pieces
 from stdq.model import MAX_GAP, Seconds
 
@@ -35,9 +35,11 @@ _UNIT = re.compile(
 )
 _OWNER = re.compile(r"^(segment|seg|utterance|utt|sentence|word|cue|clip|line|subtitle)(?=...)")
 _MILLISECONDS = re.compile(r"(?<!ss\.)ms(ec)?\W*$|milli", re.IGNORECASE)
+_MINUTES = re.compile(r"[(\[_ ]min(ute)?s?[)\]]?$", re.IGNORECASE)
 _THOUSANDS = re.compile(r"(?<=\d)\s(?=\d{3}\b)")
 _SAMPLE = 200  # rows
 _SLOWEST_LETTER = 15  # seconds; a letter really takes about 0.07 s, which is 70 in milliseconds
+_USUAL_LETTER = 0.015, 0.6  # seconds, from the fastest speech to the slowest
 _SLOWEST_CUE = 3  # seconds a letter; slower rows are chapters or appointments
 
 
@@ -66,6 +68,16 @@ def are_speech(keys: Keys, rows: Sequence[Row]) -> bool:
     return any(map(str.isalpha, "".join(text for text, _, _ in spans))) and not offsets and not slow
 
 
+def keep_pace(keys: Keys, rows: Sequence[Row]) -> bool:
+    """Whether the rows follow each other at the pace of speech. For rows that no known name vouches for."""
+    spans = _spans(keys, rows)
+    onwards = sum(after[1] >= one[1] for one, after in pairwise(spans))
+    fastest, slowest = _USUAL_LETTER
+    return (
+        0 < 0.8 * (len(spans) - 1) <= onwards and fastest <= _pace(spans) / per_second(keys, rows) <= slowest
+    )
+
+
 def are_cues(keys: Keys, rows: Sequence[Row]) -> bool:
     """Whether the rows mostly hold several words each."""
     texts = [text.strip() for text, _, _ in _spans(keys, rows)]
@@ -73,7 +85,9 @@ def are_cues(keys: Keys, rows: Sequence[Row]) -> bool:
 
 
 def per_second(keys: Keys, rows: Sequence[Row]) -> float:
-    """1000 if the fields' names say so, or if nobody could speak that slowly. Otherwise 1."""
+    """The unit that the fields' names state. Otherwise 1, or 1000 if nobody could speak that slowly."""
+    if _MINUTES.search(keys["start"]):
+        return 1 / 60
     in_milliseconds = _MILLISECONDS.search(keys["start"]) or _pace(_spans(keys, rows)) > _SLOWEST_LETTER
     return 1000 if in_milliseconds else 1
 
@@ -86,14 +100,28 @@ def time(value: Any, name: str, per_second: float) -> Seconds | None:
     return seconds(_THOUSANDS.sub("", value) if isinstance(value, str) else value, name, per_second)
 
 
-def timed_row(keys: Keys, row: Row, per_second: float) -> Timed:
+def timed_row(document: Document, keys: Keys, row: Row, per_second: float) -> Timed | None:
+    """None if a fault costs the row."""
     values = {role: None if row.get(key) == "" else row.get(key) for role, key in keys.items()}
-    start, end, duration = (time(values.get(role), role, per_second) for role in ("start", "end", "duration"))
-    if end is None and start is not None and duration is not None:
-        end = start + duration
+    start = document.attempt(time, values["start"], "start", per_second)
+    if start is None and values["start"] is not None:
+        return None
+    end = document.attempt(time, values.get("end"), "end", per_second, is_kept=True)
+    if end is None and start is not None:
+        duration = document.attempt(time, values.get("duration"), "duration", per_second, is_kept=True)
+        end = None if duration is None else start + duration
     text = values["text"]
     text = "" if text is None else str(text) if isinstance(text, int | float) else text
-    return timed(text, start, end, values.get("confidence"), values.get("speaker"))
+    return forgiven(document, text, start, end, values.get("confidence"), speaker(values.get("speaker")))
+
+
+def speaker(value: Any) -> Any:
+    """JSON may have an object for a speaker."""
+    if isinstance(value, dict):
+        return next(
+            (value[key] for key in ("name", "label", "id", "@id") if value.get(key) is not None), None
+        )
+    return value
 
 
 def closed(words: list[Timed]) -> list[Timed]:

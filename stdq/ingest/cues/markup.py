@@ -11,7 +11,9 @@ TAG = re.compile(r"</?[A-Za-z][^<>]*>|\{\\[^{}]*\}")
 _VOICE = re.compile(r"<v(?:\.[^\s<>]*)?\s([^<>]*)>")
 _BEFORE_VOICE = re.compile(r"(?=<v[\s.])")
 _BREAK = re.compile(r"<br\s*/?>|\\N", re.IGNORECASE)
-_BLANK = re.compile(r"\\h|&#\d{9,}")  # a hard blank, or a number too long to unescape
+_OVERLAP = re.compile(r"(?<!\S)//([^\s:/]{1,30}): ((?:(?!//).)*+)/*")  # noScribe's: //S02: Yes. //
+_ESCAPED_AGAIN = re.compile(r"&(?:amp;|#38;){1,5}(?=#?\w{1,10};)")
+_TOO_LONG = re.compile(r"&#\d{9,}")  # to unescape
 _RUBY_TAG = re.compile(r"<r[tp]\b[^<>]*>(?:(?!</?(?:r[tpb]|ruby)\b).)*+", re.IGNORECASE)
 
 _HAN, _HANGUL = "\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003134f々〆ヶ", "\uac00-\ud7a3"
@@ -34,8 +36,13 @@ def plain(text: str) -> str:
     """The text without tags, entities and readings. Its line breaks and time marks stay."""
     if "<" in text or "&" in text or "\\" in text:
         text = TAG.sub("", _RUBY_TAG.sub("", _BREAK.sub("\n", text)))
-        text = html.unescape(_BLANK.sub(" ", text))
+        text = unescaped(text.replace("\\h", " "))  # a hard blank
     return text if text.isascii() else _READING.sub(r"\g<ending>\g<base>", text)
+
+
+def unescaped(text: str) -> str:
+    """Tools that pass captions on often escape them once more, so `&amp;#39;` is an apostrophe too."""
+    return html.unescape(_TOO_LONG.sub(" ", _ESCAPED_AGAIN.sub("&", text))) if "&" in text else text
 
 
 def wording(text: str) -> str:
@@ -58,4 +65,11 @@ def lines(cues: Iterable[Cue]) -> list[Line]:
 def _voices(cue: Cue) -> Iterator[tuple[str, str]]:
     for turn in _BEFORE_VOICE.split(cue.text):
         voice = _VOICE.match(turn)
-        yield wording(voice[1]) if voice else cue.speaker, turn
+        speaker = wording(voice[1]) if voice else cue.speaker
+        if "//" not in turn:
+            yield speaker, turn
+            continue
+        own, *overlaps = _OVERLAP.split(turn)
+        yield speaker, own
+        for other, aside, rest in zip(overlaps[::3], overlaps[1::3], overlaps[2::3]):
+            yield from [(other, aside), (speaker, rest)]

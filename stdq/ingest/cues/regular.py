@@ -20,7 +20,7 @@ _NUMBER = r"[0-9]{1,6}\.[0-9]{1,3}"
 _TIMING = rf"({_CLOCK}) --> ({_CLOCK})(?: .*)?(?![^\n])"
 _VTT_CUE = re.compile(rf"\n\n(?:[0-9a-f/-]++\n)?{_TIMING}")
 _SRT_CUE = re.compile(rf"\n\n[0-9]++\n{_TIMING}")
-_ODD_LINE = re.compile(r"\n[^\S\n]*+(?:\n|$|-?\d+:\d+:\d|X-TIMESTAMP-MAP)")
+_ODD_LINE = re.compile(r"\n[^\S\n]*+(?:\n|$|-?\d+:\d+[:.,]\d|X-TIMESTAMP-MAP)")
 
 _STAMPED_LINES = [
     re.compile(rf"\n\[{time} --?> {time}\](?![^ \n])(.*)")
@@ -55,7 +55,6 @@ def lines(text: str) -> list[Cue]:
     if "ed transcription" in said:
         return []
     texts = [own[1:].lstrip() if own[:1] in "-–—:|" else own for own in map(str.strip, said.split("\n"))]
-    texts[:-1] = ["" if own.isdigit() else own for own in texts[:-1]]  # taken for the next cue's number
     return _cues(found[1::4], found[2::4], texts)
 
 

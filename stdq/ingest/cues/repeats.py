@@ -19,7 +19,7 @@ def without_highlights(cues: list[Cue]) -> list[Cue]:
     if not any("<" in cue.text and _STYLED.search(cue.text) for cue in cues):
         return cues
     groups = [list(group) for _, group in groupby(cues, lambda cue: wording(cue.text))]
-    repeated = [cue for group in groups if len({cue.text for cue in group}) > 1 for cue in group]
+    repeated = [cue for group in groups if _can_be_karaoke(group) for cue in group]
     uses: Counter[str] = Counter()
     letters: Counter[str] = Counter()
     for cue in repeated:
@@ -31,6 +31,11 @@ def without_highlights(cues: list[Cue]) -> list[Cue]:
     # Words that were said, or will be, can have styles too. The word being said always has its own.
     highlight = min(uses, key=lambda tag: (-uses[tag], letters[tag]))
     return [cue for group in groups for cue in _with_timed_words(group, highlight)]
+
+
+def _can_be_karaoke(group: Sequence[Cue]) -> bool:
+    """Where words have times of their own, as YouTube's do, their tags are no highlights."""
+    return len({cue.text for cue in group}) > 1 and not any(TIME_MARK.search(cue.text) for cue in group)
 
 
 def _with_timed_words(group: Sequence[Cue], highlight: str) -> Iterator[Cue]:
@@ -105,6 +110,20 @@ def without_scrolls(cues: list[Cue]) -> list[Cue]:
         replace(cue, text="\n".join(own[repeat:])) if repeat and not TIME_MARK.search(own[0]) else cue
         for cue, own, repeat in zip(cues, lines, repeats)
     ]
+
+
+def without_echoes(cues: list[Cue]) -> list[Cue]:
+    """A line with timed words that is at once shown again without its times has rolled up.
+
+    `without_scrolls` needs many repeats to be sure. This needs only one.
+    """
+    for before, cue in pairwise(cues):
+        if "<" in before.text and cue.start - (before.end or 0) < _FLASH:
+            last = before.text.rstrip().rpartition("\n")[2]
+            first, _, rest = cue.text.lstrip().partition("\n")
+            if TIME_MARK.search(last) and not TIME_MARK.search(first) and wording(first) == wording(last):
+                cue.text = rest
+    return cues
 
 
 def _is_flash(cue: Cue) -> bool:

@@ -25,6 +25,7 @@ _LABEL_SIGN = re.compile(f"[{re.escape(_LABEL_SIGNS)}]")
 
 _EVERY_CUE = 0.9  # the share of labelled cues from which any text before a colon can be a name
 _MANY_CUES = 20  # from which that share is no chance
+_EVERY_LINE, _FEW_LINES = 0.8, 4  # the share and the number of labelled lines from which each is a turn
 
 
 class _Label(NamedTuple):
@@ -110,7 +111,18 @@ def _without_headings(lines: list[Line]) -> list[Line]:
 
 def _labels(lines: Sequence[Line]) -> list[_Label | None]:
     pairs = zip(lines, [None, *lines])
-    return [_label(line, before) if _LABEL_SIGN.search(line.text) else None for line, before in pairs]
+    labels = [_label(line, before) if _LABEL_SIGN.search(line.text) else None for line, before in pairs]
+    if sum(label.kind == "colon" for label in labels if label) < max(_EVERY_LINE * len(lines), _FEW_LINES):
+        return labels
+    # No line is wrapped. Each is a turn, though it may cut into another's sentence, as in Google Meet.
+    return [
+        label._replace(opens_cue=True, opens_sentence=True) if label and _interrupts(label) else label
+        for label in labels
+    ]
+
+
+def _interrupts(label: _Label) -> bool:
+    return not label.opens_cue and label.kind == "colon"
 
 
 def _label(line: Line, before: Line | None) -> _Label | None:

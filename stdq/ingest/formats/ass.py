@@ -19,6 +19,8 @@ from stdq.model import Seconds, Transcript
 _START = re.compile(r"\s*+(;.*+\s++)*+\[(Script Info|V4\+? Styles|Events)\]", re.IGNORECASE)
 _FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr", "marginv", "effect", "text"]
 _DIALOGUE = "Dialogue: 0,{start},{end},{style},{name},0,0,0,,{text}"
+_TIME = re.compile(r"\s*-?\d\d?:\d\d?:\d")
+_NO_TIME = "the start or the end is not a time, like 0:00:01.50."
 _OVERRIDE = re.compile(r"\{([^{}]*)\}")
 _KARAOKE = re.compile(r"\\(?:k[fo]?|K)(\d{1,7}(?:\.\d+)?)")
 _DRAWING = re.compile(r"\\p(\d)")
@@ -37,13 +39,14 @@ def read(document: Document) -> Iterator[Transcript]:
     try:
         events = SSAFile.from_file(cast(TextIO, _dialogue(document, numbers)), "ass")
     except ValueError:
-        raise Malformed("the start or the end is not a time, like 0:00:01.50.") from None
-    if not events and not recognises(document.text):
+        raise Malformed(_NO_TIME) from None
+    if not (events or document.flaws or recognises(document.text)):
         raise Malformed('there is no line that begins with "Dialogue:".', 1)
     cues = []
     for document.line, event in zip(numbers, events):
         start, end = max(event.start, 0) / 1000, max(event.end, 0) / 1000
-        cues.append(cue(_text(event.text, start), start, end, event.name, event.style))
+        if (text := document.attempt(cue_text, event.text, start)) is not None:
+            cues.append(cue(document, text, start, end, event.name, event.style))
     document.line = None
     yield transcript(document.recording, cues)
 
@@ -58,12 +61,19 @@ def _dialogue(document: Document, numbers: list[int | None]) -> Iterator[str]:
         elif kind == "Dialogue":
             values = dict(zip(fields, rest.split(",", len(fields) - 1)))
             if not values.keys() >= {"start", "end", "text"}:
-                raise Malformed(f"{quoted(line)} lacks a field. It should have: {', '.join(fields)}.")
+                document.note(f"{quoted(line)} lacks a field. It should have: {', '.join(fields)}.")
+                continue
+            has_start, has_end = (bool(_TIME.match(values[side])) for side in ("start", "end"))
+            if not (has_start and has_end):
+                document.note(_NO_TIME, is_kept=has_start)
+                values["end"] = "0:00:00.00"
+            if not has_start:
+                continue
             numbers.append(document.line)
             yield _DIALOGUE.format_map({"style": "", "name": ""} | values)
 
 
-def _text(text: str, clock: Seconds) -> str:
+def cue_text(text: str, clock: Seconds) -> str:
     """The event's text as a cue's: karaoke tags become time marks, and a colour becomes a class."""
     pieces = _OVERRIDE.split(text.replace("\\n", " "))
     parts, drawing = [escaped(pieces[0])], False

@@ -14,8 +14,9 @@ from dataclasses import replace
 
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue, escaped
-from stdq.ingest.document import Document, Malformed, quoted, seconds
+from stdq.ingest.document import Document, quoted, seconds
 from stdq.ingest.formats.textgrid import WORD_TIER
+from stdq.ingest.timed import MAX_SLIP
 from stdq.model import Seconds, Transcript
 from stdq.system.markup import Element, line_of, root_name
 
@@ -72,7 +73,8 @@ class _Tiers:
         self._slots: dict[str | None, Seconds | None] = {}
         for slot in root.iterfind("TIME_ORDER/TIME_SLOT"):
             document.line, value = line_of(slot), slot.get("TIME_VALUE")
-            self._slots[slot.get("TIME_SLOT_ID")] = origin + seconds(value, "time", 1000) if value else None
+            time = document.attempt(seconds, value, "time", 1000, is_kept=True) if value else None
+            self._slots[slot.get("TIME_SLOT_ID")] = None if time is None else origin + time
 
     def speech(self, tier: Element) -> list[Cue]:
         own = self._aligned(tier)
@@ -97,10 +99,12 @@ class _Tiers:
             self._document.line = line_of(annotation)
             begin, end = (self._time(annotation.get(f"TIME_SLOT_REF{side}")) for side in (1, 2))
             start = start if begin is None else begin
-            unclosed.append(one := cue(_value(annotation), start, end))
-            found[annotation.get("ANNOTATION_ID", str(at))] = one
+            if one := cue(self._document, _value(annotation), start, end):
+                unclosed.append(one)
+                found[annotation.get("ANNOTATION_ID", str(at))] = one
             while end is not None and unclosed:
-                unclosed.pop().end = end
+                closed = unclosed.pop()
+                closed.end = end if end >= closed.start - MAX_SLIP else None
         return found
 
     def _referring(self, tier: Element, parents: Mapping[str | None, Cue]) -> list[Cue]:
@@ -112,8 +116,8 @@ class _Tiers:
 
     def _time(self, slot: str | None) -> Seconds | None:
         if slot not in self._slots:
-            raise Malformed(f"the time slot {quoted(slot)} does not exist.")
-        return self._slots[slot]
+            self._document.note(f"the time slot {quoted(slot)} does not exist.", is_kept=True)
+        return self._slots.get(slot)
 
 
 def _value(annotation: Element) -> str:

@@ -5,7 +5,7 @@
 Automatic captions have a segment for each word, and stay on show while the next line is spoken.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -25,20 +25,25 @@ def read(document: Document) -> Iterator[Transcript]:
         for event in document.json.get("events", ())
         if any(segment.get("utf8", "").strip() for segment in event.get("segs", ()))
     ]
-    cues = list(map(_cue, events))
+    cues = [one for event in events if (one := document.attempt(_cue, document, event))]
     if any(segment.get("tOffsetMs") for event in events for segment in event["segs"]):
-        for one, after in pairwise(cues):
-            if one.end and one.start < after.start < one.end:
-                one.end = after.start
+        end_at_next(cues)
     yield transcript(document.recording, cues)
 
 
-def _cue(event: Any) -> Cue:
+def end_at_next(cues: Sequence[Cue]) -> None:
+    """For automatic captions, whose speech is over when the next line begins."""
+    for one, after in pairwise(cues):
+        if one.end and one.start < after.start < one.end:
+            one.end = after.start
+
+
+def _cue(document: Document, event: Any) -> Cue | None:
     start = seconds(event.get("tStartMs", 0), "start", 1000)
-    duration = seconds(event.get("dDurationMs", 0), "duration", 1000)
+    duration = document.attempt(seconds, event.get("dDurationMs", 0), "duration", 1000, is_kept=True)
     text = ""
     for segment in event["segs"]:
         if offset := seconds(segment.get("tOffsetMs", 0), "offset", 1000):
             text += time_mark(start + offset)
         text += escaped(segment.get("utf8", ""))
-    return cue(text, start, duration and start + duration)
+    return cue(document, text, start, duration and start + duration)

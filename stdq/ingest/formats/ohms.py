@@ -6,7 +6,7 @@ Version 6 holds WebVTT in <vtt_transcript>. Older ones hold plain text in <trans
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from stdq.ingest.cues.assembly import transcript
@@ -36,7 +36,7 @@ def read(document: Document) -> Iterator[Transcript]:
     if captions is not None and (captions.text or "").strip():
         # Blank lines before the captions keep the line numbers true.
         document.text = "\n" * ((line_of(captions) or 1) - 1) + _ANNOTATIONS.split(captions.text or "")[0]
-        cues = vtt.cues(document)
+        cues: Sequence[Cue | None] = vtt.cues(document)
     elif typed is not None and (typed.text or "").strip():
         cues = _typed(document, typed.text or "", record.find("sync"))
     else:
@@ -44,11 +44,11 @@ def read(document: Document) -> Iterator[Transcript]:
     yield transcript(document.recording, cues, record.findtext("language"))
 
 
-def _typed(document: Document, typed: str, sync: "Element | None") -> list[Cue]:
+def _typed(document: Document, typed: str, sync: "Element | None") -> Sequence[Cue | None]:
     typed = _FOOTNOTE.sub("", typed.partition("[[footnotes]]")[0])
     minutes, _, marks = ("" if sync is None else sync.text or "").partition(":")
     if sync is None or not marks.strip("| \n"):
-        return text.cues(typed) or [cue(escaped(typed), 0)]
+        return text.cues(document, typed) or [Cue(0.0, None, escaped(typed))]
     document.line = line_of(sync)
     step = 60 * number(minutes, "interval")
     lines = typed.split("\n")
@@ -56,10 +56,12 @@ def _typed(document: Document, typed: str, sync: "Element | None") -> list[Cue]:
     cuts = [0]
     for mark in filter(None, map(str.strip, marks.split("|"))):
         if not (place := _MARK.fullmatch(mark)):
-            raise Malformed(f"the sync mark {quoted(mark)} is not a line and a word, like 13(3).")
+            document.note(f"the sync mark {quoted(mark)} is not a line and a word, like 13(3).", is_kept=True)
+            cuts.append(cuts[-1])
+            continue
         line, word = min(max(int(place[1]) - 1, 0), len(lines) - 1), int(place[2] or 0)
         ends = [0, *(found.end() for found in re.finditer(r"\S+", lines[line][:1000]))]
         cuts.append(max(openings[line] + ends[min(word, len(ends) - 1)], cuts[-1]))
     ends_at = [step * count for count in range(1, len(cuts))]
     spans = zip(cuts, [*cuts[1:], len(typed)], [0, *ends_at], [*ends_at, None])
-    return [cue(escaped(typed[low:high]), start, end) for low, high, start, end in spans]
+    return [cue(document, escaped(typed[low:high]), start, end) for low, high, start, end in spans]

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from stdq.ingest.cues.assembly import transcript
-from stdq.ingest.cues.cue import TIME, Cue, clock, cue
+from stdq.ingest.cues.cue import TIME, Block, Cue, cue, filled
 from stdq.ingest.cues.markup import wording
 from stdq.ingest.document import Document, Malformed
 from stdq.model import Transcript
@@ -32,7 +32,7 @@ def recognises(head: str) -> bool:
 
 def read(document: Document) -> Iterator[Transcript]:
     page = read_declared(document.path, document.encoding)
-    blocks: list[tuple[Cue, list[str]]] = []
+    blocks: list[Block] = []
     speaker, line, done = "", 1, 0
     for part in _PART.finditer(page):
         document.line = line = line + page.count("\n", done, part.start())
@@ -41,14 +41,12 @@ def read(document: Document) -> Iterator[Transcript]:
         if tag == "cite":
             speaker = wording(text).rstrip(":： ")
         elif tag == "time":
-            blocks.append((cue("", clock(wording(text))), []))
-        elif tag == "p" and blocks:
-            if blocks[-1][1] and blocks[-1][0].speaker != speaker:
-                blocks.append((cue("", blocks[-1][0].start), []))
-            blocks[-1][0].speaker = speaker
+            blocks.append((cue(document, "", wording(text)), []))
+        elif tag == "p" and blocks and (last := blocks[-1][0]):
+            if blocks[-1][1] and last.speaker != speaker:
+                blocks.append((last := Cue(last.start, None, ""), []))
+            last.speaker = speaker
             blocks[-1][1].append(text)
     if not blocks:
         raise Malformed("there is no <time>, such as <time>0:53</time>, before a paragraph.", 1)
-    for one, paragraphs in blocks:
-        one.text = "\n".join(paragraphs)
-    yield transcript(document.recording, [one for one, _ in blocks])
+    yield transcript(document.recording, filled(blocks))

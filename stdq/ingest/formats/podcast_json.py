@@ -9,20 +9,20 @@ from collections.abc import Iterator
 from typing import Any
 
 from stdq.ingest.cues.assembly import transcript
-from stdq.ingest.cues.cue import clock, cue
+from stdq.ingest.cues.cue import cue
 from stdq.ingest.document import Document
 from stdq.model import Transcript
 
 
 def recognises(content: Any) -> bool:
-    return content["segments"][0].keys() >= {"startTime", "body"}
+    return any(segment.keys() >= {"startTime", "body"} for segment in content["segments"][:2])
 
 
 def read(document: Document) -> Iterator[Transcript]:
     cues, speaker = [], None
     for segment in document.json["segments"]:
         speaker = segment.get("speaker") or speaker
-        times = segment["startTime"], segment.get("endTime")
-        start, end = (clock(time) if isinstance(time, str) else time for time in times)
-        cues.append(cue(segment["body"], start, end, speaker))
+        cues.append(
+            cue(document, segment.get("body"), segment.get("startTime"), segment.get("endTime"), speaker)
+        )
     yield transcript(document.recording, cues)

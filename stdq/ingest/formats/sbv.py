@@ -8,13 +8,13 @@ import re
 from collections.abc import Iterator
 
 from stdq.ingest.cues.assembly import transcript
-from stdq.ingest.cues.cue import Cue, clock, cue
-from stdq.ingest.document import Document, Malformed, quoted
+from stdq.ingest.cues.cue import Block, cue, filled, miswritten
+from stdq.ingest.document import Document, Malformed
 from stdq.model import Transcript
 
 _TIME = r"\d{1,3}:\d\d?:\d\d?[.,]\d{1,3}"
 _TIMING = re.compile(rf"[ \t]*({_TIME}) ?[,;\t] ?({_TIME})[ \t]*$", re.MULTILINE)
-_LIKE_A_TIMING = re.compile(r"-?\d+:\d+:\d+\.\d+(,|$)")
+_LIKE_A_TIMING = re.compile(rf"-?\d+:\d+:\d+\.\d+(,|$)|\S*,{_TIME}$")
 
 
 def recognises(head: str) -> bool:
@@ -22,16 +22,14 @@ def recognises(head: str) -> bool:
 
 
 def read(document: Document) -> Iterator[Transcript]:
-    blocks: list[tuple[Cue, list[str]]] = []
+    blocks: list[Block] = []
     for line in document.lines():
         if timing := _TIMING.match(line):
-            blocks.append((cue(line, clock(timing[1]), clock(timing[2])), []))
-        elif _LIKE_A_TIMING.match(line.strip()):
-            raise Malformed(f"{quoted(line)} is not a cue's times, like 0:00:01.500,0:00:03.000.")
+            blocks.append((cue(document, line, timing[1], timing[2]), []))
+        elif _LIKE_A_TIMING.match(line.strip()[:80]):
+            blocks.append((miswritten(document, line, "0:00:01.500,0:00:03.000"), []))
         elif blocks:
             blocks[-1][1].append(line.replace("[br]", "\n"))
     if not blocks:
         raise Malformed("there is no cue, which begins with a line like 0:00:01.500,0:00:03.000.", 1)
-    for one, text in blocks:
-        one.text = "\n".join(text)
-    yield transcript(document.recording, [one for one, _ in blocks])
+    yield transcript(document.recording, filled(blocks))

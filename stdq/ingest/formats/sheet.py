@@ -4,33 +4,23 @@ start   end    text
 1500    3000   send it to the
 
 Columns may have any of the names in `fields`. Times are seconds, milliseconds or a clock's.
-Without a header, as in Audacity's labels, a row is a start, an end, perhaps a speaker, and several words.
+Where the names are missing or unknown, `columns` tells the columns by what they hold.
 """
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
 from stdq.errors import StdqError
-from stdq.ingest.cues import fields
+from stdq.ingest.cues import columns, fields
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue
 from stdq.ingest.document import Document, Malformed, quoted
 from stdq.ingest.reading import recording_name
 from stdq.model import Transcript
 from stdq.system import sheets
-from stdq.system.sheets import Sheet
-
-_TIME = re.compile(r"[\d:;]+([.,]\d+)?")
-# The header that a sheet would have, by which of its cells are times
-_SHAPES = {
-    (True, True, False): ["start", "end", "text"],
-    (True, True, True, False): ["number", "start", "end", "text"],
-    (True, True, False, False): ["start", "end", "speaker", "text"],
-    (False, True, True, False): ["speaker", "start", "end", "text"],
-}
+from stdq.system.sheets import Row, Sheet
 
 
 def recognises(head: str) -> bool:
@@ -38,7 +28,7 @@ def recognises(head: str) -> bool:
 
 
 def recognises_workbook(document: Document) -> bool:
-    return _is_speech(sheets.from_workbook(document.path, _is_header))
+    return _is_speech(_from_workbook(document))
 
 
 def read(document: Document) -> Iterator[Transcript]:
@@ -49,9 +39,11 @@ def read(document: Document) -> Iterator[Transcript]:
     per_second = fields.per_second(keys, rows)
     cues = defaultdict(list)
     for (document.line, cells), row in zip(sheet.rows, rows):
-        text, start, end, confidence, speaker = fields.timed_row(keys, row, per_second)
+        if not (timed := fields.timed_row(document, keys, row, per_second)):
+            continue
+        text, start, end, confidence, speaker = timed
         if start is None and text:
-            raise Malformed(f"{quoted(' '.join(cells))} has no start.")
+            document.note(f"{quoted(' '.join(cells))} has no start.")
         if start is not None:
             key = row.get(keys.get("recording", "\n"), ""), row.get(keys.get("channel", "\n")) or "1"
             cues[key].append(Cue(start, end or None, text, speaker, confidence=confidence))
@@ -63,7 +55,7 @@ def read(document: Document) -> Iterator[Transcript]:
 
 
 def _is_header(cells: list[str]) -> bool:
-    keys = fields.named(cells) if len(cells) <= 200 else {}
+    keys = fields.named(cells) if 2 <= len(cells) <= 200 else {}
     telling = len(cells) == 2 or not keys.keys().isdisjoint(("end", "duration", "speaker"))
     return keys.keys() >= {"start", "text"} and telling
 
@@ -82,16 +74,19 @@ def _records(sheet: Sheet) -> list[dict[str, str]]:
 
 def _sheet(document: Document) -> Sheet | None:
     if sheets.is_workbook(document.path):
-        return sheets.from_workbook(document.path, _is_header)
+        return _from_workbook(document)
     by_line, one_a_line = _by_line(document.text)
     if by_line is None or one_a_line:
         return by_line
     try:
         return sheets.from_text(document.path, document.text, _is_header)
-    except StdqError:
-        if by_line.header == ["start", "end", "text"]:  # Whisper's, so the fault is not in its quotes
-            return by_line
-        raise
+    except StdqError:  # a quote that is never closed would swallow the rows below it
+        return by_line
+
+
+def _from_workbook(document: Document) -> Sheet | None:
+    unnamed = map(columns.by_content, sheets.worksheets(document.path))
+    return sheets.from_workbook(document.path, _is_header) or next(filter(None, unnamed), None)
 
 
 def _by_line(text: str) -> tuple[Sheet | None, bool]:
@@ -108,28 +103,28 @@ def _by_line(text: str) -> tuple[Sheet | None, bool]:
     header, separator = next((found for found in headers if _is_header(found[0])), ([], ""))
     if not header:
         return _without_header(filled), True
-    keys = fields.named(header)
-    rows = [(number, sheets.cells(line, separator)) for number, line in lines]
-    if header[-1] == keys["text"]:
-        rows = [(number, _with_text_last(cells, header, separator)) for number, cells in rows]
-    start = header.index(keys["start"])
+    rows = _rows(lines, header, separator)
+    start = header.index(fields.named(header)["start"])
     starts = ("".join(cells[start : start + 1]) for _, cells in rows)
     return Sheet(header, rows), all(cell and not cell.strip("0123456789:;.,s") for cell in starts)
 
 
 def _without_header(lines: list[tuple[int, str]]) -> Sheet | None:
     for separator in sheets.SEPARATORS:
-        first = [sheets.cells(line, separator) for _, line in lines[:3]]
-        shapes = {tuple(bool(_TIME.fullmatch(cell)) for cell in cells) for cells in first}
-        if len(first) > 1 and len(shapes) == 1 and (header := _SHAPES.get(shapes.pop())):
-            rows = [(number, sheets.cells(line, separator)) for number, line in lines]
-            sheet = Sheet(
-                header, [(number, _with_text_last(cells, header, separator)) for number, cells in rows]
-            )
-            return sheet if fields.are_cues(fields.named(header), _records(sheet)) else None
+        first = [(number, sheets.cells(line, separator)) for number, line in lines[: columns.SAMPLE]]
+        if sheet := columns.by_content(first):
+            below = (line for line in lines if line[0] >= sheet.rows[0][0])
+            return Sheet(sheet.header, _rows(below, sheet.header, separator))
     return None
 
 
-def _with_text_last(cells: list[str], header: list[str], separator: str) -> list[str]:
-    """A text in the last column can hold the separator without quotes."""
-    return [*cells[: len(header) - 1], f"{separator} ".join(cells[len(header) - 1 :])]
+def _rows(lines: Iterable[tuple[int, str]], header: list[str], separator: str) -> list[Row]:
+    """A text can hold the separator without quotes, if it stands last, or before the start."""
+    keys = fields.named(header)
+    text, start = header.index(keys["text"]), header.index(keys["start"])
+    rows = [(number, sheets.cells(line, separator)) for number, line in lines]
+    for _, cells in rows:
+        surplus = len(cells) - len(header)
+        if surplus > 0 and (text == len(header) - 1 or (text < start and not columns.is_time(cells[start]))):
+            cells[text : text + surplus + 1] = [f"{separator} ".join(cells[text : text + surplus + 1])]
+    return rows

@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator
 
 from stdq.ingest import nbest
-from stdq.ingest.document import Document, Malformed, quoted
-from stdq.ingest.timed import Timed, timed
+from stdq.ingest.document import Document, quoted
+from stdq.ingest.timed import Timed, forgiven
 from stdq.ingest.tokens import spoken
 from stdq.model import Hypothesis, Network, Slot, Transcript
 
@@ -34,13 +34,14 @@ def read(document: Document) -> Iterator[Transcript]:
         if not fields or fields[0].startswith(";;"):
             continue
         if len(fields) < 5:
-            raise Malformed(
+            document.note(
                 f"{quoted(line)} is not an STM line: recording, channel, speaker, start, end, words."
             )
+            continue
         recording, channel, speaker, start, end, *text = fields
-        segment = timed(_LABELS.sub("", "".join(text)), start, end)
-        slots = [] if _NOT_SCORED in segment.text.lower() else _slots(segment)
-        yield Transcript(recording, [Network(slots, speaker=speaker)], channel=channel)
+        if segment := forgiven(document, _LABELS.sub("", "".join(text)), start, end):
+            slots = [] if _NOT_SCORED in segment.text.lower() else _slots(segment)
+            yield Transcript(recording, [Network(slots, speaker=speaker)], channel=channel)
 
 
 def _slots(segment: Timed) -> list[Slot]:

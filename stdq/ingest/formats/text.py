@@ -4,6 +4,7 @@ Ann Lee  0:01                       a heading with a name; also `Ann Lee (00:01)
 Send it to the main office.
 [00:00:04] Ben: Which [00:00:05] one?      a stamp before a line, or in brackets inside it
 0:00:06.0 --> 0:00:07.5             a start and an end
+[Ann] 14:30:05                      Zoom's, with the time of day
 
 A stamp is where the text after it begins. There is no standard, so `is_speech` tells a transcript from a
 list of chapters, an agenda or a log.
@@ -14,11 +15,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from pathlib import Path
 from statistics import median
 
-from stdq.ingest.cues import regular
+from stdq.ingest.codes import are_codes
+from stdq.ingest.cues import panel, regular
 from stdq.ingest.cues.assembly import transcript
-from stdq.ingest.cues.cue import Cue, clock, cue, escaped, with_padded_times
+from stdq.ingest.cues.cue import Block, Cue, clock, cue, escaped, filled, with_padded_times
 from stdq.ingest.cues.names import looks_like_name
 from stdq.ingest.document import Document, Malformed
 from stdq.model import Transcript
@@ -35,6 +38,9 @@ _NAMED = re.compile(
     rf"(?P<name>[^\s:\[][^:\[\t]{{0,59}}?)(?P<gap>:\s*+|\s++(?:[-–—|•·]\s++)?|(?=[\[(])){_STAMP}(?P<colon>:?)\s*+(?P<text>.*)",
     re.IGNORECASE,
 )
+_ZOOM = re.compile(r"\[([^\[\]]{1,60})\] (\d\d?:\d\d:\d\d)$")
+_MISWRITTEN = re.compile(r"(?:\[|(?=\S+ ?-->))(-?\w+[:.][\w:.,]+) ?--?> ?([^\s\]]*)\]?\s*(.*)")
+_TIME_OF_DAY = re.compile(r"[012]?\d:\d\d:\d\d")
 _INLINE = re.compile(rf"(?:[\[{{]|\((?=\d\d:\d\d:)){_SPAN}[\]}})]")
 _LABEL = re.compile(r"([^:：]{1,60})[:：]\s*")
 _DIGIT = re.compile(r"\d")
@@ -59,6 +65,8 @@ _LOG = re.compile(r"\W*(INFO|DEBUG|WARN(ING)?|ERROR|TRACE)\b|From .{1,80}:|<[^<>
 _CHAT = re.compile(r"^[\d:]+\t[^\t\n]+:\t", re.MULTILINE)  # Zoom's
 _ENOUGH = 3  # points of evidence, for a text that starts late or has one cue
 _LATEST_START = 7200  # seconds; a later one is a time of day
+_LATEST_ZOOM_START = 600  # the same, for a layout that nearly always has the time of day
+_SPOKEN_WORDS = 6  # in a line, on average; a log or a chat has fewer
 _LONG_HEAD = 16_000  # characters; it may end within a stamp, and one line more or less says nothing
 
 
@@ -76,53 +84,52 @@ class _Stamp:
 def recognises(head: str) -> bool:
     if "\0" in head or head.lstrip().startswith(("<", "{\\rtf", "%PDF")) or _CHAT.search(head[:1000]):
         return False
-    try:
-        return is_speech(head)
-    except Malformed:  # for a time that is out of range, which `read` will name
-        return "-->" in head
+    sample = Document(Path())
+    return is_speech(sample, head) or (bool(sample.flaws) and "-->" in head)  # `read` will name the flaw
 
 
 def read(document: Document) -> Iterator[Transcript]:
-    found = cues(document.text)
-    if not found:
+    found = cues(document, document.text)
+    if not found and not document.flaws:
         raise Malformed("there is no timestamp, such as [00:01:02] before a paragraph or 1:02 after a name.")
     yield transcript(document.recording, found)
 
 
-def cues(text: str) -> list[Cue]:
+def cues(document: Document, text: str) -> list[Cue]:
     if found := regular.lines(with_padded_times(text)):
         return found
     lines = _lines(text)
-    return _cues(lines, _stamps(lines))
+    stamps = _stamps(lines)
+    found = _cues(document, lines, stamps)
+    return _from_first(found) if _have_time_of_day(lines, stamps) else found
 
 
-def _cues(lines: list[str], stamps: list[_Stamp | None]) -> list[Cue]:
+def _cues(document: Document, lines: list[str], stamps: list[_Stamp | None]) -> list[Cue]:
     preamble: list[str] = []
-    blocks: list[tuple[Cue, list[str]]] = []
+    blocks: list[Block] = []
     said, speaker = preamble, ""
-    names = _names(lines, stamps)
+    names, numbers = _names(lines, stamps), _cue_numbers(lines, stamps)
     for number, (line, stamp) in enumerate(zip(lines, stamps), 1):
-        try:
-            if not stamp and (label := _LABEL.match(line)) and label[1] in names:
-                speaker, line = label[1], f"<v {escaped(label[1])}>{line[label.end() :]}"
-            if stamp:
-                if stamp.end and said and said[-1].isdigit():  # the cue's number
-                    said.pop()
-                speaker, line, said = stamp.name or speaker, stamp.text, []
-                blocks.append((cue(line, clock(stamp.start), stamp.end and clock(stamp.end), speaker), said))
-            if "[" not in line and "(" not in line and "{" not in line:
-                said += [line] if line.strip() else []
-                continue
-            before, *rest = _INLINE.split(line)
-            said += [before] if before.strip() else []
-            for start, end, after in zip(rest[::3], rest[1::3], rest[2::3]):
-                said = [after]
-                blocks.append((cue(after, clock(start), end and clock(end), speaker), said))
-        except Malformed as fault:
-            raise Malformed(str(fault), number) from None
-    for one, said in blocks:
-        one.text = "\n".join(said).strip()
-    found = [one for one, _ in blocks]
+        if number in numbers:
+            continue
+        document.line = number
+        if not stamp and (label := _LABEL.match(line)) and label[1] in names:
+            speaker, line = label[1], f"<v {escaped(label[1])}>{line[label.end() :]}"
+        if stamp:
+            speaker, line, said = stamp.name or speaker, stamp.text, []
+            blocks.append((cue(document, line, stamp.start, stamp.end, speaker), said))
+        if "[" not in line and "(" not in line and "{" not in line:
+            said += [line] if line.strip() else []
+            continue
+        before, *rest = _INLINE.split(line)
+        said += [before] if before.strip() else []
+        for start, end, after in zip(rest[::3], rest[1::3], rest[2::3]):
+            said = [after]
+            blocks.append((cue(document, after, start, end, speaker), said))
+    document.line = None
+    found = filled(blocks)
+    for one in found:
+        one.text = one.text.strip()
     # Before the first stamp stands a title, unless that stamp is late and sentences come first.
     spoken = [at for at, line in enumerate(preamble) if re.search(r"[.?!。](\s|$)", line)]
     if found and spoken and found[0].start > 0 and not found[0].speaker and found[0].end is None:
@@ -130,7 +137,37 @@ def _cues(lines: list[str], stamps: list[_Stamp | None]) -> list[Cue]:
     return found
 
 
-def is_speech(text: str) -> bool:
+def _cue_numbers(lines: list[str], stamps: list[_Stamp | None]) -> set[int]:
+    """The lines that only count the cues, as in SubRip. Where few cues have one above, it was spoken."""
+    spans = sum(bool(stamp.end) for stamp in stamps if stamp)
+    places = [at for at, line in enumerate(lines) if line] if spans else []
+    above = {
+        at + 1
+        for at, below in pairwise(places)
+        if lines[at].isdigit() and (stamp := stamps[below]) and stamp.end
+    }
+    return above if 2 * len(above) > spans else set()
+
+
+def _have_time_of_day(lines: list[str], stamps: list[_Stamp | None]) -> bool:
+    """Live captions do. A stamp in brackets before its text is more likely a chat's or a log's."""
+    stamped = ((line, stamp) for line, stamp in zip(lines, stamps) if stamp)
+    line, first = next(stamped, ("", None))
+    if not first or first.end or not _TIME_OF_DAY.fullmatch(first.start) or (first.sure and first.text):
+        return False
+    return clock(first.start) >= (_LATEST_ZOOM_START if _ZOOM.match(line) else _LATEST_START)
+
+
+def _from_first(timed: list[Cue]) -> list[Cue]:
+    """The recording starts at the first stamp. It may run past midnight, or a 12-hour clock's noon."""
+    timed = timed[1:] if timed and not timed[0].start else timed  # a title
+    first = timed[0].start if timed else 0
+    day = 3600 * (12 if first < 13 * 3600 else 24)
+    starts = (one.start - first + (day if one.start < first - 3600 else 0) for one in timed)
+    return [replace(one, start=max(start, 0), end=None) for one, start in zip(timed, starts)]
+
+
+def is_speech(document: Document, text: str) -> bool:
     """Whether the stamps count from the start of a recording, and what stands between them is speech."""
     whole_lines = text.rpartition("\n")[0] if len(text) > _LONG_HEAD else text
     timed = regular.lines(with_padded_times(whole_lines))
@@ -142,10 +179,14 @@ def is_speech(text: str) -> bool:
     inline = list(_INLINE.finditer("\n".join(lines)))
     if not stamps and len(inline) < 2:
         return False
-    timed = _cues(lines, by_line)
+    timed = _cues(document, lines, by_line)
+    of_day = _have_time_of_day(lines, by_line)
     sure = 2 * sum(stamp.sure for stamp in stamps) > len(stamps) or len(inline) > len(stamps)
-    if not (evidence := _evidence(timed, len(text), sure)):
+    if not (evidence := _evidence(_from_first(timed) if of_day else timed, len(text), sure)):
         return False
+    if of_day:
+        is_wordy = sum(len(one.text.split()) for one in timed) >= _SPOKEN_WORDS * len(timed)
+        return evidence >= _ENOUGH and (all(one.speaker for one in timed) or is_wordy)
     if timed[0].start < 60 and (
         timed[0].start > 0 or not inline or clock(inline[0]["start"]) < 600 or stamps
     ):
@@ -163,6 +204,8 @@ def _evidence(timed: list[Cue], length: int, sure: bool) -> int:
         or 5 * backwards > len(timed)
         or 4 * sum(bool(_LOG.match(one.text)) for one in found) > len(found)
     ):
+        return 0
+    if are_codes(word for one in found[:20] for word in one.text.split()[:20]):
         return 0
     if 3 * sum(len(one.text) for one in found) < length - 2000 - 100 * len(timed):  # most of it is untimed
         return 0
@@ -186,7 +229,7 @@ def _with_letters(timed: list[Cue]) -> list[Cue]:
 
 
 def _lines(text: str) -> list[str]:
-    text = with_padded_times(text)
+    text = panel.without_readings(with_padded_times(text))
     for signs, spelling, usual in _SPELLINGS:
         if any(sign in text for sign in signs):
             text = re.sub(spelling, usual, text, flags=re.MULTILINE)
@@ -233,13 +276,18 @@ def _stamps(lines: list[str]) -> list[_Stamp | None]:
 
 
 def _stamp(line: str) -> _Stamp | None:
-    if found := _LEADING.match(line):
+    found = _LEADING.match(line)
+    if not (found and found["end"]) and "->" in line and (span := _MISWRITTEN.match(line)):
+        return _Stamp(span[1], span[2], "", span[3], True)
+    if found:
         bracket, start, end, rest = found.groups()
         name, tab, text = rest.partition("\t")
         if tab and looks_like_name(name := name.rstrip(":")):
             return _Stamp(start, end, name, text, True)
         sure = not rest or bool(bracket and (end or start.count(":") > 1)) or "->" in line[:40]
         return _Stamp(start, end, "", rest, sure)
+    if heading := _ZOOM.match(line):
+        return _Stamp(heading[2], None, heading[1], "", True)
     if not (found := _NAMED.match(line[:200])):
         return None
     name, text = found["name"].strip(), line[found.start("text") :]

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 
 from stdq.ingest.document import Document, Malformed, number, quoted
-from stdq.ingest.timed import Timed, networks, stated_duration, timed
+from stdq.ingest.timed import Timed, forgiven, networks, stated_duration
 from stdq.ingest.tokens import spoken
 from stdq.model import Transcript
 
@@ -28,7 +28,7 @@ def read(document: Document) -> Iterator[Transcript]:
     if "ooTextFile" not in values.text() or values.text() != "TextGrid":
         raise Malformed("this is not a TextGrid.")
     _, duration = values.number(), stated_duration(values.number())
-    tiers = [tier for _ in range(int(values.number())) if (tier := _tier(values))]
+    tiers = [tier for _ in range(int(values.number())) if (tier := _tier(document, values))]
     document.line = None
     chosen = [tier for tier in tiers if WORD_TIER.search(tier[0])]
     others = [tier for tier in tiers if not _SMALLER_UNITS.search(tier[0])]
@@ -67,12 +67,13 @@ class _Values:
         return number(self._next(2, "a number"), "value")
 
 
-def _tier(values: _Values) -> tuple[str, list[Timed]] | None:
+def _tier(document: Document, values: _Values) -> tuple[str, list[Timed]] | None:
     kind, name, _, _ = values.text(), values.text(), values.number(), values.number()
     intervals = []
     for _ in range(int(values.number())):
         start = values.number()
         end = values.number() if kind == "IntervalTier" else start
         label = values.text()
-        intervals.append(timed(label if " " in label or spoken(label) else "", start, end))
+        if interval := forgiven(document, label if " " in label or spoken(label) else "", start, end):
+            intervals.append(interval)
     return (name[:200], intervals) if kind == "IntervalTier" else None

@@ -31,19 +31,20 @@ def _cues(document: Document, turn: Element, names: Mapping[str | None, str | No
     ids = turn.get("speaker", "").split()
     speakers = {str(number): names.get(id) or id for number, id in enumerate(ids, 1)}
     document.line = line_of(turn)
-    start, speaker = seconds(turn.get("startTime", 0), "start"), speakers.get("1")
+    start, speaker = document.attempt(seconds, turn.get("startTime", 0), "start"), speakers.get("1")
     said = {speaker: [turn.text or ""]}  # since the last Sync
 
     def until(end: object) -> list[Cue]:
-        return [cue(escaped(" ".join(" ".join(said[who]).split())), start, end, who) for who in said]
+        texts = {who: escaped(" ".join(" ".join(said[who]).split())) for who in said if start is not None}
+        return [one for who, text in texts.items() if text and (one := cue(document, text, start, end, who))]
 
     for mark in turn:
         document.line = line_of(mark)
         if mark.tag == "Sync":
-            time = seconds(mark.get("time"))
-            yield from (one for one in until(max(time, start)) if one.text)
+            time = document.attempt(seconds, mark.get("time"))
+            yield from until(time and max(time, start or 0))
             start, said = time, {}
         elif mark.tag == "Who":
             speaker = speakers.get(mark.get("nb", ""))
         said.setdefault(speaker, []).append(mark.tail or "")
-    yield from (one for one in until(turn.get("endTime")) if one.text)
+    yield from until(turn.get("endTime") or None)

@@ -8,6 +8,7 @@ An element's times count from its parent's begin. Apple's files count them all f
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import FRAME_RATE, Cue, clock, cue, escaped, time_mark
@@ -37,7 +38,10 @@ class _Reader:
     def __init__(self, document: Document, root: Element) -> None:
         self._document = document
         document.line = line_of(root)
-        scale = [_rate(part) for part in root.get("frameRateMultiplier", "").split()] or [1.0]
+        scale = list(map(_rate, re.findall(r"[^\s:/]+", root.get("frameRateMultiplier", "")))) or [1.0]
+        # SMPTE's time codes count frames. Unless some are dropped, their second is 30 frames at 29.97 too.
+        counts_frames = root.get("timeBase") == "smpte" and root.get("dropMode", "nonDrop") == "nonDrop"
+        self._coded_second = scale[-1] / scale[0] if counts_frames else 1
         self._frames = _rate(root.get("frameRate", FRAME_RATE)) * scale[0] / scale[-1]
         ticks = _rate(root.get("tickRate", self._frames if root.get("frameRate") else 1))
         self._units = {"h": 3600, "m": 60, "s": 1, "ms": 0.001, "f": 1 / self._frames, "t": 1 / ticks}
@@ -47,20 +51,26 @@ class _Reader:
         self._origin = self._time(root.findtext(".//documentStartOfProgramme")) or 0
         self._absolute = self._counts_from_start(root)
 
-    def cues(self, element: Element, parent: _Span, agent: str, track: str) -> Iterator[Cue]:
+    def cues(self, element: Element, parent: _Span, agent: str, track: str) -> Iterator[Cue | None]:
         span = self._span(element, parent)
         agent, track = element.get("agent", agent), element.get("lang", track)
-        if element.tag == "p":
-            begins = (self._span(part, span)[0] for part in element.iter("span") if part.get("begin"))
-            start = span[0] if element.get("begin") else next(begins, span[0])
-            text = self._text(element, span)
-            end = span[1] and max(span[1] - self._origin, 0)
-            yield cue(text, max(start - self._origin, 0), end, self._names.get(agent) or agent, track)
-            return
         for child in element.iterchildren("div", "p"):
-            yield from self.cues(child, span, agent, track)
+            if child.tag == "p":
+                yield self._document.attempt(self._cue, child, span, agent, track)
+            else:
+                yield from self.cues(child, span, agent, track)
             if element.get("timeContainer") == "seq":
-                span = self._span(child, span)[1] or span[0], span[1]
+                with suppress(Malformed):  # which was noted above
+                    span = self._span(child, span)[1] or span[0], span[1]
+
+    def _cue(self, element: Element, parent: _Span, agent: str, track: str) -> Cue | None:
+        span = self._span(element, parent)
+        agent, track = element.get("agent", agent), element.get("lang", track)
+        begins = (self._span(part, span)[0] for part in element.iter("span") if part.get("begin"))
+        start = span[0] if element.get("begin") else next(begins, span[0])
+        text = self._text(element, span)
+        start, end = max(start - self._origin, 0), span[1] and max(span[1] - self._origin, 0)
+        return cue(self._document, text, start, end, self._names.get(agent) or agent, track)
 
     def _text(self, element: Element, span: _Span) -> str:
         parts = [_words(element.text)]
@@ -101,18 +111,21 @@ class _Reader:
             return None
         if offset := _OFFSET.fullmatch(text.strip()):
             return seconds(round(number(offset[1], "time") * self._units[offset[2]], 6))
-        return clock(_SUB_FRAMES.sub("", text), frame_rate=self._frames)
+        text = _SUB_FRAMES.sub("", text)
+        second = 1 if "." in text or ";" in text else self._coded_second  # these mark real time
+        return seconds(round(clock(text, frame_rate=self._frames * second) * second, 6))
 
     def _counts_from_start(self, root: Element) -> bool:
         """Whether children never begin before their parents, and some would begin after them otherwise."""
         too_late = False
         for parent in root.iter("div", "p", "span"):
-            begin, end, _ = self._times(parent)
-            for child in parent if begin else ():
-                if begin and (own := self._times(child)[0]) is not None:
-                    if own < begin:
-                        return False
-                    too_late |= end is not None and begin + own >= end
+            with suppress(Malformed):  # which is told when its cue is read
+                begin, end, _ = self._times(parent)
+                for child in parent if begin else ():
+                    if begin and (own := self._times(child)[0]) is not None:
+                        if own < begin:
+                            return False
+                        too_late |= end is not None and begin + own >= end
         return too_late
 
 

@@ -12,13 +12,27 @@ from dataclasses import replace
 
 from stdq.ingest.cues import regular
 from stdq.ingest.cues.assembly import transcript
-from stdq.ingest.cues.cue import TIME, TIME_MARK, Cue, clock, cue, time_mark, with_padded_times
+from stdq.ingest.cues.cue import (
+    TIME,
+    TIME_MARK,
+    Block,
+    Cue,
+    clock,
+    cue,
+    filled,
+    miswritten,
+    time_mark,
+    with_padded_times,
+)
 from stdq.ingest.cues.markup import wording
-from stdq.ingest.document import Document, Malformed, quoted, seconds
+from stdq.ingest.document import Document, Malformed, seconds
 from stdq.model import Seconds, Transcript
 
 _TIMING = re.compile(rf"\s*({TIME})\s*-->\s*({TIME})(\s.*)?")
-_LIKE_A_TIMING = re.compile(r"-?\d+:\d+:\d+[.,]\d+\s*+(-|$)|[-\d]\S*:\S*\s*-->")
+_LIKE_A_TIMING = re.compile(
+    r"-?\d+:\d+:\d+[.,]\d+\s*+(-|$)|[-\d]\S*:\S*\s*-->|\d+:\d+[.,]\d+\s*+[-–—]+>|\S*\s*-->\s*\d+:\d+[:.,]\d"
+)
+_ID = re.compile(r"(?=\S*\d)[\w/.-]+")
 _LANGUAGE = re.compile(r"^lang(?:uage)?: *(\S+)", re.IGNORECASE | re.MULTILINE)
 _NOT_A_CUE = re.compile(r"(NOTE|STYLE|REGION)\b")
 _HEADER = re.compile(r"^WEBVTT\b.*|WEBVTT$")  # a segment can lack its last line end
@@ -35,7 +49,7 @@ def recognises(head: str) -> bool:
 
 def read(document: Document) -> Iterator[Transcript]:
     found = cues(document)
-    if not found and not recognises(document.text):
+    if not (found or document.flaws or recognises(document.text)):
         raise Malformed("there is no cue, which begins with a line like 00:00:01,500 --> 00:00:03,000.", 1)
     header = _LANGUAGE.search(document.text[:1000].partition("-->")[0])
     yield transcript(document.recording, found, header and header[1])
@@ -69,6 +83,13 @@ def _shifted(one: Cue, shift: Seconds) -> Cue:
     return replace(one, start=moved(one.start), end=one.end and moved(one.end), text=text)
 
 
+def _can_be_label(line: str, is_alone: bool) -> bool:
+    """YouTube's text stands below a blank line too. So all that a cue has is a label only if it is an id."""
+    if is_alone:
+        return bool(_ID.fullmatch(line[:200]) or _WEBEX_LABEL.fullmatch(line))
+    return not TIME_MARK.search(line)
+
+
 def _segments(document: Document) -> Iterator[tuple[int | None, list[Cue]]]:
     """Each segment's cues, and the tick of the stream at which its own clock shows 0.
 
@@ -76,38 +97,44 @@ def _segments(document: Document) -> Iterator[tuple[int | None, list[Cue]]]:
     """
     is_vtt = recognises(document.text[:1000])
     origin: int | None = None
-    blocks: list[tuple[Cue, list[str]]] = []
+    blocks: list[Block] = []
     text: list[str] = []  # of the cue that is open
-    in_note = False
-    before = previous = ""  # the two lines above
+    in_note = after_blank = False  # `after_blank`: the last line of text stands below a blank line
+    number_touches: bool | None = (
+        None  # whether the first cue's number is right above its times, if it has one
+    )
+    previous = ""
     for line in document.lines():
         stripped = line.strip()
+        timing = _TIMING.fullmatch(line) if "-->" in line else None
         if not stripped:
             in_note = False
-        elif "-->" in line and (timing := _TIMING.fullmatch(line)):
-            last = text[-1].strip() if text else None
-            if (last == previous and not before) if is_vtt else (last or "").isdigit():
-                text.pop()  # the label of the cue that begins here
+        elif timing or (":" in line and not in_note and _LIKE_A_TIMING.match(stripped[:80])):
+            last = text[-1].strip() if text else ""
+            touches = last == previous
+            if is_vtt:
+                is_label = touches and after_blank and _can_be_label(last, is_alone=len(text) == 1)
+            else:
+                number_touches = touches if last.isdigit() and not blocks else number_touches
+                is_label = last.isdigit() and (touches == number_touches or (touches and after_blank))
+            if last and is_label:
+                text.pop()  # it belongs to the cue that begins here
             text, in_note, named = [], False, _WEBEX_LABEL.fullmatch(previous)
-            blocks.append((cue(line, clock(timing[1]), clock(timing[2]), named and named[1]), text))
+            if timing:
+                blocks.append((cue(document, line, timing[1], timing[2], named and named[1]), text))
+            else:
+                blocks.append((miswritten(document, line, "00:00:01,500 --> 00:00:03,000"), text))
         elif is_vtt and "WEBVTT" in line and (header := _HEADER.search(stripped)):
             text.append(stripped[: header.start()])
-            yield origin, _filled(blocks)
+            yield origin, filled(blocks)
             origin, blocks, text, in_note = None, [], [], False
         elif line.startswith("X-TIMESTAMP-MAP"):
             local, tick = _LOCAL.search(line), _MPEGTS.search(line)
             origin = int(tick[1]) - round(_TICKS * clock(local[1])) if local and tick else None
         elif in_note or (is_vtt and not previous and _NOT_A_CUE.match(line)):
             in_note = True
-        elif ":" in line and _LIKE_A_TIMING.match(stripped[:80]):
-            raise Malformed(f"{quoted(line)} is not a cue's times, like 00:00:01,500 --> 00:00:03,000.")
         else:
             text.append(line)
-        before, previous = previous, stripped
-    yield origin, _filled(blocks)
-
-
-def _filled(blocks: list[tuple[Cue, list[str]]]) -> list[Cue]:
-    for one, text in blocks:
-        one.text = "\n".join(text)
-    return [one for one, _ in blocks]
+            after_blank = not previous
+        previous = stripped
+    yield origin, filled(blocks)

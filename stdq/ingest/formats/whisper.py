@@ -13,7 +13,7 @@ from typing import Any
 from stdq.ingest.cues import fields
 from stdq.ingest.cues.assembly import without_labels
 from stdq.ingest.document import Document, seconds
-from stdq.ingest.timed import Timed, join_unspaced, language_code, listed, networks, stated_duration, timed
+from stdq.ingest.timed import Timed, forgiven, join_unspaced, language_code, networks, stated_duration
 from stdq.model import Seconds, Transcript
 
 _WINDOW: Seconds = 30
@@ -41,14 +41,17 @@ def read(document: Document) -> Iterator[Transcript]:
         content = {"chunks" if content and _is_chunk(content[0]) else "segments": content}
     segments: list[tuple[Timed | None, list[Timed]]]
     if content.get("words"):
-        segments = [(None, _words(content))]
+        segments = [(None, _words(document, content))]
     elif "chunks" in content:
-        segments = [(None, without_labels(list(_chunks(content.get("speakers") or content["chunks"]))))]
+        chunks = _chunks(document, content.get("speakers") or content["chunks"])
+        segments = [(None, without_labels(list(filter(None, chunks))))]
     else:
-        spans = listed(content["segments"], "text")
-        segments = [(span, _words(segment)) for span, segment in zip(spans, content["segments"])]
+        spans = _spans(document, content["segments"])
+        segments = [(span, _words(document, segment)) for span, segment in zip(spans, content["segments"])]
+        # Without its segment's start, a word needs one of its own.
+        segments = [(span, words) for span, words in segments if span or any(word.start for word in words)]
         if not any(words for _, words in segments):
-            segments = [(span, []) for span in without_labels(spans)]
+            segments = [(span, []) for span in without_labels(list(filter(None, spans)))]
     # WhisperX and the API strip the blanks, so there a word without one is a word of its own.
     blanks = [word.text.startswith(" ") for _, words in segments for word in words]
     if 4 * sum(blanks) > len(blanks):
@@ -76,12 +79,25 @@ def _in_seconds(segments: Any) -> bool:
     return not isinstance(first.get("end"), int) or fields.per_second(keys, segments) == 1
 
 
-def _chunks(chunks: Any) -> Iterator[Timed]:
+def _spans(document: Document, segments: Any) -> list[Timed | None]:
+    speaker = fields.named(key for segment in segments[:50] for key in segment).get("speaker", "speaker")
+    return [
+        forgiven(
+            document, one["text"], one.get("start"), one.get("end"), one.get("confidence"), one.get(speaker)
+        )
+        for one in segments
+    ]
+
+
+def _chunks(document: Document, chunks: Any) -> Iterator[Timed | None]:
     """Some versions of the pipeline count each of Whisper's windows from 0. Put them end to end.
 
     A chunk that ends before it starts lies across two windows. An empty one shows where the next begins.
     """
-    times = [[None if time is None else seconds(time) for time in chunk["timestamp"][:2]] for chunk in chunks]
+    times = [
+        [time and document.attempt(seconds, time, is_kept=True) for time in chunk["timestamp"][:2]]
+        for chunk in chunks
+    ]
     one_window = all((end or 0) <= _WINDOW + 1 for _, end in times)
     offset, last = 0.0, (0.0, 0.0)  # the last chunk's times, as written
 
@@ -96,12 +112,14 @@ def _chunks(chunks: Any) -> Iterator[Timed]:
             last, start = (start, start if end is None else end), start + offset
             if end is not None and went_back(end, last[0], last[0]):
                 offset, last = (offset + _WINDOW if chunk["text"].strip() else start), (0.0, end)
-        yield timed(chunk["text"], start, None if end is None else end + offset, speaker=chunk.get("speaker"))
+        end = None if end is None else end + offset
+        yield forgiven(document, chunk["text"], start, end, speaker=chunk.get("speaker"))
 
 
-def _words(holder: Any) -> list[Timed]:
-    return [
-        timed(
+def _words(document: Document, holder: Any) -> list[Timed]:
+    words = [
+        forgiven(
+            document,
             word["word"] if "word" in word else word["text"],
             word.get("start"),
             word.get("end"),
@@ -110,3 +128,4 @@ def _words(holder: Any) -> list[Timed]:
         )
         for word in holder.get("words") or ()
     ]
+    return list(filter(None, words))
