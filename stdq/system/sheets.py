@@ -61,11 +61,12 @@ def from_text(path: FilePath, text: str, is_header: IsHeader, title_rows: int = 
     for above, line in islice(filled, title_rows):
         for separator in separators:
             if is_header(header := cells(line, separator)):
-                return Sheet(header, _rows(path, lines, above, separator))
+                return Sheet(header, rows_below(path, lines, above, separator))
     return None
 
 
-def _rows(path: FilePath, lines: list[str], above: int, separator: str) -> list[Row]:
+def rows_below(path: FilePath, lines: list[str], above: int, separator: str) -> list[Row]:
+    """Those after the first `above` lines. A quoted cell may have several lines."""
     body = (f"{line}\n" for line in lines[above:])
     csv.field_size_limit(max(csv.field_size_limit(), sum(map(len, lines)) + len(lines)))  # a cell may be long
     reader = csv.reader(body, delimiter=separator, skipinitialspace=True, strict=True)

@@ -58,9 +58,11 @@ def test_label_that_cuts_into_a_sentence_is_a_speaker(tmp_path):
 
 def test_what_noscribe_marks_as_overlapping_has_its_own_speaker(tmp_path):
     path = saved(
-        tmp_path, "a.srt", subtitles("(12 seconds pause)", "<v S01>It sank. //S02: Oh no. // It did.")
+        tmp_path,
+        "a.srt",
+        subtitles("(12 seconds pause)", "<v S01>It sank. //S02: Oh no. // It did.", "<v //S02>So."),
     )
-    assert turns(path) == ["S01: It sank.", "S02: Oh no.", "S01: It did."]
+    assert turns(path) == ["S01: It sank.", "S02: Oh no.", "S01: It did.", "S02: So."]
 
 
 @pytest.mark.parametrize("layout", ["[Ann Lee] {}\n{}\n\n", "Ann Lee {}\n{}\n", "{} {}\n"])
@@ -82,7 +84,7 @@ def test_time_of_day_counts_from_the_first_stamp(layout, times, tmp_path):
     "text",
     [
         "0:000 secondsthe tide is out\n0:011 secondso we walk\n1:011 minute, 1 second20 seconds pass",
-        "0:000 Sekundenthe tide is out\n0:011 Sekundeso we walk\n1:011 Minute, 1 Sekunde20 seconds pass",
+        "0:000\xa0Sekundenthe tide is out\n0:011 Sekundeso we walk\n1:011 Minute, 1 Sekunde20 seconds pass",
         "0:000 secondethe tide is out\n0:011 secondeso we walk\n1:011 minute et 1 seconde20 seconds pass",
         "Chapter 1: Go\n0:00\n0 seconds\nthe tide is out\n0:01\n1 second\nso we walk\n1:01\n20 seconds pass",
     ],
@@ -132,6 +134,8 @@ def test_ttml_time_code_counts_frames(rates, start, tmp_path):
         "Talk\nBegin [ms]\tDuration [ms]\tSegment\n3000\t1500\tWe took a ferry.\n6000\t900\tIt sank there.\n",
         "We took a ferry.,3,4.5\nIt sank, there.,6,7\nIt was gone.,8,9\n",
         "Ann,We took a ferry.,3000,4500\nBen,It sank there.,6000,7000\n",
+        "From,To,Said,Remarks\n3,4.5,We took a ferry.,checked and found right\n6,7,It sank there.,ok\n",
+        'From,To,Said\n3,4.5,"We took\na ferry."\n6,7,It sank there.\n8,9,It was gone.\n',
         "1,3,4.5,Ann,We took a ferry.\n2,6,7,Ben,It sank there.\n",
         "3,4.5,We took a ferry.,0.9\n6,7,It sank there.,0.8\n",
     ],
@@ -177,6 +181,11 @@ def test_timed_words_are_found_at_any_depth_with_their_speakers(content, tmp_pat
     assert [(hit.speaker, hit.start) for [hit] in found(path, "one", "two")] == [("Ann", 1), ("Ann", 2)]
 
 
+def test_segment_without_a_start_follows_the_one_before(tmp_path):
+    segments = [{"start": 7, "end": 8, "text": "one"}, {"start": None, "end": 9, "text": "two"}]
+    assert starts(saved(tmp_path, "a.json", json.dumps({"segments": segments})), "two") == [8]
+
+
 STRAYS = {
     "prices.csv": "Red apples,1.5,3.9\nGreen pears,0.9,2.5\nRipe plums,0.5,4\n",
     "album.csv": "The first song,0:00,3:45\nThe second song,3:45,7:10\n",
@@ -188,6 +197,7 @@ STRAYS = {
     "server.txt": "14:30:05 Started.\n14:30:06 Listening.\n14:30:08 Stopped.\n",
     "irc.txt": "".join(f"[14:30:0{at}] Ann Lee: Did you all see the game last night?\n" for at in (1, 4, 8)),
     "notes.html": "<html><ul><li>00:00 Intro</li><li>12:30 Why do cats purr?</li><li>41:02 Outro</li></ul>",
+    "hits.csv": "term,start,duration,heard\nferry,3,0.9,a ferry\nferry,6,0.8,the ferry\n",
     "part.stl": "solid part\nfacet normal 0 0 1\n",
 }
 

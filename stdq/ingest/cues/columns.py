@@ -10,9 +10,10 @@ from stdq.system.sheets import TITLE_ROWS, Row, Sheet
 
 SAMPLE = 20  # rows
 
-_TIME = re.compile(r"\d[\d:;]*([.,]\d+)?")
+_TIME = re.compile(r"\d[\d:;]*([.,]\d+)?([eE][-+]?\d\d?)?")
 _NOT_SPEECH = re.compile(
-    r"tit[el]|chapter|kapitel|label|name|event|descri|note|comment|topic|summar|task|action|scene|shot", re.I
+    r"tit(le|el)|chapter|kapitel|label|name|event|descri|note|remark|comment|topic|summar|task|scene|heard",
+    re.I,
 )
 _LABELS = ["start", "end", "text"], ["start", "end", "speaker", "text"], ["speaker", "start", "end", "text"]
 
@@ -23,16 +24,16 @@ def is_time(cell: str) -> bool:
 
 def by_content(rows: list[Row]) -> Sheet | None:
     """The table, if most of its rows are a start, an end and several words. Its header has known names."""
-    shapes = [tuple(map(is_time, cells)) for _, cells in rows[:SAMPLE]]
-    first = next((at for at, shape in enumerate(shapes[: TITLE_ROWS + 1]) if any(shape)), None)
+    sample = [cells for _, cells in rows[:SAMPLE]]
+    first = next((at for at, cells in enumerate(sample[: TITLE_ROWS + 1]) if any(map(is_time, cells))), None)
     if first is None:
         return None
-    [(shape, count)] = Counter(shapes[first:]).most_common(1)
-    if count < 2 or 2 * count < len(shapes) - first:
+    [(width, count)] = Counter(map(len, sample[first:])).most_common(1)
+    if count < 2 or 2 * count < len(sample) - first:
         return None
-    table = list(zip(*(cells for (_, cells), own in zip(rows, shapes) if own == shape)))
-    given = rows[first - 1][1] if first and len(shapes[first - 1]) == len(shape) else []
-    if not (header := _header(given or [""] * len(shape), table, shape)):
+    table = list(zip(*(cells for cells in sample[first:] if len(cells) == width)))
+    given = sample[first - 1] if first and len(sample[first - 1]) == width else [""] * width
+    if not (header := _header(given, table)):
         return None
     keys, records = fields.named(header), [dict(zip(header, cells)) for cells in zip(*table)]
     # Audacity's labels and their like may be in any order. Other tables need more proof.
@@ -42,20 +43,18 @@ def by_content(rows: list[Row]) -> Sheet | None:
     return None
 
 
-def _header(given: list[str], table: list[tuple[str, ...]], shape: tuple[bool, ...]) -> list[str] | None:
+def _header(given: list[str], table: list[tuple[str, ...]]) -> list[str] | None:
     """The given names that are known, and a role for the other columns."""
     keys = fields.named(given)
     header = [name if name in keys.values() else "" for name in given]
-    times = [at for at, name in enumerate(header) if shape[at] and not name]
-    texts = [at for at, name in enumerate(header) if not shape[at] and not name]
+    unnamed = [at for at, name in enumerate(header) if not name and not _NOT_SPEECH.search(given[at])]
+    times = [at for at in unnamed if 2 * sum(map(is_time, table[at])) >= len(table[at])]
+    texts = [at for at in unnamed if at not in times]
     texts.sort(key=lambda at: (sum(map(len, table[at])), at), reverse=True)
-    if len(times) > 3 or len(texts) > 2:
+    if len(times) > 3 or len(texts) > 2 or not (texts or "text" in keys):
         return None
     if "text" not in keys:
-        if not texts or _NOT_SPEECH.search(given[texts[0]]):
-            return None
-        roles = ["text", "speaker"] if "speaker" not in keys and not any(given) else ["text"]
-        for at, role in zip(texts, roles):
+        for at, role in zip(texts, ["text"] if any(given) else ["text", "speaker"]):
             header[at] = role
     if "start" not in keys:
         spans = [pair for pair in pairwise(times) if _is_span(table[pair[0]], table[pair[1]])]

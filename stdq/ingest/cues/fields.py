@@ -73,9 +73,8 @@ def keep_pace(keys: Keys, rows: Sequence[Row]) -> bool:
     spans = _spans(keys, rows)
     onwards = sum(after[1] >= one[1] for one, after in pairwise(spans))
     fastest, slowest = _USUAL_LETTER
-    return (
-        0 < 0.8 * (len(spans) - 1) <= onwards and fastest <= _pace(spans) / per_second(keys, rows) <= slowest
-    )
+    is_ordered = len(rows) > 1 and onwards >= 0.8 * (len(spans) - 1)
+    return is_ordered and fastest <= _pace(spans) / per_second(keys, rows) <= slowest
 
 
 def are_cues(keys: Keys, rows: Sequence[Row]) -> bool:
@@ -141,7 +140,7 @@ def _spans(keys: Keys, rows: Sequence[Row]) -> list[tuple[str, float, float]]:
     for row, after in pairwise([*rows[:_SAMPLE], {}]):
         with suppress(Malformed):
             start, end, duration = (
-                _raw(row.get(keys.get(role, ""))) for role in ("start", "end", "duration")
+                _raw(row.get(keys[role])) if role in keys else None for role in ("start", "end", "duration")
             )
             if start is not None and isinstance(text := row.get(keys["text"]), str):
                 if end is None:

@@ -65,7 +65,7 @@ def lines(cues: Iterable[Cue]) -> list[Line]:
 def _voices(cue: Cue) -> Iterator[tuple[str, str]]:
     for turn in _BEFORE_VOICE.split(cue.text):
         voice = _VOICE.match(turn)
-        speaker = wording(voice[1]) if voice else cue.speaker
+        speaker = wording(voice[1]).removeprefix("//") if voice else cue.speaker
         if "//" not in turn:
             yield speaker, turn
             continue

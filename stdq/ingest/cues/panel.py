@@ -23,7 +23,7 @@ _HEAD = 5000  # characters
 def without_readings(text: str) -> str:
     """Any other text stays as it is."""
     head = text[:_HEAD]
-    if not re.search(rf"{_TIME}\d\d?[ \xa0][^\W\d]", head, re.MULTILINE):
+    if not re.search(rf"{_TIME}\d\d? [^\W\d]", head, re.MULTILINE):
         return text
     patterns = [_reading(*units) for units in _UNITS]
     # `2 secondes` also begins with the Dutch `2 seconde`, so the language is the one that explains most.
@@ -32,7 +32,7 @@ def without_readings(text: str) -> str:
 
 
 def _reading(one: str, many: str) -> re.Pattern[str]:
-    part = rf"(?:1[ \xa0](?:{one})|\d\d?[ \xa0](?:{many}))"
+    part = rf"(?:1 (?:{one})|\d\d? (?:{many}))"
     return re.compile(rf"{_TIME}({part}(?:{_AND}{part}){{0,2}})", re.MULTILINE)
 
 

@@ -8,9 +8,8 @@ Where the names are missing or unknown, `columns` tells the columns by what they
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 from stdq.errors import StdqError
 from stdq.ingest.cues import columns, fields
@@ -75,13 +74,15 @@ def _records(sheet: Sheet) -> list[dict[str, str]]:
 def _sheet(document: Document) -> Sheet | None:
     if sheets.is_workbook(document.path):
         return _from_workbook(document)
-    by_line, one_a_line = _by_line(document.text)
-    if by_line is None or one_a_line:
+    by_line, separator = _by_line(document.text)
+    if by_line is None or _has_a_row_a_line(by_line):
         return by_line
     try:
-        return sheets.from_text(document.path, document.text, _is_header)
+        above = by_line.rows[0][0] - 1
+        rows = sheets.rows_below(document.path, document.text.split("\n"), above, separator)
     except StdqError:  # a quote that is never closed would swallow the rows below it
         return by_line
+    return Sheet(by_line.header, _with_whole_texts(rows, by_line.header, separator))
 
 
 def _from_workbook(document: Document) -> Sheet | None:
@@ -89,41 +90,42 @@ def _from_workbook(document: Document) -> Sheet | None:
     return sheets.from_workbook(document.path, _is_header) or next(filter(None, unnamed), None)
 
 
-def _by_line(text: str) -> tuple[Sheet | None, bool]:
-    """The table, if each line is a row, and whether that is so. Whisper does not escape its quotes."""
+def _by_line(text: str) -> tuple[Sheet | None, str]:
+    """The table, if each line is a row, and its separator. Whisper does not escape its quotes."""
     filled = [
         row for row in enumerate(text.split("\n"), 1) if row[1].strip(',;|\t" ') not in ("", sheets.FENCE)
     ]
-    lines = iter(filled)
-    headers = (
-        (sheets.cells(line, separator), separator)
-        for _, line in islice(lines, sheets.TITLE_ROWS)
-        for separator in sheets.SEPARATORS
-    )
-    header, separator = next((found for found in headers if _is_header(found[0])), ([], ""))
-    if not header:
-        return _without_header(filled), True
-    rows = _rows(lines, header, separator)
-    start = header.index(fields.named(header)["start"])
-    starts = ("".join(cells[start : start + 1]) for _, cells in rows)
-    return Sheet(header, rows), all(cell and not cell.strip("0123456789:;.,s") for cell in starts)
+    for header, first, separator in _layouts(filled):
+        rows = [(number, sheets.cells(line, separator)) for number, line in filled[first:]]
+        return Sheet(header, _with_whole_texts(rows, header, separator)), separator
+    return None, ""
 
 
-def _without_header(lines: list[tuple[int, str]]) -> Sheet | None:
+def _layouts(lines: list[tuple[int, str]]) -> Iterator[tuple[list[str], int, str]]:
+    """The headers that the table may have, the likeliest first, each with its first row and separator."""
+    for at, (_, line) in enumerate(lines[: sheets.TITLE_ROWS]):
+        for separator in sheets.SEPARATORS:
+            if _is_header(cells := sheets.cells(line, separator)):
+                yield cells, at + 1, separator
     for separator in sheets.SEPARATORS:
-        first = [(number, sheets.cells(line, separator)) for number, line in lines[: columns.SAMPLE]]
-        if sheet := columns.by_content(first):
-            below = (line for line in lines if line[0] >= sheet.rows[0][0])
-            return Sheet(sheet.header, _rows(below, sheet.header, separator))
-    return None
+        sample = [(number, sheets.cells(line, separator)) for number, line in lines[: columns.SAMPLE]]
+        if sheet := columns.by_content(sample):
+            yield sheet.header, len(sample) - len(sheet.rows), separator
 
 
-def _rows(lines: Iterable[tuple[int, str]], header: list[str], separator: str) -> list[Row]:
+def _has_a_row_a_line(sheet: Sheet) -> bool:
+    start = sheet.header.index(fields.named(sheet.header)["start"])
+    starts = ("".join(cells[start : start + 1]) for _, cells in sheet.rows)
+    return all(cell and not cell.strip("0123456789:;.,s") for cell in starts)
+
+
+def _with_whole_texts(rows: list[Row], header: list[str], separator: str) -> list[Row]:
     """A text can hold the separator without quotes, if it stands last, or before the start."""
     keys = fields.named(header)
     text, start = header.index(keys["text"]), header.index(keys["start"])
-    rows = [(number, sheets.cells(line, separator)) for number, line in lines]
     for _, cells in rows:
+        while len(cells) > len(header) and not cells[-1]:
+            cells.pop()
         surplus = len(cells) - len(header)
         if surplus > 0 and (text == len(header) - 1 or (text < start and not columns.is_time(cells[start]))):
             cells[text : text + surplus + 1] = [f"{separator} ".join(cells[text : text + surplus + 1])]

@@ -229,7 +229,7 @@ def _with_letters(timed: list[Cue]) -> list[Cue]:
 
 
 def _lines(text: str) -> list[str]:
-    text = panel.without_readings(with_padded_times(text))
+    text = panel.without_readings(with_padded_times(text).replace("\xa0", " "))
     for signs, spelling, usual in _SPELLINGS:
         if any(sign in text for sign in signs):
             text = re.sub(spelling, usual, text, flags=re.MULTILINE)
@@ -243,7 +243,7 @@ def _cleaned(line: str) -> str:
     line = line.strip()
     if ("ranscri" in line or line.startswith(("#", "Meeting"))) and _NOT_SPOKEN.fullmatch(line):
         return ""
-    return line.replace("\xa0", " ")
+    return line
 
 
 def _names(lines: list[str], stamps: list[_Stamp | None]) -> set[str]:

@@ -81,12 +81,14 @@ def _in_seconds(segments: Any) -> bool:
 
 def _spans(document: Document, segments: Any) -> list[Timed | None]:
     speaker = fields.named(key for segment in segments[:50] for key in segment).get("speaker", "speaker")
-    return [
-        forgiven(
-            document, one["text"], one.get("start"), one.get("end"), one.get("confidence"), one.get(speaker)
-        )
-        for one in segments
-    ]
+    spans: list[Timed | None] = []
+    reached = None  # where a segment without a start begins
+    for one in segments:
+        start = reached if one.get("start") is None else one["start"]
+        span = forgiven(document, one["text"], start, one.get("end"), one.get("confidence"), one.get(speaker))
+        spans.append(span)
+        reached = span.end if span else reached
+    return spans
 
 
 def _chunks(document: Document, chunks: Any) -> Iterator[Timed | None]:
