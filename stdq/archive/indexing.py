@@ -270,7 +270,7 @@ class _Run:
     @cached_property
     def _transcript_names(self) -> set[str]:
         held = (Path(origin.path) for _, origin in self._names.held.values() if origin.path)
-        files = {*held, *self._real.values()}
+        files = {file for file in (*held, *self._real.values()) if not is_media(file)}
         return {name for file in files for name in longer_names(file.parent, recording_name(file))}
 
 

@@ -73,7 +73,8 @@ def stated_language(files: Iterable[Path], options: ReadOptions) -> str | None:
             is_large = file.stat().st_size >= PEEK_BYTES or (
                 file.suffix == ".gz" and streaming.is_large(file)
             )
-            if (is_large and not is_media(file)) or ".ctm" in file.suffixes:
+            is_video = is_media(file) and not options.get("format")  # of which only the tracks are read
+            if (is_large and not is_video) or ".ctm" in file.suffixes:
                 continue
             for transcript in read(file, **options):
                 if transcript.language and transcript.networks:

@@ -132,6 +132,14 @@ def test_video_without_a_track_is_only_media(archive, folder):
     assert held(archive, "media") == [(str(files[0]),)]
 
 
+def test_video_in_another_folder_is_linked(archive, folder):
+    subtitles(folder / "subtitles" / "talk.srt", *SAID)
+    (folder / "videos").mkdir()
+    path = video(folder / "videos" / "talk.mkv")
+    archive.index(folder)
+    assert held(archive, "recording", "media") == [("talk", str(path))]
+
+
 def test_subtitle_in_a_code_page_costs_a_warning_until_that_is_named(folder):
     path = video(folder / "a.mkv", ("subrip", "fre", "un", "café".encode("cp1252")))
     with pytest.warns(UserWarning, match="at 2 s is not UTF-8"):

@@ -71,6 +71,10 @@ def test_time_that_cannot_be_read_costs_at_most_its_cue(name, times, tmp_path):
     assert starts.get("Two") != 2
 
 
+def test_subrip_whose_first_cue_is_bad_is_still_subrip(tmp_path):
+    assert detect(saved(tmp_path, "a.srt", subtitles(*TEXTS).replace("00:00:00,", "-0:00:01,"))) == "srt"
+
+
 EAF, OHMS, GRID = (BY_FORMAT[format].read_text("utf-8") for format in ("elan", "ohms", "textgrid"))
 SCC = "Scenarist_SCC V1.0\n\n" + scc_line("00:00:01:00", "one")
 FLAWED = [
@@ -101,6 +105,7 @@ FLAWED = [
         '{"events": [{"tStartMs": -5, "segs": [{"utf8": "a"}]}, {"segs": [{"utf8": "b"}]}]}',
         ": the",
     ),
+    ("a.TextGrid", GRID.replace("xmin = 2", "xmin = 9", 1), r":\d+: .* lies before the start"),
     ("a.smi", "<SAMI><SYNC Start=1>one\n<SYNC>two", ':2: the start "" is not a number'),
     ("a.srv1", '<transcript><text start="1">one</text>\n<text>two</text></transcript>', ":2: the start"),
     ("a.scc", SCC + "00:00:03:00\t9420 zz", ":5: .* is not a time code and pairs of bytes"),

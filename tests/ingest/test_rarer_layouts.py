@@ -65,7 +65,9 @@ def test_what_noscribe_marks_as_overlapping_has_its_own_speaker(tmp_path):
     assert turns(path) == ["S01: It sank.", "S02: Oh no.", "S01: It did.", "S02: So."]
 
 
-@pytest.mark.parametrize("layout", ["[Ann Lee] {}\n{}\n\n", "Ann Lee {}\n{}\n", "{} {}\n"])
+@pytest.mark.parametrize(
+    "layout", ["[Ann Lee] {}\n{}\n\n", "[jo] {} PM\n{}\n", "Ann Lee {}\n{}\n", "{} {}\n"]
+)
 @pytest.mark.parametrize(
     "times",
     [
@@ -90,7 +92,7 @@ def test_time_of_day_counts_from_the_first_stamp(layout, times, tmp_path):
     ],
 )
 def test_reading_of_a_time_in_youtubes_panel_is_no_speech(text, tmp_path):
-    read = slots(saved(tmp_path, "a.txt", text), format="text")
+    read = slots(saved(tmp_path, "a.txt", text))
     assert " ".join(word.word for [word] in read) == "the tide is out so we walk 20 seconds pass"
     assert sorted({word.start for [word] in read}) == [0, 1, 61]
 
@@ -136,6 +138,7 @@ def test_ttml_time_code_counts_frames(rates, start, tmp_path):
         "Ann,We took a ferry.,3000,4500\nBen,It sank there.,6000,7000\n",
         "From,To,Said,Remarks\n3,4.5,We took a ferry.,checked and found right\n6,7,It sank there.,ok\n",
         'From,To,Said\n3,4.5,"We took\na ferry."\n6,7,It sank there.\n8,9,It was gone.\n',
+        "Start,End,Speaker,Line\n3,4.5,Ann,We took a ferry.\n6,20,Ben,there\n",
         "1,3,4.5,Ann,We took a ferry.\n2,6,7,Ben,It sank there.\n",
         "3,4.5,We took a ferry.,0.9\n6,7,It sank there.,0.8\n",
     ],

@@ -29,7 +29,7 @@ def by_content(rows: list[Row]) -> Sheet | None:
     if first is None:
         return None
     [(width, count)] = Counter(map(len, sample[first:])).most_common(1)
-    if count < 2 or 2 * count < len(sample) - first:
+    if count < (1 if first else 2) or 2 * count < len(sample) - first:
         return None
     table = list(zip(*(cells for cells in sample[first:] if len(cells) == width)))
     given = sample[first - 1] if first and len(sample[first - 1]) == width else [""] * width
@@ -38,7 +38,9 @@ def by_content(rows: list[Row]) -> Sheet | None:
     keys, records = fields.named(header), [dict(zip(header, cells)) for cells in zip(*table)]
     # Audacity's labels and their like may be in any order. Other tables need more proof.
     is_usual = not first and [name for name in header if name] in _LABELS
-    if fields.are_cues(keys, records) and (is_usual or fields.keep_pace(keys, records)):
+    is_wordy = sum(len(row[keys["text"]].split()) for row in records) >= 2 * len(records)
+    is_paced = is_usual or fields.keep_pace(keys, records, is_likely=keys["start"] in given)
+    if is_paced and (is_wordy or fields.are_cues(keys, records)):
         return Sheet(header, rows[first:])
     return None
 

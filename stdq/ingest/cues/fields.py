@@ -68,13 +68,17 @@ def are_speech(keys: Keys, rows: Sequence[Row]) -> bool:
     return any(map(str.isalpha, "".join(text for text, _, _ in spans))) and not offsets and not slow
 
 
-def keep_pace(keys: Keys, rows: Sequence[Row]) -> bool:
-    """Whether the rows follow each other at the pace of speech. For rows that no known name vouches for."""
+def keep_pace(keys: Keys, rows: Sequence[Row], is_likely: bool) -> bool:
+    """Whether the rows follow each other at the pace of speech. For those in an unusual place or layout.
+
+    If their names make speech likely, one row will do, and it may hold long pauses.
+    """
     spans = _spans(keys, rows)
     onwards = sum(after[1] >= one[1] for one, after in pairwise(spans))
+    is_ordered = (is_likely or len(rows) > 1) and onwards >= 0.8 * (len(spans) - 1)
     fastest, slowest = _USUAL_LETTER
-    is_ordered = len(rows) > 1 and onwards >= 0.8 * (len(spans) - 1)
-    return is_ordered and fastest <= _pace(spans) / per_second(keys, rows) <= slowest
+    pace = _pace(spans) / per_second(keys, rows)
+    return is_ordered and fastest <= pace <= (_SLOWEST_CUE if is_likely else slowest)
 
 
 def are_cues(keys: Keys, rows: Sequence[Row]) -> bool:

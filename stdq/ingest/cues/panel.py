@@ -20,15 +20,26 @@ _CHAPTER = re.compile(r"^(Chapter|Kapitel|Chapitre|Capítulo|Capitolo|Hoofdstuk)
 _HEAD = 5000  # characters
 
 
+def is_pasted(text: str) -> bool:
+    return _pattern(text) is not None
+
+
 def without_readings(text: str) -> str:
     """Any other text stays as it is."""
-    head = text[:_HEAD]
+    pattern = _pattern(text)
+    return _CHAPTER.sub("", pattern.sub(_stamp, text)) if pattern else text
+
+
+def _pattern(text: str) -> re.Pattern[str] | None:
+    """That of the readings in the text's language, if it has several."""
+    head = text[:_HEAD].replace("\xa0", " ")
     if not re.search(rf"{_TIME}\d\d? [^\W\d]", head, re.MULTILINE):
-        return text
-    patterns = [_reading(*units) for units in _UNITS]
-    # `2 secondes` also begins with the Dutch `2 seconde`, so the language is the one that explains most.
-    pattern = max(patterns, key=lambda one: sum(len(found[3]) for found in one.finditer(head)))
-    return _CHAPTER.sub("", pattern.sub(_stamp, text)) if pattern.search(head) else text
+        return None
+    patterns = (_reading(*units) for units in _UNITS)
+    readings = {one: [found[3] for found in one.finditer(head) if _is_reading(found)] for one in patterns}
+    # `1 seconde` also begins with the English `1 second`, so the language is the one that explains most.
+    pattern = max(readings, key=lambda one: len("".join(readings[one])))
+    return pattern if len(readings[pattern]) > 1 else None
 
 
 def _reading(one: str, many: str) -> re.Pattern[str]:
@@ -36,8 +47,11 @@ def _reading(one: str, many: str) -> re.Pattern[str]:
     return re.compile(rf"{_TIME}({part}(?:{_AND}{part}){{0,2}})", re.MULTILINE)
 
 
-def _stamp(found: re.Match[str]) -> str:
+def _is_reading(found: re.Match[str]) -> bool:
     """A reading has the time's own numbers. With others, somebody said it."""
-    stamp, line_end, reading = found.groups()
-    own, read = ([int(digits) for digits in re.findall(r"\d+", text)] for text in (stamp, reading))
-    return f"[{stamp}] {line_end}" if list(filter(None, own)) == list(filter(None, read)) else found[0]
+    own, read = (filter(None, map(int, re.findall(r"\d+", text))) for text in (found[1], found[3]))
+    return list(own) == list(read)
+
+
+def _stamp(found: re.Match[str]) -> str:
+    return f"[{found[1]}] {found[2]}" if _is_reading(found) else found[0]

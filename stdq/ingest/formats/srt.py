@@ -12,11 +12,13 @@ from stdq.ingest.document import Document
 from stdq.ingest.formats import vtt
 from stdq.model import Transcript
 
-_FIRST_CUE = re.compile(r"\s*+(\d+\s+)?\d+:\d+:\d+[,.]\d+\s*-->")
+_START = r"\d+:\d+:\d+[,.]\d+\s*-->"
+_FIRST_CUE = re.compile(rf"\s*+(\d+\s+)?{_START}")
+_SECOND_CUE = re.compile(rf"\s*+1\s*\n.{{0,1000}}\n2 *\n{_START}", re.DOTALL)  # if the first is broken
 
 
 def recognises(head: str) -> bool:
-    return bool(_FIRST_CUE.match(head))
+    return bool(_FIRST_CUE.match(head) or _SECOND_CUE.match(head))
 
 
 def read(document: Document) -> Iterator[Transcript]:

@@ -38,7 +38,7 @@ _NAMED = re.compile(
     rf"(?P<name>[^\s:\[][^:\[\t]{{0,59}}?)(?P<gap>:\s*+|\s++(?:[-–—|•·]\s++)?|(?=[\[(])){_STAMP}(?P<colon>:?)\s*+(?P<text>.*)",
     re.IGNORECASE,
 )
-_ZOOM = re.compile(r"\[([^\[\]]{1,60})\] (\d\d?:\d\d:\d\d)$")
+_ZOOM = re.compile(r"\[([^\[\]]{1,60})\] (\d\d?:\d\d:\d\d)(?: ?[AP]M)?$")
 _MISWRITTEN = re.compile(r"(?:\[|(?=\S+ ?-->))(-?\w+[:.][\w:.,]+) ?--?> ?([^\s\]]*)\]?\s*(.*)")
 _TIME_OF_DAY = re.compile(r"[012]?\d:\d\d:\d\d")
 _INLINE = re.compile(rf"(?:[\[{{]|\((?=\d\d:\d\d:)){_SPAN}[\]}})]")
@@ -84,6 +84,8 @@ class _Stamp:
 def recognises(head: str) -> bool:
     if "\0" in head or head.lstrip().startswith(("<", "{\\rtf", "%PDF")) or _CHAT.search(head[:1000]):
         return False
+    if panel.is_pasted(head):
+        return True
     sample = Document(Path())
     return is_speech(sample, head) or (bool(sample.flaws) and "-->" in head)  # `read` will name the flaw
 
@@ -184,6 +186,8 @@ def is_speech(document: Document, text: str) -> bool:
     sure = 2 * sum(stamp.sure for stamp in stamps) > len(stamps) or len(inline) > len(stamps)
     if not (evidence := _evidence(_from_first(timed) if of_day else timed, len(text), sure)):
         return False
+    if of_day and any(map(_ZOOM.match, lines)):
+        return True
     if of_day:
         is_wordy = sum(len(one.text.split()) for one in timed) >= _SPOKEN_WORDS * len(timed)
         return evidence >= _ENOUGH and (all(one.speaker for one in timed) or is_wordy)

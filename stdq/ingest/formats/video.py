@@ -36,7 +36,7 @@ def read(document: Document) -> Iterator[Transcript]:
             way_out = "For its audio, use `stdq transcribe`."
             if container.streams.subtitles:
                 way_out = "If its subtitles are pictures, turn them into SubRip, such as with Subtitle Edit."
-            raise NoSpeech(f"{document.path}: it has no subtitle track with text. {way_out}")
+            raise NoSpeech(f"{document.path}: it has no subtitle track that stdq reads. {way_out}")
         taken = {DEFAULT_SOURCE}
         for track in tracks:
             language = language_code(track.language) if track.language not in ("und", "mul", "zxx") else None

@@ -67,6 +67,12 @@ def _are_timed(items: _Items) -> bool:
     return fields.are_speech(keys, items[:_SAMPLE]) and (has_end or keys["text"] == "word")
 
 
+def _are_spoken(items: _Items) -> bool:
+    """Any program's data can have a start, an end and a value."""
+    keys = _keys(items)
+    return _are_timed(items) and fields.keep_pace(keys, items, keys["text"].lower() in ("text", "word"))
+
+
 def _found(content: Any) -> tuple[_Items, Any]:
     """The timed words or cues, and any list of the speakers' turns."""
     usual: _Items = []
@@ -76,9 +82,7 @@ def _found(content: Any) -> tuple[_Items, Any]:
         return usual, (isinstance(content, dict) and content.get("paragraphs")) or []
     lists: dict[tuple[str, ...], _Items] = defaultdict(list)
     _gather(content, (), None, lists)
-    spoken = [
-        items for items in lists.values() if _are_timed(items) and fields.keep_pace(_keys(items), items)
-    ]
+    spoken = filter(_are_spoken, lists.values())
     turns = (items for items in lists.values() if _keys(items).keys() >= {"start", "speaker"})
     return max(spoken, key=len, default=usual), next((one for one in turns if "text" not in _keys(one)), [])
 
