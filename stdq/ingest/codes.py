@@ -29,7 +29,7 @@ def are_codes(tokens: Iterable[str]) -> bool:
     """Whether codes outnumber words."""
     codes = words = 0
     for token in tokens:
-        if token.isalpha():
+        if token.rstrip(".,?!").isalpha():  # as nearly all are
             words += 1
         elif is_code(token):
             codes += 1

@@ -27,8 +27,8 @@ from stdq.passages.slots import UNPRINTABLE
 CORRECTION = 0.85, 8  # of a file that is still there
 MOVED = 0.7, 3  # of one that is gone
 OTHER_TRACK = 0.5, 8  # a file of another kind, or another recogniser's
-RETYPED = 0.7, 8  # a text in whole seconds, and the finer file beside it
-RETYPED_LENGTH = 0.9  # of the text's, which that file must have too, since the text is then left out
+RETYPED = 0.7, 8  # a text in whole seconds, and the subtitles beside it
+RETYPED_LENGTH = 0.9  # of the text's, which they must have too, since the text is then left out
 COMPARED = 5  # transcripts of one name, the likeliest, whose words are compared
 FEW = 20  # a name that more transcripts have, such as "transcript", is no hint at another track
 
@@ -110,15 +110,6 @@ class Names:
         for own in rivals("file", origin.path):  # an older stdq took `.en-x-autogen` for a part of the name
             if own.origin.recording == Path(origin.path).stem:
                 return Placing(own.entry.key, origin)
-        # A video's tracks have sources that no file beside it asks for.
-        twins = [
-            one
-            for one in self._found(*beside)
-            if one.entry.key.channel == channel and one.origin.path != origin.path
-            if one.origin.source == origin.source
-            or is_media(Path(origin.path))
-            or is_media(Path(one.origin.path))
-        ]
         replaceable = rivals("elsewhere", origin.recording) if force else []
         names = longer_names(Path(origin.path).parent, origin.recording)
         for name in reversed(names):
@@ -126,7 +117,7 @@ class Names:
                 if one.entry.key.recording == name:
                     return Placing(one.entry.key, origin)
         return (
-            self._twin(packed, origin, twins)
+            self._twin(packed, origin, self._found(*beside))
             or self._successor(packed, origin, rivals("digest", origin.recording, packed.entry.digest))
             or self._successor(packed, origin, rivals("elsewhere", origin.recording))
             or self._track(packed, origin, self._found(*beside))
@@ -136,17 +127,23 @@ class Names:
     def _twin(self, packed: Packed, origin: Origin, beside: list[Held]) -> Placing | None:
         """Whisper saves one result in several formats. Of those with the same words, the finest times win."""
         for entry, other in beside:
-            if not (origin.cues or other.cues) or not entry.passages or not os.path.exists(other.path):
+            if not (
+                entry.passages
+                and entry.key.channel == packed.entry.key.channel
+                and _may_repeat(origin, other)
+            ):
                 continue
             new, old = self._words(packed.entry, packed), self._words(entry)
             own, held = self._fineness(packed.entry, origin), self._fineness(entry, other)
             wins, differs = own > held, set(new) != set(old)
             if wins and origin.parts > 1:  # such as a CTM of many recordings, which the file beside it is not
                 continue
-            finer, coarser = (new, old) if wins else (old, new)
-            if differs and not (own.is_precise != held.is_precise and _is_retyped(coarser, finer)):
-                continue
             kept, left = (origin, other) if wins else (other, origin)
+            finer, coarser = (new, old) if wins else (old, new)
+            has_subtitles = any(map(is_subtitle_file, [kept.path, *kept.repeats]))
+            is_text_of_subtitles = has_subtitles and own.is_precise != held.is_precise
+            if differs and not (is_text_of_subtitles and _is_retyped(coarser, finer)):
+                continue
             repeats = {**other.repeats, left.path: left.stamp}
             return Placing(entry.key, replace(kept, repeats=repeats), not wins, left.path if differs else "")
         return None
@@ -269,12 +266,20 @@ class Names:
         return indexes
 
 
+def _may_repeat(one: Origin, other: Origin) -> bool:
+    """Whether two files side by side can be one result. A video's tracks have source names of their own."""
+    has_video = is_media(Path(one.path)) or is_media(Path(other.path))
+    is_same_source = one.source == other.source or has_video
+    return (
+        is_same_source and (one.cues or other.cues) and one.path != other.path and os.path.exists(other.path)
+    )
+
+
 def _is_retyped(text: list[str], finer: list[str]) -> bool:
     """Whether a text is the same speech, as another run of the recogniser or a person wrote it."""
     share, least = RETYPED
-    return len(finer) >= RETYPED_LENGTH * len(text) and LCSseq.similarity(text, finer) >= max(
-        least, share * len(text)
-    )
+    is_whole = len(finer) >= RETYPED_LENGTH * len(text)
+    return is_whole and LCSseq.similarity(text, finer) >= max(least, share * len(text))
 
 
 def _is_other_track(one: Origin, other: Origin) -> bool:

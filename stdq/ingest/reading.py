@@ -75,19 +75,10 @@ SUBTITLE_FORMATS = frozenset(
     {"ass", "ebu-stl", "json3", "sami", "sbv", "scc", "srt", "timedtext", "ttml", "video", "vtt"}
 )
 # These mostly time cues, not words. A recogniser's own file with the same words is the better one.
-CUE_FORMATS = (SUBTITLE_FORMATS - {"json3"}) | {
-    "chat",
-    "docx",
-    "elan",
-    "html",
-    "ohms",
-    "podcast-html",
-    "podcast-json",
-    "sheet",
-    "stm",
-    "text",
-    "transcriber",
-}
+CUE_FORMATS = (SUBTITLE_FORMATS - {"json3"}).union(
+    {"docx", "html", "podcast-html", "podcast-json", "sheet", "text"},
+    {"chat", "elan", "ohms", "stm", "transcriber"},
+)
 
 _AUDIO = ".aac .aif .aiff .amr .au .caf .flac .m4a .m4b .mka .mp2 .mp3 .oga .ogg .opus .sph .wav .wma"
 _VIDEO = ".3gp .avi .flv .m4v .mkv .mov .mp4 .mpeg .mpg .mts .ogv .ts .webm .wmv"

@@ -40,10 +40,11 @@ def spoken(token: str) -> str:
 
 
 def can_be_spoken(written: str) -> bool:
-    if len(written) > _LONGEST_CODE and is_code(written):
-        return False
-    if len(written) > MAX_WORD:
-        raise Malformed(f"{quoted(written)} is too long: a word may have {MAX_WORD:,} characters.")
+    if len(written) > _LONGEST_CODE:
+        if is_code(written):
+            return False
+        if len(written) > MAX_WORD:
+            raise Malformed(f"{quoted(written)} is too long: a word may have {MAX_WORD:,} characters.")
     return holds_word(written)
 
 

@@ -1,5 +1,6 @@
 """Folders as downloaders and podcasts leave them: several files for one recording, and tracks in a video."""
 
+import json
 import sys
 
 import pytest
@@ -90,6 +91,12 @@ def test_text_that_goes_on_where_its_subtitles_end_is_kept(archive, folder):
     episode(folder, f"00:00:00 {SAID[0]}\n\n00:00:05 {SAID[1]}\n\n00:00:09 Then we swim home.\n")
     archive.index(folder)
     assert len(archive.search("swim")) == 1
+
+
+def test_typed_text_stays_beside_a_recognisers_own_file(archive, folder):
+    saved(folder, "ep.txt", f"00:00:00 {SAID[0].replace('cape', 'coast')}\n\n00:00:05 {SAID[1]}\n")
+    saved(folder, "ep.json", json.dumps([{"start": 0.4, "end": 8, "text": " ".join(SAID)}]))
+    assert archive.index(folder).indexed == 2
 
 
 TRACKS = {

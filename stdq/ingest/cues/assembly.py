@@ -71,6 +71,8 @@ def without_labels(segments: Sequence[Timed]) -> list[Timed]:
 
 def _close(cues: Sequence[Cue]) -> None:
     """Give an end to each cue that has none."""
+    if all(map(attrgetter("end"), cues)):
+        return
     following = None
     for cue, after in zip(reversed(cues), [None, *reversed(cues)]):
         following = after.start if after and after.start > cue.start else following

@@ -62,8 +62,7 @@ def _cues(starts: Sequence[str], ends: Sequence[str], texts: Iterable[str]) -> l
     start_times, end_times = _seconds(starts), _seconds(ends)
     if (end_times < start_times - MAX_SLIP).any():
         return []
-    rows = zip(start_times.tolist(), end_times.tolist(), texts)
-    return [Cue(start, end or None, text) for start, end, text in rows]
+    return list(map(Cue, start_times.tolist(), [end or None for end in end_times.tolist()], texts))
 
 
 def _seconds(times: Sequence[str]) -> np.ndarray:

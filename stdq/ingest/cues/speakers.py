@@ -112,7 +112,9 @@ def _without_headings(lines: list[Line]) -> list[Line]:
 def _labels(lines: Sequence[Line]) -> list[_Label | None]:
     pairs = zip(lines, [None, *lines])
     labels = [_label(line, before) if _LABEL_SIGN.search(line.text) else None for line, before in pairs]
-    if sum(label.kind == "colon" for label in labels if label) < max(_EVERY_LINE * len(lines), _FEW_LINES):
+    if sum(label.kind == "colon" for label in filter(None, labels)) < max(
+        _EVERY_LINE * len(lines), _FEW_LINES
+    ):
         return labels
     # No line is wrapped. Each is a turn, though it may cut into another's sentence, as in Google Meet.
     return [

@@ -100,9 +100,8 @@ def _segments(document: Document) -> Iterator[tuple[int | None, list[Cue]]]:
     blocks: list[Block] = []
     text: list[str] = []  # of the cue that is open
     in_note = after_blank = False  # `after_blank`: the last line of text stands below a blank line
-    number_touches: bool | None = (
-        None  # whether the first cue's number is right above its times, if it has one
-    )
+    # Whether the first cue's number stands right above its times. None if it has no number.
+    number_touches: bool | None = None
     previous = ""
     for line in document.lines():
         stripped = line.strip()
