@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -23,6 +24,7 @@ from stdq.language.folding import fold
 from stdq.language.unspaced import is_unspaced
 from stdq.model import Hypothesis, Network, Seconds
 from stdq.passages.frames import BLANK, FRAME_MS, SPACE, Frames
+from stdq.system import budget
 
 ENGLISH = "facebook/wav2vec2-base-960h"
 LONGEST_PAUSE = 0.5  # seconds. A longer one ends an utterance, so that each has about one voice and volume.
@@ -69,13 +71,26 @@ class Listener:
         """The speech in samples of any length. Only a few utterances are in memory."""
         threads = min(os.cpu_count() or 1, MAX_THREADS)
         waiting: deque[Future[Heard]] = deque()
+        ended = threading.Event()
+
+        def give_up_if_ended() -> None:
+            if ended.is_set():
+                raise budget.CutShort
+
+        def hear(samples: np.ndarray, start: Seconds) -> Heard:
+            with budget.checked_by(give_up_if_ended):
+                return self.hear(samples, code, start)
+
         with ThreadPoolExecutor(threads) as pool:
-            for start, samples in utterances(blocks, LONGEST_PAUSE):
-                waiting.append(pool.submit(self.hear, samples, code, start))
-                if len(waiting) > threads:
-                    yield waiting.popleft().result()
-                    reached(start)
-            yield from (future.result() for future in waiting)
+            try:
+                for start, samples in utterances(blocks, LONGEST_PAUSE):
+                    waiting.append(pool.submit(hear, samples, start))
+                    if len(waiting) > threads:
+                        yield waiting.popleft().result()
+                        reached(start)
+                yield from (future.result() for future in waiting)
+            finally:  # after Ctrl-C, the pool would else wait for whole utterances
+                ended.set()
 
     def hear(self, samples: np.ndarray, code: str, start: Seconds = 0) -> Heard:
         log_posteriors, first = self.log_posteriors(samples), round(1000 * start / FRAME_MS)

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from stdq.system import budget
+
 MODEL_TYPES = "wav2vec2", "hubert", "unispeech"
 _ROWS = 2048  # worked on at a time, so that no second copy of a large array is made
 
@@ -91,9 +93,11 @@ class Wav2Vec2:
         return self._linear(f"{layer}.feed_forward.output_dense", wide)
 
     def _linear(self, name: str, frames: np.ndarray) -> np.ndarray:
+        budget.check()
         return frames @ self._weights[f"{name}.weight"].T + self._weights[f"{name}.bias"]
 
     def _norm(self, name: str, frames: np.ndarray, axis: int = 1) -> np.ndarray:
+        budget.check()
         centred = frames - frames.mean(axis=axis, keepdims=True)
         squares = np.einsum("ij,ij->i" if axis else "ij,ij->j", centred, centred)
         centred /= np.expand_dims(np.sqrt(squares / frames.shape[axis] + 1e-5), axis)
@@ -109,6 +113,7 @@ def _convolve(frames: np.ndarray, kernel: np.ndarray, stride: int = 1) -> np.nda
     flat = kernel.swapaxes(1, 2).reshape(outputs, -1).T
     result = np.empty((len(windows), outputs), np.float32)
     for at in range(0, len(windows), _ROWS):
+        budget.check()
         np.matmul(windows[at : at + _ROWS].copy(), flat, out=result[at : at + _ROWS])
     return result
 
@@ -117,6 +122,7 @@ def _gelu(frames: np.ndarray) -> np.ndarray:
     """In place, by the usual approximation: numpy has no error function."""
     rows = max(1, 32 * _ROWS // frames.shape[1])
     for at in range(0, len(frames), rows):
+        budget.check()
         part = frames[at : at + rows]
         part *= 0.5 + 0.5 * np.tanh(part * (0.7978845608 + 0.0356774081 * part * part))
     return frames
