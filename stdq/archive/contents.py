@@ -17,6 +17,7 @@ from stdq.query.options import Options
 from stdq.query.showing.hits import metadata_fields
 from stdq.store.base import FORMAT_VERSION, Store
 from stdq.store.catalogue import Selection
+from stdq.store.names import recording_called, source_called
 
 READ_PASSAGES = 2000  # that are asked of the store at once
 
@@ -36,8 +37,21 @@ def info(state: ArchiveState) -> dict[str, Any]:
 
 def entries(state: ArchiveState, recordings: Collection[str] = ()) -> Collection[Entry]:
     """Those of these recordings, or all."""
+    return state.store.entries(Selection(_called(state, recordings) or None)).values()
+
+
+def named(state: ArchiveState, recordings: Collection[str], source: str | None = None) -> list[Entry]:
+    """As `entries`, but only of that source. A recording that has none is an error."""
+    names, source = _called(state, recordings), source_called(state.store, source)
+    chosen = [entry for entry in entries(state, names) if source in (None, entry.key.source)]
+    if lacking := names - {entry.key.recording for entry in chosen}:
+        raise missing(state.store, min(lacking), source)
+    return chosen
+
+
+def _called(state: ArchiveState, recordings: Collection[str]) -> set[str]:
     state.settings()
-    return state.store.entries(Selection(recordings or None)).values()
+    return {recording_called(state.store, name) for name in recordings}
 
 
 def rows(state: ArchiveState, recordings: Collection[str]) -> Iterator[dict[str, Any]]:
@@ -94,9 +108,6 @@ def _read(store: Store, keys: Collection[Key], overlay: Overlay | None) -> Itera
 
 
 def remove(state: ArchiveState, recordings: Collection[str], source: str | None) -> int:
-    chosen = entries(state, recordings) if recordings else ()
-    keys = [entry.key for entry in chosen if source in (None, entry.key.source)]
-    if lacking := set(recordings) - {key.recording for key in keys}:
-        raise missing(state.store, min(lacking), source)
+    keys = [entry.key for entry in named(state, recordings, source)] if recordings else []
     state.write(remove=keys)
     return len(keys)

@@ -16,6 +16,8 @@ from stdq.passages.encoding import GLUE
 from stdq.query.context import SearchContext, missing
 from stdq.query.filters import among
 from stdq.query.term import QueryTerm
+from stdq.store.names import recording_called
+from stdq.system.accents import composed
 
 
 def edits(
@@ -37,13 +39,19 @@ def edits(
             raise UsageError(
                 "--at is for words. To rename a speaker in some recordings only, give --recording."
             )
-        return _renaming(context, Renaming(tidy(term), speaker, recording or "*"), forget)
+        names = tidy(term), speaker, recording or "*"
+        return _renaming(context, Renaming(*map(composed, names)), forget)
     if recording is not None:
         raise UsageError("--recording is for a speaker. To correct one place, give --at RECORDING@TIME.")
     asked = checked(term, heard or "")
     if forget:
         return dict.fromkeys(_stored_as(context, asked, at))
-    return {asked.name: asked} if at is None else _at_place(context, asked, *parse_place(at))
+    return {asked.name: asked} if at is None else _at_place(context, asked, *_moment(context, at))
+
+
+def _moment(context: SearchContext, at: str) -> tuple[str, Seconds]:
+    recording, seconds = parse_place(at)
+    return recording_called(context.store, recording), seconds
 
 
 def checked(term: str, heard: str) -> Correction:
@@ -109,7 +117,7 @@ def _stored_as(context: SearchContext, asked: Correction, at: str | None) -> lis
 
 def _there(context: SearchContext, known: Mapping[str, Place | None], heard: str, at: str) -> list[str]:
     """Those that are at a place: by its words, or else by their own time, since the words may be gone."""
-    recording, seconds = parse_place(at)
+    recording, seconds = _moment(context, at)
     with suppress(StdqError):
         found = _places(context, heard, recording, seconds)
         if names := [name for place in found for name in overlapped(context, place) if name in known]:
@@ -134,10 +142,11 @@ def _renaming(context: SearchContext, asked: Renaming, forget: bool) -> Edits:
         raise missing(context.store, asked.recording)
     labels = {(entry.key.recording, label) for entry in entries for label in entry.speakers}
     names = {context.overlay.speakers.name(*pair) for pair in labels}
-    if asked.label not in names | {label for _, label in labels}:
+    if asked.label not in map(composed, names | {label for _, label in labels}):
         raise StdqError(f'No speaker there is called "{asked.label}". {among("speakers", names)}')
     # Two labels in one recording are two people, who are swapped. Otherwise they were merged, and stay so.
     back = Renaming(asked.label, asked.speaker, asked.recording)
-    if renamings.get(back.name) == back and not any({*asked[:2]} <= {*entry.speakers} for entry in entries):
+    are_two = any({*asked[:2]} <= {*map(composed, entry.speakers)} for entry in entries)
+    if renamings.get(back.name) == back and not are_two:
         return {back.name: None, asked.name: asked}
     return {asked.name: asked}

@@ -13,7 +13,6 @@ from stdq.language.normalise import words
 from stdq.model import IndexReport, Network, Progress, Transcript
 from stdq.passages import frames
 from stdq.passages.encoding import Entry
-from stdq.query.context import missing
 
 SOURCE = "letters"
 # Of so many words or more, such a share must be in the transcript too. Else the letters would only mislead.
@@ -62,10 +61,7 @@ def _waiting(
     state: ArchiveState, recordings: Collection[str], model: str | None, report: IndexReport
 ) -> Iterator[list[Entry]]:
     """The transcripts of each recording that is to be heard. The others go into the report."""
-    entries = contents.entries(state, recordings)
-    if lacking := set(recordings) - {entry.key.recording for entry in entries}:
-        raise missing(state.store, min(lacking), None)
-    for name, group in groupby(entries, lambda entry: entry.key.recording):
+    for name, group in groupby(contents.named(state, recordings), lambda entry: entry.key.recording):
         own = [entry._replace(media=state.media.get(name, entry.media)) for entry in group]
         if any(entry.key.source == SOURCE for entry in own):
             report.unchanged += 1

@@ -12,6 +12,7 @@ from stdq.query import marks
 from stdq.query.marks import Mark
 from stdq.query.options import Options
 from stdq.query.term import QueryTerm
+from stdq.store.names import recording_called
 
 REACH = 1.0  # seconds by which a given time may miss a hit
 
@@ -51,13 +52,12 @@ def listed(state: ArchiveState) -> list[dict[str, Any]]:
 def _place(state: ArchiveState, term: str, at: str, known: list[Mark]) -> Mark:
     """The marked place or the hit that is nearest to RECORDING@TIME."""
     recording, seconds = parse_place(at)
+    recording = recording_called(state.store, recording)
     options = Options(all=True, recording=glob.escape(recording))
     [listed_hits], [unmarked] = (
         Search(state, options, with_marks=flag).results([parsed(term)]) for flag in (True, False)
     )
-    places = [one for one in known if one.recording == recording] + list(
-        map(_as_mark, listed_hits + unmarked)
-    )
+    places = [one for one in (*known, *map(_as_mark, listed_hits + unmarked)) if one.recording == recording]
     near = [one for one in places if one.start_ms / 1000 - REACH <= seconds <= one.end_ms / 1000 + REACH]
     if not near:
         way_out = "`stdq show --at` shows what was heard there, and --heard marks that spelling."

@@ -10,7 +10,6 @@ from stdq.model import Seconds
 from stdq.output import transcript as writers
 from stdq.output.paragraphs import preferred
 from stdq.output.text import clock, parse_clock
-from stdq.query.context import missing
 from stdq.query.options import Options
 
 
@@ -24,9 +23,7 @@ def show(
 ) -> str:
     write = writers.FORMATS[choice("format", format, writers.FORMATS)]
     seconds = None if at is None else parse_clock(str(at))
-    entries = [one for one in contents.entries(state, [recording]) if source in (None, one.key.source)]
-    if not entries:
-        raise missing(state.store, recording, source)
+    entries = contents.named(state, [recording], source)
     if seconds is not None and seconds > (length := max(entry.seconds for entry in entries)) + 1:
         raise Missing(f'"{recording}" ends at {clock(length)}, before {clock(seconds)}.')
     overlay, language = state.context(Options()).overlay, state.settings().language.code

@@ -4,7 +4,6 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from itertools import chain
 
 import numpy as np
@@ -20,6 +19,8 @@ from stdq.query.context import SearchContext, missing
 from stdq.query.crowd import Crowd
 from stdq.query.match import Match
 from stdq.store.catalogue import LAST, Selection, label
+from stdq.store.names import recording_called, source_called
+from stdq.system.accents import composed, fits, forms, shared_start
 
 MOST_DUG = 5000  # transcripts; a filter that leaves more gets no candidates of its own
 _LISTED = 30
@@ -33,26 +34,27 @@ class Filter:
     """
 
     def __init__(self, context: SearchContext, only: Collection[Key] | None = None) -> None:
-        options = self._options = context.options
+        options = context.options
+        self._options, self._source = options, source_called(context.store, options.source)
         self._only, self._conditions, self._dates = only, options.conditions(), options.dates()
         self._by_metadata = bool(self._conditions or options.since or options.until)
         self._speakers = context.overlay.speakers if options.speaker else Speakers(())
-        tokens = tuple(map(speaker_token, self._speakers.labels(options.speaker))) if options.speaker else ()
+        tokens = tuple(map(speaker_token, self._labels(context, options.speaker))) if options.speaker else ()
         self.having = [tokens] if tokens else []
         self.keys: list[Key] | None = None  # all sources of the chosen recordings, if those are few
         self.share = 0.0  # of the archive's passages that it leaves, if it gets candidates of its own
-        if options.source and options.source not in context.contents.sources:
+        if self._source and self._source not in context.contents.sources:
             raise missing(context.store, options.recording, options.source)
         if only is not None:
             entries = context.store.entries(Selection({key.recording for key in only}), MOST_DUG + 1)
         elif options.recording or self._by_metadata:
-            entries = context.store.entries(self._selection(), MOST_DUG + 1)
+            entries = self._selected(context)
         else:
             entries = None
         if entries is not None and len(entries) <= MOST_DUG:
             self.keys = [key for key, one in entries.items() if self._passes(key.recording, one.metadata)]
             self.share = sum(entries[key].passages for key in self.keys) / max(1, context.contents.passages)
-            if only is None and not any(options.source in (None, "", key.source) for key in self.keys):
+            if only is None and not any(map(self._takes, self.keys)):
                 self._explain(context, context.store.entries().values())
         spoken = sum(map(context.counts(tokens).__getitem__, tokens))
         if tokens and self.keys is None:
@@ -86,6 +88,16 @@ class Filter:
         """Whether a transcript passes, whoever speaks in it."""
         return self._takes(entry.key) and self._passes(entry.key.recording, entry.metadata)
 
+    def _labels(self, context: SearchContext, speaker: str) -> list[str]:
+        """As the transcripts may have them. One that mixes the forms of its accents has to be looked for."""
+        labels = self._speakers.labels(speaker)
+        usual = [form for one in labels for form in forms(one)]
+        tokens = list(map(speaker_token, usual))
+        if usual == labels or any(map(context.counts(tokens).__getitem__, tokens)):
+            return usual
+        every = {own for entry in context.store.entries().values() for own in entry.speakers}
+        return [*usual, *sorted(own for own in every if composed(own) in labels)]
+
     def _by_speaker(self, crowd: Crowd) -> np.ndarray | bool:
         if not self._options.speaker:
             return True
@@ -98,9 +110,7 @@ class Filter:
         )
 
     def _takes(self, key: Key) -> bool:
-        return (self._only is None or key in self._only) and (
-            self._options.source or key.source
-        ) == key.source
+        return (self._only is None or key in self._only) and self._source in (None, "", key.source)
 
     def _run(self, match: Match) -> Match | None:
         others = (run for run in match.others if run.key != match.key)
@@ -115,33 +125,34 @@ class Filter:
             date = metadata.get("date", "")
             if not date or date + LAST < since or date > until + LAST:
                 return False
-        return _matches(recording, self._options.recording or "*") and all(
-            any(_matches(label(key, metadata[key]), label(key, value)) for value in values)
-            if key in metadata
-            else False
-            for key, values in self._conditions.items()
+        return fits(recording, self._options.recording or "*") and all(
+            _has(metadata, key, values) for key, values in self._conditions.items()
         )
 
-    def _selection(self) -> Selection:
-        """What a store can look up by itself. It holds at least the recordings that pass."""
+    def _selected(self, context: SearchContext) -> Mapping[Key, Entry]:
+        """What a store can look up by itself: at least the recordings that pass, or else too many."""
         name, (since, until) = self._options.recording or "", self._dates
-        is_plain = name and not _WILDCARD.search(name)
         labels = [
-            [label(key, "" if _WILDCARD.search(value) else value) for value in values]
+            [form for value in values for form in forms(label(key, "" if _WILDCARD.search(value) else value))]
             for key, values in self._conditions.items()
         ]
         dates = (since[:4], until + LAST) if since or until else None
-        return Selection([name] if is_plain else None, _WILDCARD.split(name)[0], labels, dates)
+        start, *wildcards = _WILDCARD.split(name)
+        names = {*forms(name), recording_called(context.store, name)} if name and not wildcards else None
+        selection = Selection(names, shared_start(start), labels, dates)
+        if selection.prefix == start:
+            return context.store.entries(selection, MOST_DUG + 1)
+        return {key: one for key, one in context.store.entries(selection).items() if fits(key.recording, name)}
 
     def _explain(self, context: SearchContext, entries: Collection[Entry]) -> None:
         """Say which filter leaves nothing. A name that the archive lacks is an error, and a value is not."""
-        recording, source = self._options.recording, self._options.source
-        named = (one.key for one in entries if _matches(one.key.recording, recording or "*"))
+        recording, source = self._options.recording, self._source
+        named = (one.key for one in entries if fits(one.key.recording, recording or "*"))
         if (recording or source) and not any(source in (None, "", key.source) for key in named):
             raise missing(context.store, recording, source)
         keys = {key for entry in entries for key in entry.metadata}
         asked = [*self._conditions, *["date"] * any(self._dates)]
-        for key in set(asked) - keys:
+        for key in filter(lambda key: keys.isdisjoint(forms(key)), asked):
             way_out = among("keys", keys) if keys else "`stdq index --metadata` gives them some."
             raise Missing(f'No recording in {context.store.name} has the key "{key}". {way_out}')
         values = (
@@ -153,8 +164,9 @@ class Filter:
         warnings.warn(" ".join(["No recording passes the filters.", *values, *span]), stacklevel=1)
 
 
-def _matches(text: str, pattern: str) -> bool:
-    return text == pattern or fnmatchcase(text, pattern)
+def _has(metadata: Mapping[str, str], key: str, globs: Collection[str]) -> bool:
+    values = (metadata[form] for form in forms(key) if form in metadata)
+    return any(fits(label(key, value), label(key, glob)) for value in values for glob in globs)
 
 
 def among(what: str, names: Iterable[str]) -> str:

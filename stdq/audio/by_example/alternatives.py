@@ -19,6 +19,7 @@ from stdq.language.language import Language
 from stdq.language.normalise import words
 from stdq.model import Key, Slot
 from stdq.passages.batch import PassageBatch
+from stdq.store.names import recording_called
 from stdq.query.context import SearchContext, missing
 
 BEAM, SEARCHED = 60, 6  # paths through an example's network that are weighed, and searched for
@@ -111,6 +112,7 @@ def clip_cut(samples: np.ndarray, network: phones.PhoneNetwork) -> Cut | None:
 def confirmed(like: str, context: SearchContext, audio: Audio) -> Example:
     """What the archive has at RECORDING@START-END."""
     place = parse_place(like)
+    place = place._replace(recording=recording_called(context.store, place.recording))
     entries = context.entries([place.recording])[place.recording]
     if not entries:
         raise missing(context.store, place.recording)
