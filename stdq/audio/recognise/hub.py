@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from fnmatch import fnmatch
 from pathlib import Path
 
 from stdq.errors import StdqError, file_error, need
@@ -18,6 +19,10 @@ def download(name: str, wanted: Sequence[str], is_whole: Callable[[Path], bool],
         ):
             return folder
     try:
+        # One by one, since `snapshot_download` fetches in threads, which it waits for even after Ctrl-C.
+        for file in hub.model_info(name).siblings:
+            if any(fnmatch(file.rfilename, pattern) for pattern in wanted):
+                hub.hf_hub_download(name, file.rfilename)
         return Path(hub.snapshot_download(name, allow_patterns=wanted))
     except Exception as error:  # the hub passes on the errors of whichever HTTP library it uses
         cause = f"The model {name} could not be fetched from Hugging Face ({type(error).__name__})."
