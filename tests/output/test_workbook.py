@@ -1,5 +1,9 @@
 """The worksheet that an analyst reads."""
 
+import resource
+from zipfile import ZipFile
+
+import pytest
 from openpyxl import load_workbook
 
 import stdq
@@ -48,3 +52,20 @@ def test_the_workbook_opens_at_a_summary_and_hits_that_play(tmp_path):
     assert sheet["G4"].hyperlink.target == "https://example.org/1.mp3#t=3" and sheet["C4"].data_type == "s"
     assert not (unlinked[6] or sheet["G5"].hyperlink)
     assert (raw.title, raw.max_column, raw["T1"].value, raw.max_row) == ("Hits", 21, "time", 3)
+
+
+def test_a_worksheet_that_only_just_does_not_fit_is_an_error_and_no_broken_workbook(tmp_path):
+    with stdq.open(tmp_path / "a.stdq") as archive:
+        archive.add(transcript("hello world " * 40))
+        hits = archive.search("hello")
+        archive.export(hits, tmp_path / "whole.xlsx")
+        with ZipFile(tmp_path / "whole.xlsx") as parts:
+            room = max(part.file_size for part in parts.infolist()) - 5
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+        try:
+            with pytest.raises(stdq.StdqError, match="disk space"):
+                archive.export(hits, tmp_path / "hits.xlsx")
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not (tmp_path / "hits.xlsx").exists()
