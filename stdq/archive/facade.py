@@ -313,14 +313,20 @@ class Archive:
         return searching.by_example(self._state, name, Options.of(options), Clip(clip, recogniser, model))
 
     def watch(
-        self, terms: Iterable[str | Sequence[str]], state: FilePath, **options: Unpack[SearchOptions]
+        self,
+        terms: Iterable[str | Sequence[str]],
+        state: FilePath,
+        *,
+        again: bool = False,
+        **options: Unpack[SearchOptions],
     ) -> AbstractContextManager[list[list[Hit]]]:
         """Search only what was indexed since the last call with this state file. Use it in a `with` block.
 
         Args:
             terms: As for `search_all`.
             state: A file in which stdq notes what it has seen. It is written when the block ends without an
-                error, so a run that fails loses no hit.
+                error, so a run that fails loses no hit. Calls with the same file take turns.
+            again: Search once more what the last call with anything new did, and leave the state as it is.
             options: As for `search`, but without `limit`.
 
         Returns:
@@ -332,7 +338,7 @@ class Archive:
         from stdq.archive import watching
 
         parsed = list(map(searching.parsed, [terms] if isinstance(terms, str) else terms))
-        return watching.watch(self._state, parsed, Path(state), Options.of(options))
+        return watching.watch(self._state, parsed, Path(state), Options.of(options), again)
 
     def mark(self, term: str, *, heard: str | None = None, at: str | None = None, right: bool | None) -> None:
         """Say whether a spelling, or one place, is the term. Every later search for the term heeds that.

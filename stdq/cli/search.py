@@ -100,7 +100,10 @@ def search(
 
 
 def watch(
-    call: Context, state: Annotated[Path, option("FILE", "Where to note what has been seen.")], **_: Any
+    call: Context,
+    state: Annotated[Path, option("FILE", "Where to note what has been seen.")],
+    again: Annotated[bool, Option("--again", help="Repeat the last run that had anything new.")] = False,
+    **_: Any,
 ) -> None:
     """Show only the hits in what was indexed since the last run with this state file.
 
@@ -112,18 +115,19 @@ def watch(
     """
     from stdq.cli.searching import SearchCommand
 
-    SearchCommand(call.params).run(state)
+    SearchCommand(call.params).run(state, again)
 
 
 def _share_options() -> None:
     """Typer reads options from a signature. So `watch` gets those of `search` that it can use."""
-    own = inspect.signature(watch).parameters["state"]
+    own = inspect.signature(watch).parameters
     unused = "limit", "like", "spoken", "recogniser", "model", "show_query"
     call, location, *shared = (
         one for one in inspect.signature(search).parameters.values() if one.name not in unused
     )
-    watch.__signature__ = inspect.Signature([call, location, own, *shared])  # type: ignore[attr-defined]
-    watch.__annotations__ = {one.name: one.annotation for one in (call, location, own, *shared)}
+    parameters = [call, location, own["state"], *shared, own["again"]]
+    watch.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    watch.__annotations__ = {one.name: one.annotation for one in parameters}
 
 
 _share_options()

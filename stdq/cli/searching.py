@@ -67,7 +67,7 @@ class SearchCommand:
         typed = enumerate(call.texts or (), len(self._listed.terms) + 1)
         self._terms = [*self._listed.terms, *(Term(term_id(number), text) for number, text in typed)]
 
-    def run(self, state: Path | None = None) -> None:
+    def run(self, state: Path | None = None, again: bool = False) -> None:
         """With a `state` file, only what is new since the last run is searched."""
         call = self._call
         check_output(state, [*self._inputs, call.output])
@@ -80,9 +80,8 @@ class SearchCommand:
                 _warn_of_missing_recordings(archive, call.ecf)
             results: Iterable[list[Hit]]
             if state:
-                results = watching.enter_context(
-                    archive.watch([term.names for term in self._terms], state, **self._options)
-                )
+                names = [term.names for term in self._terms]
+                results = watching.enter_context(archive.watch(names, state, again=again, **self._options))
             else:
                 results = self._search(archive)
             results, kept = tee(results) if call.clips or call.join or call.save else (results, iter(()))
@@ -136,7 +135,7 @@ class SearchCommand:
             file = stack.enter_context(replacing(Path(call.output))) if call.output else sys.stdout
             progress = stack.enter_context(bar("Searching", total > 1 and not file.isatty()))
             found: Found = zip(self._terms, tracked(results, progress, total), strict=True)
-            found = _new(found, self._format) if only_hits else found
+            found = _new(found, self._format, bool(call.output and not call.again)) if only_hits else found
             formats.write(
                 self._format,
                 _noted(found, self._format, total, bool(call.by)),
@@ -157,14 +156,14 @@ class SearchCommand:
 Found = Iterator[tuple[Term, list[Hit]]]
 
 
-def _new(found: Found, format: str) -> Found:
+def _new(found: Found, format: str, empties_a_report: bool) -> Found:
     count = 0
     for term, hits in found:
         count += len(hits)
         if hits or format in NIST:
             yield term, hits
     if not count:
-        warn("No new hits.")
+        warn("No new hits." + " --again repeats the last run that had anything new." * empties_a_report)
 
 
 def _noted(found: Found, format: str, total: int, counts_all: bool) -> Found:

@@ -3,11 +3,14 @@
 import csv
 import io
 import json
+import subprocess
+import sys
 
 import pytest
 from openpyxl import load_workbook
 
 import stdq
+from tests.query.test_letters import spelt
 from tests.support import run, subtitles, transcript
 
 
@@ -132,3 +135,45 @@ def test_the_watch_command_keeps_its_state_until_the_hits_have_arrived(tmp_path)
     assert json.loads(run(*watch, "state", cwd=tmp_path).stdout)["heard"] == "Monro"
     done = run(*watch, "state", cwd=tmp_path)
     assert (done.stdout, done.stderr) == ("", "No new hits.\n")
+
+
+def test_letters_bring_a_watch_only_the_hits_that_it_has_not_shown(calls, tmp_path):
+    def new(**options):
+        with calls.watch(["Gronwald", "Zanzibar"], tmp_path / "state", **options) as results:
+            return [hit.heard for hits in results for hit in hits]
+
+    with pytest.raises(stdq.StdqError, match="no run to show again"):
+        new(again=True)
+    calls.add(transcript("we met Gronwald in um"))
+    assert (new(), new(), new(again=True)) == (["Gronwald"], [], ["Gronwald"])
+    calls.add(spelt("we met gronwald in zanzibar"))
+    assert (new(again=True), new(), new(), new(again=True)) == (["Gronwald"], ["zanzibar"], [], ["zanzibar"])
+
+
+def test_a_state_of_the_first_version_repeats_no_hit_for_letters_either(calls, tmp_path):
+    calls.add(transcript("we met Gronwald in um"))
+    seen = [[*key, entry.digest] for key, entry in calls._state.store.entries().items()]
+    (tmp_path / "state").write_text(json.dumps({"stdq watch": 1, "seen": seen}))
+    calls.add(spelt("we met gronwald in zanzibar"))
+    with calls.watch(["Gronwald", "Zanzibar"], tmp_path / "state") as results:
+        assert list(map(len, results)) == [0, 1]
+
+
+def test_two_watches_take_turns_and_again_brings_the_report_back(tmp_path):
+    watch = "watch", "a.stdq", "Monro", "--state", "state", "--output", "new.csv"
+    with stdq.open(tmp_path / "a.stdq") as archive:
+        archive.add(transcript("Monro grew"))
+        with archive.watch(["Monro"], tmp_path / "state") as [hits]:
+            second = subprocess.Popen(
+                [sys.executable, "-m", "stdq", *watch], cwd=tmp_path, stderr=subprocess.PIPE
+            )
+            assert hits and b"Waiting for another run" in second.stderr.readline()
+            with (
+                pytest.raises(stdq.StdqError, match="Another run"),
+                archive.watch(["Monro"], tmp_path / "state"),
+            ):
+                pass
+    assert b"No new hits. --again" in second.communicate()[1]
+    assert "Monro" not in (tmp_path / "new.csv").read_text()
+    run(*watch, "--again", cwd=tmp_path)
+    assert "Monro" in (tmp_path / "new.csv").read_text()
