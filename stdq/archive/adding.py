@@ -7,14 +7,14 @@ from stdq.archive import corrections
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.ingest.metadata.values import cleaned
-from stdq.model import Key, Transcript
+from stdq.model import IndexReport, Key, Transcript
 from stdq.passages.packing import pack
 from stdq.store.catalogue import Selection
 
 
 def add(
     state: ArchiveState, transcripts: Iterable[Transcript], former_digests: Mapping[Key, str] = {}
-) -> int:
+) -> IndexReport:
     writer = Writer(state)
 
     def put(transcript: Transcript) -> None:
@@ -41,4 +41,4 @@ def add(
         put(transcript)
     writer.flush()
     corrections.settle(state)
-    return writer.report.indexed + writer.report.updated
+    return writer.report

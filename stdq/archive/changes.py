@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from stdq.archive import teaching
 from stdq.archive.state import ArchiveState
 from stdq.corrections.overlay import Change, Corrected
 from stdq.corrections.records import Correction, Renaming
@@ -27,7 +28,7 @@ def carry_out(state: ArchiveState, plan: Callable[[SearchContext], Edits], dry_r
 
     stored, rows = state.read(look)
     if stored and not dry_run:
-        state.configure(stored)
+        teaching.save(state, stored)
     return rows
 
 

@@ -1,6 +1,6 @@
 """What an archive holds: its totals, its list of transcripts, and the transcripts themselves."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -11,11 +11,11 @@ from stdq.corrections.overlay import Overlay
 from stdq.model import Key, Transcript
 from stdq.passages import frames, outdated
 from stdq.passages.batch import PassageBatch
-from stdq.passages.encoding import Entry
+from stdq.passages.encoding import Entry, Passage
 from stdq.query.context import missing
 from stdq.query.options import Options
 from stdq.query.showing.hits import metadata_fields
-from stdq.store.base import FORMAT_VERSION, Store
+from stdq.store.base import FORMAT_VERSION, Damaged, Store
 from stdq.store.catalogue import Selection
 from stdq.store.names import recording_called, source_called
 
@@ -68,13 +68,20 @@ def rows(state: ArchiveState, recordings: Collection[str]) -> Iterator[dict[str,
 
 def read(store: Store, wanted: Iterable[Entry], overlay: Overlay | None = None) -> Iterator[Transcript]:
     """These transcripts as they are now, many in each question to the store. With `overlay`, corrected."""
-    keys, size = set[Key](), 0
-    for entry in wanted:
-        keys.add(entry.key)
+    for batch in batches(wanted):
+        yield from _read(store, {entry.key for entry in batch}, overlay)
+
+
+def batches(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
+    """As many as one question to the store should ask the passages of."""
+    batch, size = [], 0
+    for entry in entries:
+        batch.append(entry)
         if (size := size + entry.passages + entry.pages + 1) >= READ_PASSAGES:
-            yield from _read(store, keys, overlay)
-            keys, size = set(), 0
-    yield from _read(store, keys, overlay) if keys else ()
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
 
 
 def _read(store: Store, keys: Collection[Key], overlay: Overlay | None) -> Iterator[Transcript]:
@@ -88,23 +95,28 @@ def _read(store: Store, keys: Collection[Key], overlay: Overlay | None) -> Itera
             if store.revision() == revision:  # else a writer overtook an engine between the two questions
                 break
     by_key = {key: list(own) for key, own in groupby(passages, lambda passage: passage.key)}
-    for entry in entries:
-        own = by_key.get(entry.key, [])
-        spoken = outdated.converted(own[: entry.passages])
-        networks = PassageBatch(spoken).networks() if spoken else []
-        if overlay and (overlay.corrections or overlay.renamings) and spoken:
-            [path] = best_paths(entry, spoken)
-            networks = with_corrections(networks, overlay.applied(path), overlay.speakers)
-        yield Transcript(
-            networks=networks,
-            letters=frames.letters_of(own[entry.passages :]),
-            duration=entry.seconds,
-            language=entry.language or None,
-            media=entry.media,
-            metadata=dict(entry.metadata),
-            origin=entry.origin,
-            **entry.key._asdict(),
-        )
+    if len(passages) != sum(entry.passages + entry.pages for entry in entries):
+        raise Damaged(store.name, "passages are missing")
+    yield from (transcript(entry, by_key.get(entry.key, []), overlay) for entry in entries)
+
+
+def transcript(entry: Entry, passages: Sequence[Passage], overlay: Overlay | None = None) -> Transcript:
+    """From all its passages and pages."""
+    spoken = outdated.converted(passages[: entry.passages])
+    networks = PassageBatch(spoken).networks() if spoken else []
+    if overlay and (overlay.corrections or overlay.renamings) and spoken:
+        [path] = best_paths(entry, spoken)
+        networks = with_corrections(networks, overlay.applied(path), overlay.speakers)
+    return Transcript(
+        networks=networks,
+        letters=frames.letters_of(passages[entry.passages :]),
+        duration=entry.seconds,
+        language=entry.language or None,
+        media=entry.media,
+        metadata=dict(entry.metadata),
+        origin=entry.origin,
+        **entry.key._asdict(),
+    )
 
 
 def remove(state: ArchiveState, recordings: Collection[str], source: str | None) -> int:

@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
-from stdq.archive import contents, migrating, searching
+from stdq.archive import contents, migrating, searching, teaching
 from stdq.archive.settings import RequestedSettings
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
@@ -93,7 +93,10 @@ class Archive:
         """
         from stdq.archive import adding
 
-        return adding.add(self._state, [transcripts] if isinstance(transcripts, Transcript) else transcripts)
+        report = adding.add(
+            self._state, [transcripts] if isinstance(transcripts, Transcript) else transcripts
+        )
+        return report.indexed + report.updated
 
     def index(
         self,
@@ -164,7 +167,7 @@ class Archive:
         """Run a CTC model over the media, and store what it hears as the source "letters".
 
         Args:
-            recordings: Their names. By default all that have media. One that has letters is skipped.
+            recordings: Their names. By default all that have media. One whose file was heard is skipped.
             model: A wav2vec2 or HuBERT model, by Hugging Face name or folder. English has a default.
             channels: A recording whose transcripts have only one channel is heard on that side of its file
                 alone. One with several channels is always taken apart.
@@ -521,6 +524,19 @@ class Archive:
 
         return exporting.export(self._state, list(hits), Path(path), format, padding, fps)
 
+    def check(self, *, progress: Progress | None = None) -> list[str]:
+        """Read the whole archive, and tell whether it is as it was written.
+
+        Args:
+            progress: Is called with the number of transcripts read, and their total.
+
+        Returns:
+            A sentence for each fault, so an empty list if it is whole. `stdq.copy` can rescue what is.
+        """
+        from stdq.archive import checking
+
+        return checking.check(self._state, progress)
+
     def exists(self) -> bool:
         """Returns whether the archive has been made."""
         return self._state.load() is not None
@@ -594,7 +610,7 @@ class Archive:
 
     def reset_tuning(self) -> None:
         """Go back to the weights that stdq ships."""
-        self._state.configure({"model": None})
+        teaching.save(self._state, {"model": None})
 
     def save_hits(self, hits: Iterable[Hit]) -> None:
         """Keep hits on the engine, for the dashboard.

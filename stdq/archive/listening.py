@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import groupby
 
-from stdq.archive import adding, contents
+from stdq.archive import adding, contents, letters, teaching
+from stdq.archive.letters import LEAST_SHARED, SOURCE
 from stdq.archive.state import ArchiveState
 from stdq.audio import media
 from stdq.audio.recognise.ctc import ENGLISH, Listener
@@ -14,10 +15,7 @@ from stdq.model import IndexReport, Network, Progress, Transcript
 from stdq.passages import frames
 from stdq.passages.encoding import Entry
 
-SOURCE = "letters"
-# Of so many words or more, such a share must be in the transcript too. Else the letters would only mislead.
-CHECKED_WORDS, LEAST_SHARED = 30, 0.1
-_TELLING = 4  # letters of a word that is not in any transcript by chance
+CHECKED_WORDS = 30  # fewer tell too little of whether the file is the right one
 
 
 def listen(
@@ -48,13 +46,21 @@ def listen(
         except StdqError as error:
             report.failures.append(str(error))
         else:
-            # A spoken query is heard by the same model.
-            state.configure({"listener": os.path.abspath(model) if model and os.path.isdir(model) else model})
-            adding.add(state, transcripts)
+            _store(state, transcripts, model)
             report.indexed += 1
         reached(1)
         done += length
     return report
+
+
+def _store(state: ArchiveState, transcripts: Sequence[Transcript], model: str | None) -> None:
+    name = os.path.abspath(model) if model and os.path.isdir(model) else model
+    if state.current_settings().get("listener") != name:  # a spoken query is heard by the same model
+        teaching.save(state, {"listener": name})
+    adding.add(state, transcripts)
+    held = {one.key for one in contents.entries(state, [transcripts[0].recording]) if letters.is_letters(one)}
+    if of_former_channels := held - {one.key for one in transcripts}:
+        state.write(remove=of_former_channels)
 
 
 def _waiting(
@@ -62,8 +68,13 @@ def _waiting(
 ) -> Iterator[list[Entry]]:
     """The transcripts of each recording that is to be heard. The others go into the report."""
     for name, group in groupby(contents.named(state, recordings), lambda entry: entry.key.recording):
-        own = [entry._replace(media=state.media.get(name, entry.media)) for entry in group]
-        if any(entry.key.source == SOURCE for entry in own):
+        every = [entry._replace(media=state.media.get(name, entry.media)) for entry in group]
+        own = [entry for entry in every if entry.key.source != SOURCE]
+        heard = [entry for entry in every if entry.key.source == SOURCE]
+        is_outdated = own and any(
+            letters.is_letters(one) and letters.has_other_media(one, own) for one in heard
+        )
+        if heard and not is_outdated:
             report.unchanged += 1
         elif not any(entry.media for entry in own):
             if recordings:
@@ -92,7 +103,7 @@ def _transcripts(
     name, code = ranked[0].key.recording, ranked[0].language
     tracks = _tracks(ranked, apart)
     for number, (channel, (path, track)) in enumerate(tracks.items()):
-        seconds = media.duration(path)
+        seconds, origin = media.duration(path), letters.fingerprint(path)
         heard = list(
             listener.listen(
                 media.blocks(path, channel=track),
@@ -102,7 +113,6 @@ def _transcripts(
         )
         networks = [one.words for one in heard if one.words.slots]
         _check(state, [entry for entry in entries if entry.key.channel == channel], networks, path)
-        letters = list(frames.written([one.frames for one in heard]))
         yield Transcript(
             name,
             networks,
@@ -111,7 +121,8 @@ def _transcripts(
             duration=seconds,
             language=code,
             media=path,
-            letters=letters,
+            origin=origin,
+            letters=list(frames.written([one.frames for one in heard])),
         )
 
 
@@ -147,7 +158,7 @@ def _track(channel: str, channels: Sequence[str]) -> int:
 def _check(state: ArchiveState, entries: Sequence[Entry], networks: Sequence[Network], path: str) -> None:
     def telling(some: Iterable[Network]) -> list[str]:
         every = (word for network in some for slot in network.slots for word in words(slot[0].word))
-        return [word for word in every if len(word.encode()) >= _TELLING or not word.isascii()]
+        return list(filter(letters.is_telling, every))
 
     heard = telling(networks)
     written = {word for one in contents.read(state.store, entries) for word in telling(one.networks)}

@@ -3,11 +3,12 @@
 import glob
 from typing import Any
 
+from stdq.archive import teaching
 from stdq.archive.searching import Search, parsed
 from stdq.archive.state import ArchiveState
 from stdq.errors import StdqError, UsageError
 from stdq.model import Hit
-from stdq.output.text import clock, parse_place
+from stdq.output.text import clock, one_line, parse_place
 from stdq.query import marks
 from stdq.query.marks import Mark
 from stdq.query.options import Options
@@ -23,6 +24,11 @@ def mark(state: ArchiveState, term: str, heard: str | None, at: str | None, righ
     words = QueryTerm.parse(term).words
     if not words or (heard is not None and not QueryTerm.parse(heard).words):
         raise UsageError("A term and a spelling each need a word. Punctuation is not searched.")
+    for text in (term, heard or "") if right is not None else ():
+        if text != text.encode(errors="replace").decode():
+            raise UsageError(
+                f'"{one_line(text)}" is not UTF-8. Check the encoding of your terminal or script.'
+            )
     known = marks.by_term(state.current_settings()).get(words, [])
     if at is None:
         new = Mark(term, heard or "", bool(right))
@@ -37,7 +43,7 @@ def mark(state: ArchiveState, term: str, heard: str | None, at: str | None, righ
     }
     if right is None and not changes:
         raise StdqError(f'"{term}" has no such mark. `stdq info --marks` lists the marks.')
-    state.configure(changes if right is None else changes | {new.name: new._asdict()})
+    teaching.save(state, changes if right is None else changes | {new.name: new._asdict()})
 
 
 def listed(state: ArchiveState) -> list[dict[str, Any]]:

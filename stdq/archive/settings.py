@@ -15,6 +15,7 @@ from stdq.store.base import FORMAT_VERSION
 from stdq.system.files import FilePath
 
 DEFAULT_LANGUAGE = "en"
+LOG = "taught "  # and then a time. Such a setting lists the names of those that were changed then.
 
 
 class RequestedSettings(NamedTuple):
@@ -76,21 +77,28 @@ class Settings:
         )
 
     def learnt(self) -> dict[str, Any]:
-        """The tuned weights, the marks, the corrections and the model that listened."""
-        taught = marks.PREFIX, records.PREFIX
+        """The tuned weights, the marks, the corrections and the model that listened, and when each came.
+
+        One that was taken back is None, so that an older copy cannot bring it back.
+        """
+        taught = marks.PREFIX, records.PREFIX, LOG
         names = (name for name in self.stored if name in ("model", "listener") or name.startswith(taught))
-        return {name: self.stored[name] for name in names if self.stored[name]}
+        return {name: self.stored[name] for name in names}
 
     @property
     def model(self) -> Mapping[str, Any] | None:
         return self.stored.get("model")
 
     def changed(self, requested: RequestedSettings) -> "Settings":
-        """The settings for a copy, which is pronounced anew. Weights go along only if they fit."""
+        """The settings for a copy, which is pronounced anew."""
         made = Settings.new(*(asked or self.stored[name] for name, asked in requested._asdict().items()))
-        fits = made.pronounces_like(self) and made.stored["language"] == self.stored["language"]
-        made.stored |= {name: value for name, value in self.learnt().items() if fits or name != "model"}
+        made.stored |= self.learnt_for(made)
         return made
+
+    def learnt_for(self, other: "Settings") -> dict[str, Any]:
+        """As `learnt`, but with the weights only if they fit the other archive."""
+        fits = other.pronounces_like(self) and other.stored["language"] == self.stored["language"]
+        return {name: value for name, value in self.learnt().items() if fits or name != "model"}
 
     def pronounces_like(self, other: "Settings") -> bool:
         return all(self.stored[name] == other.stored[name] for name in ("pronouncer", "lexicon"))

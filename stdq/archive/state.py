@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 TRIES = 5
 
 
-def _store(location: FilePath, engine: EngineOptions) -> Store:
+def store_at(location: FilePath, engine: EngineOptions = EngineOptions()) -> Store:
     if is_url(location):
         from stdq.store.engine.store import EngineStore
 
@@ -43,7 +43,7 @@ class ArchiveState:
         engine: EngineOptions = EngineOptions(),
         upgrade: Callable[["ArchiveState"], None] | None = None,
     ) -> None:
-        self.store = self._original = _store(location, engine)
+        self.store = self._original = store_at(location, engine)
         self.requested_settings, self._upgrade = requested_settings, upgrade
         self.given_language = requested_settings.language and language_code(requested_settings.language)
         self.draft: Settings | None = None  # what a new archive will be made with

@@ -1,6 +1,6 @@
 """Fit the default method to one archive, and keep the weights with it."""
 
-from stdq.archive import contents
+from stdq.archive import contents, teaching
 from stdq.archive.state import ArchiveState
 from stdq.evaluation.report import Report
 from stdq.evaluation.scoring import Reference
@@ -18,5 +18,5 @@ def tune(
     with state.store.reading():
         gathered = tuning.samples(context, tracked(terms, progress, len(terms)), reference)
     model, before, after = tuning.tune(gathered, terms, reference, context.contents.lattices)
-    state.configure({"model": model.stored()})
+    teaching.save(state, {"model": model.stored()})
     return before, after

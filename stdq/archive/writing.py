@@ -1,8 +1,10 @@
 """Changes on their way into an archive, gathered into few transactions."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 
+from stdq.archive import letters
 from stdq.archive.state import ArchiveState
 from stdq.model import IndexReport, Key
 from stdq.passages.encoding import Entry, Passage
@@ -24,11 +26,14 @@ class Writer:
         self._size = 0
         self._languages: set[str] = set()
         self._updated: set[str] = set()
+        self._letters: set[Key] = set()  # those that came along with their transcripts
 
     def put(self, packed: Packed, former_digest: str = "") -> None:
         """Add or replace a transcript. `former_digest` is for one that comes from an archive."""
         self._packed[packed.entry.key] = packed
         self._size += packed.entry.hypotheses
+        if letters.is_letters(packed.entry):
+            self._letters.add(packed.entry.key)
         self.amend(packed.entry._replace(former_digest=former_digest))
 
     def amend(self, entry: Entry) -> None:
@@ -47,6 +52,9 @@ class Writer:
         """Of a transcript that is stored or waiting."""
         if entry.key in self._packed:
             return self._packed[entry.key].passages()
+        return self._stored(entry)
+
+    def _stored(self, entry: Entry) -> Sequence[Passage]:
         return self._state.store.fetch([(entry.key, number) for number in range(entry.passages)])
 
     def flush(self) -> None:
@@ -70,9 +78,31 @@ class Writer:
                 self._count(entry, old)
             elif old:
                 updates += self._update(old, entry._replace(origin=entry.origin or old.origin))
+        outlived = self._outlived(stored.values(), batch)
         if batch or updates or state.load():  # an empty write still clears up after a writer that was killed
-            state.write(batch, update=updates)
+            state.write(batch, outlived, updates)
+        for recording in dict.fromkeys(key.recording for key in outlived):
+            warnings.warn(
+                f'"{recording}" has other sound now, so its letters were removed. Run `stdq listen` again.',
+                stacklevel=1,
+            )
         self._packed, self._entries, self._metadata, self._size = {}, {}, {}, 0
+
+    def _outlived(self, stored: Collection[Entry], batch: Sequence[Packed]) -> list[Key]:
+        """The letters that have to go in the same write, as they would give hits for what is not there."""
+        old, new = defaultdict(list), defaultdict(list)
+        for entry in (one for one in stored if not letters.is_letters(one)):
+            old[entry.key.recording].append(entry)
+        for packed in (one for one in batch if one.entry.key not in self._letters):
+            new[packed.entry.key.recording].append(packed)
+        put = self._letters.union(self._packed)
+        heard = [one for one in stored if letters.is_letters(one) and one.key not in put]
+        recordings = {
+            one.key.recording
+            for one in heard
+            if letters.are_outlived(one, old[one.key.recording], new[one.key.recording], self._stored)
+        }
+        return [one.key for one in heard if one.key.recording in recordings]
 
     def _update(self, old: Entry, entry: Entry) -> list[Entry]:
         is_changed = (old.media, old.metadata) != (entry.media, entry.metadata)

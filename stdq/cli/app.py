@@ -43,7 +43,7 @@ app = typer.Typer(
 for command in (
     index.index, follow.follow, search.search, about.about, show.show, names.names, correct.correct,
     mark.mark, search.watch, serve.serve, transcribe.transcribe, listen.listen, score.score, tune.tune,
-    split.split, manage.info, manage.remove, manage.copy, manage.dashboards,
+    split.split, manage.info, manage.check, manage.remove, manage.copy, manage.dashboards,
 ):  # fmt: skip
     app.command()(command)
 app.add_typer(lexicon, name="lexicon")

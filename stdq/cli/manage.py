@@ -1,14 +1,18 @@
-"""Looking after an archive: info, remove, copy and dashboards."""
+"""Looking after an archive: info, check, remove, copy and dashboards."""
 
-from typing import Annotated
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
 
-from typer import Context, Option
+from typer import Context, Exit, Option
 
 import stdq
 from stdq.cli import options
 from stdq.cli.console import bar, counted, warn
 from stdq.cli.options import ArchiveArgument, argument, option
 from stdq.output.text import clock, one_line, to_json
+
+if TYPE_CHECKING:
+    from stdq.archive.copying import Copied
 
 FEW = 20  # corrections
 
@@ -67,6 +71,30 @@ def _cell(value: object) -> str:
     return one_line("; ".join(value) if isinstance(value, list) else "" if value is None else str(value))
 
 
+def check(location: ArchiveArgument) -> None:
+    """Read a whole archive, and say whether it is as it was written.
+
+    Each fault is listed, and the exit status is then 1. `stdq copy --rescue` saves what is whole.
+
+    \b
+    Example:
+      stdq check talks.stdq
+    """
+    with stdq.open(location) as archive:
+        with bar("Checking") as progress:
+            faults = archive.check(progress=progress)
+        if not faults:
+            print(
+                one_line(
+                    f"{archive.name} is whole, with {counted(archive.info()['recordings'], 'recording')}."
+                )
+            )
+            return
+    print("\n".join(map(one_line, faults)), flush=True)
+    warn(f"{archive.name} is damaged. Restore a copy, or save what is whole with `stdq copy --rescue`.")
+    raise Exit(1)
+
+
 def remove(
     location: ArchiveArgument,
     recordings: Annotated[list[str], argument("RECORDING...", "Names, as `stdq info --list` shows them.")],
@@ -94,19 +122,40 @@ def copy(
     shards: options.Shards = None,
     replicas: options.Replicas = None,
     no_hypotheses: options.NoHypotheses = False,
+    rescue: Annotated[
+        bool, Option("--rescue", help="Copy what is whole of a damaged archive, and name the rest.")
+    ] = False,
 ) -> None:
     """Copy an archive to another store, or to or from JSON Lines.
 
     The copy gives the same hits, so this is also the backup. It has the original's settings unless
-    you give others.
+    you give others. Of a mark or correction that both archives know, the later form holds.
 
     \b
     Example:
       stdq copy talks.stdq http://localhost:9200/talks
     """
     with bar("Copying") as progress:
-        changed = stdq.copy(origin, target, progress=progress, **options.settings(call))
-    warn(f"Copied {counted(changed, 'new or changed transcript')}.")
+        copied = stdq.copy(origin, target, rescue=rescue, progress=progress, **options.settings(call))
+    for fault in copied.left_out:
+        warn(one_line(fault))
+    warn(" ".join(_told(copied)))
+
+
+def _told(copied: "Copied") -> Iterator[str]:
+    things = [counted(copied, "new or changed transcript")]
+    things += [counted(copied.marks, "mark")] * bool(copied.marks)
+    things += [counted(copied.corrections, "correction")] * bool(copied.corrections)
+    *first, last = things + ["the tuned weights"] * copied.weights
+    yield f"Copied {', '.join(first)} and {last}." if first else f"Copied {last}."
+    if copied.replaced:
+        yield f"{counted(copied.replaced, 'transcript')} replaced other words under the same name."
+    if copied.taken_back:
+        yield f"Took back {copied.taken_back:,} of the marks, corrections or weights, as the origin had."
+    if copied.kept:
+        yield f"Kept {counted(copied.kept, 'later change')} to the target's marks, corrections or weights."
+    if copied.left_out:
+        yield f"The original has {counted(len(copied.left_out), 'fault')}, named above."
 
 
 def dashboards(

@@ -129,7 +129,7 @@ class Filter:
             _has(metadata, key, values) for key, values in self._conditions.items()
         )
 
-    def _selected(self, context: SearchContext) -> Mapping[Key, Entry]:
+    def _selected(self, context: SearchContext) -> dict[Key, Entry]:
         """What a store can look up by itself: at least the recordings that pass, or else too many."""
         name, (since, until) = self._options.recording or "", self._dates
         labels = [
@@ -142,7 +142,9 @@ class Filter:
         selection = Selection(names, shared_start(start), labels, dates)
         if selection.prefix == start:
             return context.store.entries(selection, MOST_DUG + 1)
-        return {key: one for key, one in context.store.entries(selection).items() if fits(key.recording, name)}
+        return {
+            key: one for key, one in context.store.entries(selection).items() if fits(key.recording, name)
+        }
 
     def _explain(self, context: SearchContext, entries: Collection[Entry]) -> None:
         """Say which filter leaves nothing. A name that the archive lacks is an error, and a value is not."""

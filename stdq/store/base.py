@@ -4,10 +4,11 @@ A store knows nothing of speech. It keeps passages, each filed under a set of to
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
+from zlib import crc32
 
 from stdq.errors import StdqError, UsageError
 from stdq.model import Key
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
     from stdq.passages.packing import Packed
 
 FORMAT_VERSION = 3
+# Among the settings. A wrong one has a message of its own, and a copy gets them anew.
+VERSIONS = {"normalisation", "pronouncer_version"}
+RESCUE = "Restore a copy, or save what is whole with: stdq copy ARCHIVE NEW --rescue"
 
 Choice = str | tuple[str, ...]  # a token, or any one of some
 Group = Sequence[Choice]  # a passage holds it if it is filed under all of these
@@ -70,6 +74,31 @@ class Changed(StdqError):
 
     def __str__(self) -> str:
         return f"{self.args[0]} was written to while it was being read. Try again."
+
+
+class Damaged(StdqError):
+    """Made from the archive's name, and what is not as it was written."""
+
+    @property
+    def cause(self) -> str:
+        return self.args[1]
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} is damaged or cut off ({self.cause}). {RESCUE}"
+
+
+class Remains(NamedTuple):
+    """What can be read of an archive that may be damaged."""
+
+    settings: dict[str, Any]
+    damaged_settings: Sequence[str]  # by name. They are left out, but "" stands for one that is not known.
+    entries: Sequence[Entry]  # those that are whole, in key order
+    damaged_entries: Sequence[str]  # their recordings, as far as those can be read
+    expected: int | None  # how many entries it should have, if that is known
+    fetch: Callable[
+        [Sequence[Entry]], list[Passage]
+    ]  # with their pages. It may lack some, or raise `Damaged`.
+    has_checksums: bool  # for its settings and entries. Early archives have them only for the passages.
 
 
 class Store(ABC):
@@ -171,6 +200,14 @@ class Store(ABC):
         """A part of `word_counts` that holds at least the words of two or more letters inside the text."""
         return self.word_counts()
 
+    @abstractmethod
+    def remains(self) -> AbstractContextManager[Remains]:
+        """Like `reading`, but nothing comes from a cache, and damage hides as little as it can."""
+
+    def faults(self) -> list[str]:
+        """What is wrong with the store's own structure, if no other question would show it."""
+        return []
+
     def logging_requests(self) -> AbstractContextManager[list[str]]:
         """Gives a list that, at the end, has each search that was sent meanwhile, as Dev Tools take it."""
         raise UsageError(
@@ -187,6 +224,11 @@ class Store(ABC):
 
     @abstractmethod
     def close(self) -> None: ...
+
+
+def checksum(values: Iterable[object]) -> int:
+    """Of some texts and numbers."""
+    return crc32("\0".join(map(str, values)).encode(errors="replace"))
 
 
 def check_format(name: str, version: int) -> None:

@@ -16,7 +16,7 @@ def forms(text: str) -> list[str]:
 
 def shared_start(text: str) -> str:
     """What every form of the text begins with."""
-    return os.path.commonprefix(forms(text))
+    return os.path.commonprefix(forms(text))  # noqa: RUF071
 
 
 def fits(name: str, glob: str) -> bool:

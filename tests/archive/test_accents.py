@@ -14,6 +14,7 @@ def mixed(text):
     return composed(text[:4]) + apart(text[4:])
 
 
+@pytest.mark.filterwarnings("ignore:Hits whose audio")
 @pytest.mark.parametrize(("stored", "typed"), [(apart, composed), (composed, apart), (mixed, composed)])
 def test_a_recording_speaker_and_source_are_found_in_any_form(archive, stored, typed):
     names = {"recording": "Köln/Müller", "speaker": "Zoë Šťastná", "source": "Gehör"}

@@ -72,6 +72,7 @@ def assert_whole(archive, recordings=4):
     weddell, athens = archive.search_all(["Weddell Sea", "ΑΘΗΝΑ"])
     assert (weddell[0].heard, weddell[0].verdict, athens[0].heard) == ("Weddle Sea", "YES", "Αθήνα")
     assert archive.contents("stars")[0]["media"].endswith("stars.opus")
+    assert archive.check() == []
 
 
 def test_it_is_searched_and_added_to_with_no_step_by_hand_and_keeps_its_names(old, tmp_path):

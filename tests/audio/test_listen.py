@@ -2,6 +2,9 @@
 
 import json
 import pickle
+import signal
+import threading
+import time
 import wave
 from dataclasses import replace
 from zipfile import ZipFile
@@ -49,6 +52,24 @@ def test_a_word_that_is_missing_from_the_transcript_is_found_without_the_audio(l
         assert is_at(hit, said("machine")[0]) and (hit.verdict, hit.source) == ("YES", "letters")
         assert hit.before.startswith("Charles Babbage")
         assert is_at(archive.search_spoken(clip)[0], said("machine")[0])
+
+
+def test_a_file_with_other_sound_is_heard_again(tmp_path):
+    audio = write(tmp_path / "a.wav", BABBAGE[: 2 * media.RATE])
+    with indexed(tmp_path / "a.stdq", transcript("um", media=str(audio))) as archive:
+        assert archive.listen().indexed and archive.search("Babbage")
+        write(audio, STARS[: 2 * media.RATE])
+        assert (archive.listen().indexed, archive.listen().unchanged, archive.search("Babbage")) == (1, 1, [])
+
+
+def test_ctrl_c_does_not_wait_for_the_utterances_that_have_begun(folder, monkeypatch):
+    listener = ctc.Listener(str(folder))
+    monkeypatch.setattr(ctc, "utterances", lambda *_: [(0, np.tile(BABBAGE, 6))] * 9)
+    threading.Timer(0.5, signal.pthread_kill, [threading.get_ident(), signal.SIGINT]).start()
+    start = time.monotonic()
+    with pytest.raises(KeyboardInterrupt):
+        list(listener.listen([], "en", print))
+    assert time.monotonic() - start < 4
 
 
 def test_the_two_sides_of_a_call_are_taken_apart(tmp_path):

@@ -181,3 +181,34 @@ def test_a_reader_follows_an_archive_that_was_replaced_by_another_file(reader, t
         other.add(transcript("another lighthouse", "restored"))
     (tmp_path / "restored.stdq").replace(tmp_path / "talks.stdq")
     assert [hit.recording for hit in reader.search("lighthouse")] == ["restored"]
+
+
+def test_on_a_disk_without_any_room_it_is_searched_and_copied_away_but_not_changed(path, tmp_path):
+    def without_room(*arguments):
+        done = on_small_disk(tmp_path, [path.name], 0, *arguments)
+        (tmp_path / "disk").rmdir()
+        assert "Traceback" not in done.stderr
+        return done
+
+    assert "[old]" in without_room("search", path.name, "old", "--method", "exact").stdout
+    assert "space" in without_room("mark", path.name, "old", "--heard", "gold", "--right").stderr
+    done = without_room("copy", path.name, tmp_path / "saved.jsonl")
+    assert f"Copied {RECORDINGS} " in done.stderr or "too large" in done.stderr  # where all files are limited
+
+
+def test_on_a_full_disk_what_a_killed_writer_left_in_its_log_is_found(tmp_path):
+    with stdq.open(tmp_path / "live.stdq") as archive:
+        archive.add(transcript("the first lighthouse"))
+        for ending in "", "-wal":
+            shutil.copy(tmp_path / f"live.stdq{ending}", tmp_path / f"a.stdq{ending}")
+    done = on_small_disk(tmp_path, ["a.stdq", "a.stdq-wal"], 0, "search", "a.stdq", "lighthouse")
+    assert "[lighthouse]" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize("folder", [".", ".."])
+def test_a_workbook_that_has_no_room_is_a_plain_error(path, tmp_path, monkeypatch, folder):
+    monkeypatch.setenv("TMPDIR", folder)
+    options = "--method", "exact", "--recording", "talk1", "--output", "hits.xlsx"
+    done = on_small_disk(tmp_path, [path.name], 40_000, "search", path.name, "old", *options)
+    assert done.returncode == 1 and "Traceback" not in done.stderr and "Exception" not in done.stderr
+    assert "space" in done.stderr and not (tmp_path / "hits.xlsx").exists()

@@ -19,8 +19,8 @@ from stdq.language.language import Language
 from stdq.language.normalise import words
 from stdq.model import Key, Slot
 from stdq.passages.batch import PassageBatch
-from stdq.store.names import recording_called
 from stdq.query.context import SearchContext, missing
+from stdq.store.names import recording_called
 
 BEAM, SEARCHED = 60, 6  # paths through an example's network that are weighed, and searched for
 LEAST_OF_CLIP, LEAST_OF_PLACE = 0.01, 0.05  # the probability of a path that is searched for

@@ -15,6 +15,7 @@ from stdq.passages.filing import analyzed_sounds
 from stdq.passages.packing import Packed
 from stdq.passages.tokens import WORD
 from stdq.passages.vocabulary import SOUNDS, Vocabulary
+from stdq.store.base import Damaged, checksum
 from stdq.store.catalogue import labels
 from stdq.store.engine.clauses import ANALYZED, chunks
 from stdq.store.engine.connection import Json, encode
@@ -24,6 +25,10 @@ UNPACKED = 1000  # passages at once
 # What a search asks for, so that `found_place` or `found_passage` can read its hits
 PLACES = {"sort": ["place"], "stored_fields": "_none_", "track_total_hits": False}
 PASSAGES = PLACES | {"docvalue_fields": ["content"]}
+_CHECKED = (
+    "key", "recording", "digest", "seconds", "hypotheses", "passages", "media", "language", "rules",
+    "metadata", "date", "origin", "pages", "former_digest",
+)  # fmt: skip
 _SIZE = 4  # bytes in front of a passage's numbers, for their length
 
 
@@ -45,23 +50,32 @@ def delete(name: str, **condition: int) -> str:
 
 
 def entry_action(entry: Entry, version: int) -> str:
-    fields = entry._asdict() | entry.key._asdict() | {"key": key_name(entry.key)} | _described(entry)
-    return put(version, fields | {"version": version, "batch": version // VERSIONS})
+    return put(version, _fields(entry) | {"version": version, "batch": version // VERSIONS})
 
 
-def update_action(entry: Entry, version: int) -> str:
+def update_action(old: Entry, new: Entry, version: int) -> str:
+    fields = _fields(old._replace(media=new.media, origin=new.origin, metadata=new.metadata))
     head = {"update": {"_id": str(version), "retry_on_conflict": 5}}
-    return f"{encode(head)}\n{encode({'doc': _described(entry)})}\n"
+    return f"{encode(head)}\n{encode({'doc': fields})}\n"
 
 
-def _described(entry: Entry) -> Json:
+def _fields(entry: Entry) -> Json:
     """The metadata is one string, since an update would merge an object with the old one."""
     searched = {"date": entry.metadata.get("date"), "labels": labels(entry)}
-    return {"media": entry.media, "origin": entry.origin, "metadata": encode(entry.metadata), **searched}
+    texts = {"key": key_name(entry.key), "metadata": encode(entry.metadata), "speakers": list(entry.speakers)}
+    fields = entry._asdict() | entry.key._asdict() | texts | searched | {"seconds": float(entry.seconds)}
+    return fields | {"checksum": _checksum(fields)}
+
+
+def _checksum(fields: Json) -> int:
+    return checksum([*map(fields.get, _CHECKED), *fields.get("speakers", ())])
 
 
 def found_entry(hit: Json) -> Entry:
-    fields = {name: value for name, value in hit["_source"].items() if name in Entry._fields}
+    source = hit["_source"]
+    if "checksum" in source and source["checksum"] != _checksum(source):
+        raise Damaged("The archive", "the description of a transcript has changed")
+    fields = {name: value for name, value in source.items() if name in Entry._fields}
     fields["key"], fields["speakers"] = Key(*fields["key"].split("\t")), tuple(fields.get("speakers", ()))
     return Entry(**fields | {"metadata": json.loads(fields.get("metadata", "{}"))})
 
@@ -94,13 +108,16 @@ def found_place(hit: Json) -> str:
 
 
 def found_passage(vocabulary: Vocabulary, hit: Json) -> Passage:
-    recording, channel, source, number = found_place(hit).split("\t")
-    content = b64decode(hit["fields"]["content"][0] + "==")  # OpenSearch leaves the padding out
-    if content[0]:  # format 1 did not compress, and its length starts with a zero
-        content = zlib.decompress(content)
-    end = _SIZE + int.from_bytes(content[:_SIZE])
-    key = Key(recording, channel, source)
-    return Passage(key, int(number), content[end:].decode(), content[_SIZE:end], vocabulary)
+    try:
+        recording, channel, source, number = found_place(hit).split("\t")
+        content = b64decode(hit["fields"]["content"][0] + "==")  # OpenSearch leaves the padding out
+        if content[0]:  # format 1 did not compress, and its length starts with a zero
+            content = zlib.decompress(content)  # which has a checksum
+        end = _SIZE + int.from_bytes(content[:_SIZE])
+        key = Key(recording, channel, source)
+        return Passage(key, int(number), content[end:].decode(), content[_SIZE:end], vocabulary)
+    except (AttributeError, LookupError, ValueError, zlib.error) as error:
+        raise Damaged("The archive", "a passage has changed") from error
 
 
 def batches(passages: Sequence[Passage]) -> Iterator[PassageBatch]:

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from itertools import takewhile
 
 from stdq.passages.vocabulary import Vocabulary
+from stdq.store.base import Damaged, checksum
 from stdq.store.engine.connection import Json, Searcher
 from stdq.store.engine.head import begin
 from stdq.store.engine.indices import Indices
@@ -23,7 +24,7 @@ def catch_up(search: Searcher, indices: Indices, vocabulary: Vocabulary) -> None
         [response] = search([(indices.transcripts, {"query": {"ids": {"values": names}}, "size": PAGES})])
         found = {name: page for hit in response["hits"]["hits"] for name, page in hit["_source"].items()}
         for name in takewhile(found.__contains__, names):
-            vocabulary.add(found[name]["forms"].encode())
+            vocabulary.add(_whole(indices, found[name]))
         if len(found) < PAGES:
             return
 
@@ -33,14 +34,20 @@ def provide(indices: Indices, vocabulary: Vocabulary, forms: Collection[str]) ->
     catch_up(indices.connection.search, indices, vocabulary)
     while pages := list(vocabulary.new_pages(forms)):
         for page in pages:
-            made = begin(indices, _name(len(vocabulary.pages)), {"forms": page.decode()})
-            vocabulary.add(made["forms"].encode())
+            content = {"forms": page.decode(), "checksum": checksum([page.decode()])}
+            vocabulary.add(_whole(indices, begin(indices, _name(len(vocabulary.pages)), content)))
             if vocabulary.pages[-1] != page:
                 break
 
 
 def is_for_pages(search: Json) -> bool:
     return search["query"].get("ids", {}).get("values", [""])[0].startswith(_PREFIX)
+
+
+def _whole(indices: Indices, page: Json) -> bytes:
+    if "checksum" in page and page["checksum"] != checksum([page["forms"]]):
+        raise Damaged(indices.url, "its vocabulary has changed")
+    return page["forms"].encode()
 
 
 def _name(page: int) -> str:

@@ -9,6 +9,7 @@ from uuid import uuid4
 from stdq.errors import StdqError
 from stdq.store.base import EngineOptions, check_format
 from stdq.store.engine.connection import Json
+from stdq.store.engine.damage import with_settings
 from stdq.store.engine.faults import Refused
 from stdq.store.engine.head import Head, begin, found_own, own_search
 from stdq.store.engine.indices import Indices, common_words
@@ -38,6 +39,8 @@ def read(indices: Indices) -> Json | None:
             raise StdqError(
                 f"{indices.url} has lost its index of {part}. Delete its other indices, "
                 "and then `stdq copy` a backup to it or index again."
+                + " Or first save its transcripts with `stdq copy --rescue`."
+                * (part == "words")
             )
     return content
 
@@ -57,7 +60,7 @@ def create(indices: Indices, settings: Mapping[str, Any], options: EngineOptions
     analyzed = all((indices.mapping(part) or {})["_meta"].get("analyzed") for part in ("passages", "words"))
     begin(indices, "head", asdict(Head(uuid4().hex, totals={}, analyzed=analyzed)))
     indices.connection.refresh([f"{indices.name}-{part}" for part in others])
-    begin(indices, "archive", {"options": options._asdict(), "settings": json.dumps(dict(settings))})
+    begin(indices, "archive", with_settings({"options": options._asdict()}, json.dumps(dict(settings))))
     indices.connection.refresh([indices.transcripts])
 
 

@@ -12,9 +12,9 @@ from stdq.model import Key
 from stdq.passages.encoding import Entry, Passage
 from stdq.passages.packing import Packed
 from stdq.passages.vocabulary import Vocabulary
-from stdq.store.base import Changed, EngineOptions, Query, Store
+from stdq.store.base import Changed, Damaged, EngineOptions, Query, Remains, Store
 from stdq.store.catalogue import Selection, Totals
-from stdq.store.engine import dashboards, documents, finding, forms, opening, questions, words
+from stdq.store.engine import damage, dashboards, documents, finding, forms, opening, questions, words
 from stdq.store.engine.address import parse_archive
 from stdq.store.engine.clauses import chunks
 from stdq.store.engine.connection import Connection, Json, Search
@@ -47,6 +47,11 @@ class EngineStore(Store):
         if self._options is None:
             self._options = EngineOptions(**content["options"])
             self._warn_of_unused_options(self._options)
+        return self._whole(content)
+
+    def _whole(self, content: Json) -> dict[str, Any]:
+        if damage.has_changed(content):
+            raise Damaged(self.name, "a setting, mark or correction has changed")
         return json.loads(content["settings"])
 
     def create(self, settings: Mapping[str, Any]) -> None:
@@ -54,7 +59,7 @@ class EngineStore(Store):
 
     def configure(self, changes: Mapping[str, Any]) -> None:
         def change(content: Json) -> Json:
-            return content | {"settings": json.dumps({**json.loads(content["settings"]), **changes})}
+            return damage.with_settings(content, json.dumps({**self._whole(content), **changes}))
 
         self.options()
         swap(self.indices, "archive", change)
@@ -175,6 +180,12 @@ class EngineStore(Store):
 
     def inside(self, text: str) -> Mapping[str, int]:
         return self._reader.ask(lambda snapshot: words.inside(snapshot, text))
+
+    @contextmanager
+    def remains(self) -> Iterator[Remains]:
+        self._reader.forget()
+        with self.reading():
+            yield self._reader.ask(lambda snapshot: damage.remains(snapshot, self.fetch))
 
     def close(self) -> None:
         try:

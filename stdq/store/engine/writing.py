@@ -86,7 +86,7 @@ class Writer:
         versions = {(entry.key, entry.digest): version for version, entry in live.items()}
         known = {version: one for one in entries if (version := versions.get((one.key, one.digest)))}
         self._rewrite_hypotheses({at: one for at, one in known.items() if one.metadata != live[at].metadata})
-        actions = map(documents.update_action, known.values(), known)
+        actions = (documents.update_action(live[at], one, at) for at, one in known.items())
         self._connection.bulk(self._indices.transcripts, actions)
         self._connection.refresh([self._indices.transcripts])
         change_head(self._indices, Head.advance)

@@ -4,17 +4,20 @@ import json
 import os
 import re
 import sqlite3
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path, PurePath
 
 from stdq.errors import StdqError, UsageError
-from stdq.store.base import Changed, check_format
-from stdq.store.sqlite.postings import Damaged
+from stdq.store.base import Changed, Damaged, check_format
+from stdq.store.sqlite.postings import BadRow
+from stdq.store.sqlite.schema import APPLICATION_ID
 
-APPLICATION_ID = int.from_bytes(b"stdq")
 WAIT_SECONDS = 600  # for another writer
 EACH = "(SELECT value FROM json_each(?))"  # a list of any length as one parameter
+_NO_ROOM = sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN
+_LOST_ROWS = 100_000  # in a row, after which a table is given up
+_SYMPTOMS = ArithmeticError, AttributeError, LookupError, TypeError, ValueError  # of a value that has changed
 
 
 def uri_of(path: PurePath) -> str:
@@ -23,8 +26,12 @@ def uri_of(path: PurePath) -> str:
 
 
 class ArchiveFile:
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.name, self.path = os.fspath(path), Path(path).absolute()
+    """`diagnose` names a fault of the file, if it has any. It is asked after an unforeseen error."""
+
+    def __init__(self, path: str | os.PathLike[str], diagnose: Callable[["ArchiveFile"], str | None]) -> None:
+        self.name, self.path, self._diagnose = os.fspath(path), Path(path).absolute(), diagnose
+        self._is_lenient = False
+        self._no_room: sqlite3.Error | None = None  # why SQLite could not make its files beside the archive
         self._connection: sqlite3.Connection | None = None
         self._epoch = 0  # counts connections and failed writes, after which nothing that was read still holds
         self._unlocked = False
@@ -40,6 +47,26 @@ class ArchiveFile:
 
     def format(self) -> int:
         return self.execute("PRAGMA user_version").fetchone()[0]
+
+    def has_checksums(self) -> bool:
+        """For its settings, totals and entries. The first files of format 3 have none."""
+        return bool(self.execute("SELECT 1 FROM sqlite_master WHERE name = 'checksums'").fetchall())
+
+    def readable(self, table: str, columns: str) -> list[tuple]:
+        """A table's rows, without those on pages that are damaged."""
+        with suppress(sqlite3.DatabaseError):
+            return self.execute(f"SELECT {columns} FROM {table} NOT INDEXED").fetchall()
+        select = f"SELECT rowid, {columns} FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT 1"
+        rows, last, lost = [], 0, 0
+        while lost < _LOST_ROWS:
+            try:
+                if not (row := self.execute(select, [last]).fetchone()):
+                    break
+                rows.append(row[1:])
+                last, lost = max(last + 1, row[0]), 0
+            except sqlite3.DatabaseError:
+                last, lost = last + 1, lost + 1
+        return rows
 
     def revision(self) -> tuple[int, int, int]:
         """Changes with each write, of this connection or of another."""
@@ -67,15 +94,47 @@ class ArchiveFile:
             # SQLite keeps its locks in files beside the archive, which are there while a writer has it open.
             # A reader that may not make them reads without locks, and `transaction` watches for changes.
             writable = os.access(self.path, os.W_OK) and os.access(self.path.resolve().parent, os.W_OK)
-            self._unlocked = not writable and not self._has_log()
-            self._opened_as = self._identity()
-            uri = uri_of(self.path) + ("?immutable=1" if self._unlocked else "?mode=rw")
-            self._connection = sqlite3.connect(
-                uri, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True
-            )
-            self._epoch += 1
-            self._connection.execute("PRAGMA cache_size = -16000")
+            self._epoch, self._no_room = self._epoch + 1, None
+            try:
+                self._connection = self._connect(not writable and not self._has_log())
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode & 0xFF not in _NO_ROOM or not writable:
+                    raise
+                # So it does on a full disk. If a writer has left a log, that can be read by one at a time.
+                self._no_room = error
+                self._connection = self._connect(not self._has_log())
         return self._connection
+
+    def _connect(self, unlocked: bool) -> sqlite3.Connection:
+        self._unlocked = unlocked
+        self._opened_as = self._identity()
+        uri = uri_of(self.path) + ("?immutable=1" if unlocked else "?mode=rw")
+        db = sqlite3.connect(
+            uri, timeout=WAIT_SECONDS, isolation_level=None, check_same_thread=False, uri=True
+        )
+        try:
+            if self._no_room:
+                db.execute("PRAGMA locking_mode = EXCLUSIVE")
+            if self._is_lenient:
+                db.text_factory = lambda data: data.decode(errors="replace")
+                db.execute("PRAGMA writable_schema = ON")  # else no page of a file that is cut off is read
+            db.execute("PRAGMA cache_size = -16000")  # which is the first to read the file
+        except BaseException:
+            db.close()
+            raise
+        return db
+
+    @contextmanager
+    def lenient(self) -> Iterator[None]:
+        """A reading of its own, by a connection that goes on where it can."""
+        self.close()
+        self._is_lenient = True
+        try:
+            with self.transaction("DEFERRED"):
+                yield
+        finally:
+            self._is_lenient = False
+            self.close()
 
     @contextmanager
     def transaction(self, kind: str) -> Iterator[None]:
@@ -83,26 +142,39 @@ class ArchiveFile:
             with self.explained():
                 yield
             return
-        if self._identity() != self._opened_as or (self._unlocked and self._has_log()):
+        writes = kind != "DEFERRED"
+        if (
+            self._identity() != self._opened_as
+            or (self._unlocked and self._has_log())
+            or (self._no_room and writes)
+        ):
             self.close()
         try:
             with self.explained():
                 db = self.db
+                if self._no_room and writes:
+                    raise self._no_room
                 db.execute(f"BEGIN {kind}")
                 try:
                     yield
                     db.commit()
+                except Exception as error:
+                    if self._is_symptom(error) and (fault := self._diagnose(self)):
+                        raise self.damaged(fault) from error
+                    raise
                 finally:
                     if db is self._connection:
                         db.rollback()
         finally:
+            if self._no_room and not self._unlocked:
+                self.close()
             if self._unlocked and self._identity() != self._opened_as:
                 raise Changed(self.name)
 
     @contextmanager
     def writing(self) -> Iterator[None]:
         with self.explained():
-            if not self.db.in_transaction:
+            if not self.db.in_transaction and not self._no_room:
                 self.execute("PRAGMA journal_mode = WAL")  # so that searches go on while we write
         try:
             with self.transaction("IMMEDIATE"):
@@ -110,6 +182,11 @@ class ArchiveFile:
         except BaseException:
             self._epoch += 1
             raise
+
+    def _is_symptom(self, error: Exception) -> bool:
+        if isinstance(error, Changed):  # with locks, no writer can come between
+            return not self._unlocked
+        return isinstance(error, _SYMPTOMS) and not isinstance(error, StdqError)
 
     def _identity(self) -> tuple | None:
         """Which file the path names. Without locks, also when it last changed."""
@@ -121,7 +198,11 @@ class ArchiveFile:
         return status.st_dev, status.st_ino, *changes
 
     def _has_log(self) -> bool:
-        return os.path.exists(f"{self.path.resolve()}-wal")
+        """A connection that found no room leaves an empty one."""
+        try:
+            return os.path.getsize(f"{self.path.resolve()}-wal") > 0 or not self._no_room
+        except OSError:
+            return False
 
     @contextmanager
     def explained(self) -> Iterator[None]:
@@ -129,10 +210,14 @@ class ArchiveFile:
             yield
         except sqlite3.ProgrammingError:
             raise
-        except Damaged as error:
+        except BadRow as error:
             raise self.damaged("its index has changed") from error
         except json.JSONDecodeError as error:
             raise self.damaged("its settings have changed") from error
+        except UnicodeDecodeError as error:
+            if "malformed database" not in error.object.decode(errors="replace"):  # SQLite's own message
+                raise
+            raise self.damaged("its list of tables has changed") from error
         except sqlite3.Error as error:
             code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
             if code == sqlite3.SQLITE_NOTADB:
@@ -149,5 +234,5 @@ class ArchiveFile:
     def _foreign(self) -> StdqError:
         return StdqError(f"{self.name} is not a stdq archive, and was left untouched. Name another archive.")
 
-    def damaged(self, cause: str) -> StdqError:
-        return StdqError(f"{self.name} is damaged or cut off ({cause}). Restore a copy, or index again.")
+    def damaged(self, cause: str) -> Damaged:
+        return Damaged(self.name, cause)

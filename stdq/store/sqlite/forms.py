@@ -6,8 +6,15 @@ from zlib import crc32
 from stdq.passages.vocabulary import Vocabulary
 from stdq.store.sqlite.file import ArchiveFile
 
-# A checksum is that of all pages up to its own, so the last one tells whether what was read still holds.
-SCHEMA = "CREATE TABLE vocabulary (page INTEGER PRIMARY KEY, checksum INTEGER, forms BLOB)"
+
+def whole_start(file: ArchiveFile) -> Vocabulary:
+    """The pages before the first one that is damaged."""
+    vocabulary, expected = Vocabulary(), 0
+    for checksum, page in file.readable("vocabulary", "checksum, forms"):
+        if type(page) is not bytes or (expected := crc32(page, expected)) != checksum:
+            break
+        vocabulary.add(page)
+    return vocabulary
 
 
 class Forms:

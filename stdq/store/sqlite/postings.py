@@ -20,7 +20,7 @@ _GROUP = 16  # passages, of which `leading` first looks only at the best
 Filed = Mapping[str, np.ndarray]  # the ids of each token's passages
 
 
-class Damaged(Exception):
+class BadRow(Exception):
     """A row is not as it was written."""
 
 
@@ -53,7 +53,7 @@ def checked_ids(stated: Sequence[object], blobs: Sequence[object]) -> tuple[np.n
     whole = [blob for blob in blobs if type(blob) is bytes and blob and len(blob) % 2 == 0]
     ids, sizes = np.frombuffer(b"".join(whole), "<u2"), np.fromiter(map(len, whole), int, len(whole)) // 2
     if checksums(ids, sizes.cumsum() - sizes) != list(stated):
-        raise Damaged
+        raise BadRow
     return ids, sizes
 
 
@@ -65,7 +65,7 @@ def by_token(found: Sequence[tuple], size: int) -> dict[str, np.ndarray]:
     in_block, sizes = checked_ids(stated, blobs)
     ids = in_block + (np.array(blocks, np.int32) * BLOCK).repeat(sizes)
     if ids.max() >= size:
-        raise Damaged
+        raise BadRow
     ends = dict(zip(tokens, sizes.cumsum().tolist()))
     return {token: ids[begin:end] for token, (begin, end) in zip(ends, pairwise([0, *ends.values()]))}
 

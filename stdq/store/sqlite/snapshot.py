@@ -13,7 +13,7 @@ from stdq.passages.encoding import Passage
 from stdq.passages.vocabulary import Vocabulary
 from stdq.store.base import Query
 from stdq.store.catalogue import KnownEntries, Totals
-from stdq.store.sqlite import postings, transcripts
+from stdq.store.sqlite import postings, settings, transcripts
 from stdq.store.sqlite.file import EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK
 
@@ -30,7 +30,7 @@ class Snapshot:
 
     def __init__(self, file: ArchiveFile, vocabulary: Vocabulary) -> None:
         self._file, self.revision, self.vocabulary = file, file.revision(), vocabulary
-        self.totals = Totals(dict(file.execute("SELECT * FROM totals")))
+        self.totals = Totals(settings.read_totals(file))
         self._size = next_id(file)
         self.blocks = json.dumps(list(range(-(-self._size // BLOCK))))
         self.word_counts: dict[str, int] | None = None
@@ -109,7 +109,10 @@ class Snapshot:
 
 
 def next_id(file: ArchiveFile) -> int:
-    return file.execute("SELECT coalesce(max(id) + 1, 0) FROM passages").fetchone()[0]
+    [following] = file.execute("SELECT coalesce(max(id) + 1, 0) FROM passages").fetchone()
+    if not 0 <= following < 1 << 31:  # arrays of that size are made
+        raise file.damaged("a passage's number has changed")
+    return following
 
 
 def read(

@@ -1,9 +1,8 @@
 """The store's questions, answered from one SQLite file."""
 
-import json
 import os
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from itertools import accumulate, chain, pairwise
 from typing import TYPE_CHECKING, Any
 from zlib import crc32
@@ -15,34 +14,20 @@ from stdq.model import Key
 from stdq.passages.encoding import Entry, Passage
 from stdq.passages.tokens import WORD
 from stdq.passages.vocabulary import Vocabulary
-from stdq.store.base import FORMAT_VERSION, Query, Store
+from stdq.store.base import FORMAT_VERSION, Query, Remains, Store
 from stdq.store.catalogue import KnownEntries, Selection, Totals
-from stdq.store.sqlite import forms, postings, snapshot, transcripts
-from stdq.store.sqlite.file import APPLICATION_ID, EACH, ArchiveFile
+from stdq.store.sqlite import damage, forms, postings, schema, settings, snapshot, transcripts
+from stdq.store.sqlite.file import EACH, ArchiveFile
 from stdq.store.sqlite.postings import BLOCK
 from stdq.store.sqlite.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from stdq.passages.packing import Packed
 
-_FORMAT_1 = (
-    "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-    # SQLite notices damage to its own structure, but not to the values in it. Hence the checksums.
-    "CREATE TABLE passages (id INTEGER PRIMARY KEY, checksum INTEGER, text BLOB, numbers BLOB)",
-    "CREATE TABLE postings (block INTEGER, token TEXT, checksum INTEGER, ids BLOB, UNIQUE (block, token))",
-    f"PRAGMA application_id = {APPLICATION_ID}",
-)
-_SINCE_FORMAT_1 = (
-    *transcripts.SCHEMA,
-    forms.SCHEMA,
-    "CREATE TABLE IF NOT EXISTS totals (name TEXT PRIMARY KEY, value INTEGER NOT NULL) WITHOUT ROWID",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
-)
-
 
 class SqliteStore(Store):
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.name, self._file = os.fspath(path), ArchiveFile(path)
+        self.name, self._file = os.fspath(path), ArchiveFile(path, damage.first_fault)
         self._forms = forms.Forms(self._file)
         self._cached: Snapshot | None = None
 
@@ -50,9 +35,7 @@ class SqliteStore(Store):
         if not self._file.exists():
             return None
         with self.reading():
-            if not self._file.is_made():
-                return None
-            return {name: json.loads(value) for name, value in self._file.execute("SELECT * FROM settings")}
+            return settings.read(self._file) if self._file.is_made() else None
 
     def create(self, settings: Mapping[str, Any]) -> None:
         if not self._file.path.parent.is_dir():
@@ -63,15 +46,13 @@ class SqliteStore(Store):
             self._file.execute("PRAGMA page_size = 8192")
         with self._file.transaction("IMMEDIATE"):
             if not self._file.is_made():
-                for statement in _FORMAT_1 + _SINCE_FORMAT_1:
-                    self._file.execute(statement)
+                self._make(f"PRAGMA application_id = {schema.APPLICATION_ID}", *schema.FORMAT_1)
                 self.configure(settings)
         self.write([])
 
     def configure(self, changes: Mapping[str, Any]) -> None:
         with self._file.transaction("IMMEDIATE"):
-            rows = [(name, json.dumps(value)) for name, value in changes.items()]
-            self._file.db.executemany("INSERT OR REPLACE INTO settings VALUES (?, ?)", rows)
+            settings.write(self._file, changes)
 
     def write(
         self, batch: Sequence["Packed"], remove: Collection[Key] = (), update: Sequence[Entry] = ()
@@ -87,19 +68,19 @@ class SqliteStore(Store):
             self._insert(batch)
             for entry in update:
                 transcripts.update(self._file, entry)
-            self._keep_totals(totals.changed(before, self.entries(touched).values()))
+            settings.write_totals(self._file, totals.changed(before, self.entries(touched).values()))
 
     @contextmanager
     def migrating(self) -> Iterator[None]:
         with self._file.writing():
             if is_older := self._file.format() < FORMAT_VERSION:
-                rows = list(transcripts.select(self._file, Selection()))
+                rows, stored = list(transcripts.select(self._file)), settings.read(self._file)
                 # Every transcript is filed anew, and taking each out of the old postings would be slow.
-                for statement in "DELETE FROM postings", "DROP TABLE transcripts", *_SINCE_FORMAT_1:
-                    self._file.execute(statement)
+                self._make("DELETE FROM postings", "DROP TABLE transcripts", "DROP TABLE IF EXISTS totals")
+                self.configure(stored)
                 for first, entry in rows:
                     transcripts.insert(self._file, first, entry)
-                self._keep_totals(Totals({}).changed([], (entry for _, entry in rows)))
+                settings.write_totals(self._file, Totals({}).changed([], (entry for _, entry in rows)))
             yield
         if is_older:
             with (
@@ -162,6 +143,18 @@ class SqliteStore(Store):
                 known.word_counts = dict(rows)
             return known.word_counts
 
+    @contextmanager
+    def remains(self) -> Iterator[Remains]:
+        self.close()
+        with self._file.lenient() if self._file.exists() else nullcontext():
+            if not (self._file.exists() and self._file.is_made()):
+                raise StdqError(f"There is no archive at {self.name}.")
+            yield damage.remains(self._file)
+
+    def faults(self) -> list[str]:
+        with self.reading():
+            return list(damage.faults(self._file))
+
     def close(self) -> None:
         self._file.close()
         self._cached, self._forms = None, forms.Forms(self._file)
@@ -215,10 +208,11 @@ class SqliteStore(Store):
             postings.rows([packed.postings() for packed in batch], first_ids),
         )
 
-    def _keep_totals(self, counts: Mapping[str, int]) -> None:
-        if counts != dict(self._file.execute("SELECT * FROM totals")):  # else readers keep their caches
-            self._file.execute("DELETE FROM totals")
-            self._file.db.executemany("INSERT INTO totals VALUES (?, ?)", counts.items())
+    def _make(self, *first: str) -> None:
+        """After these statements, the tables of the current format that format 1 lacks."""
+        for statement in *first, *schema.SINCE_FORMAT_1, f"PRAGMA user_version = {FORMAT_VERSION}":
+            self._file.execute(statement)
+        settings.write_totals(self._file, {})
 
     def _known(self) -> Snapshot:
         if self._cached is None or self._cached.revision != self._file.revision():

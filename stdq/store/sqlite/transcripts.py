@@ -2,30 +2,25 @@
 
 import json
 from collections.abc import Collection, Iterator
-from typing import Any
 
 from stdq.model import Key
 from stdq.passages.encoding import Entry
+from stdq.store.base import checksum
 from stdq.store.catalogue import LAST, Selection, labels
 from stdq.store.sqlite.file import EACH, ArchiveFile
 
-# The column `passages` counts all of a transcript's ids, those of its pages too.
-SCHEMA = (
-    """CREATE TABLE transcripts (first INTEGER, recording TEXT, channel TEXT, source TEXT, digest TEXT,
-        seconds REAL, hypotheses INTEGER, passages INTEGER, media TEXT, language TEXT, rules TEXT,
-        speakers TEXT, metadata TEXT, origin TEXT, date TEXT, labels TEXT, pages INTEGER,
-        former_digest TEXT, UNIQUE (recording, channel, source))""",
-    "CREATE INDEX owners ON transcripts (first, recording, channel, source) WHERE passages > 0",
-)
 _COLUMNS = (  # that each format has added
     "first, recording, channel, source, digest, seconds, hypotheses, passages, media",
     "language, rules, speakers, metadata, origin, pages",
     "former_digest",
 )
-_KEY = "recording = ? AND channel = ? AND source = ?"
+_SEARCHED = "date, labels"
+_CHECKED = ", ".join([*_COLUMNS, _SEARCHED, "checksum"])
 
 
-def select(file: ArchiveFile, selection: Selection, limit: int | None = None) -> Iterator[tuple[int, Entry]]:
+def select(
+    file: ArchiveFile, selection: Selection = Selection(), limit: int | None = None
+) -> Iterator[tuple[int, Entry]]:
     conditions: list[tuple] = [("TRUE",)]
     if selection.recordings is not None:
         conditions.append((f"recording IN {EACH}", json.dumps(list(selection.recordings))))
@@ -35,19 +30,45 @@ def select(file: ArchiveFile, selection: Selection, limit: int | None = None) ->
         conditions.append(("date BETWEEN ? AND ?", *selection.dates))
     for group in selection.labels:
         conditions.append((" OR ".join(["instr(labels, ?)"] * len(group)), *(f"\n{one}\n" for one in group)))
+    columns = _columns(file)
     rows = file.execute(
-        f"SELECT {', '.join(_COLUMNS[: max(file.format(), 1)])} FROM transcripts"
+        f"SELECT {columns} FROM transcripts"
         f" WHERE ({') AND ('.join(condition[0] for condition in conditions)})"
         " ORDER BY recording, channel, source LIMIT ?",
         [*(value for _, *values in conditions for value in values), limit or -1],
-    )
-    return ((row[0], _entry(Key(*row[1:4]), *row[4:])) for row in rows.fetchall())
+    ).fetchall()
+    if columns == _CHECKED and not all(map(_is_whole, rows)):
+        raise file.damaged("the description of a transcript has changed")
+    return ((row[0], _entry(row)) for row in rows)
 
 
-def _entry(key: Key, *row: Any) -> Entry:
-    entry = Entry(key, *row)
-    speakers, metadata = map(json.loads, row[7:9] or ("[]", "{}"))  # format 1 has neither
-    return entry._replace(passages=entry.passages - entry.pages, speakers=tuple(speakers), metadata=metadata)
+def whole(file: ArchiveFile) -> tuple[dict[Key, tuple[int, Entry]], list[str]]:
+    """The rows that are as they were written, and the recordings of the others."""
+    columns, found, damaged = _columns(file), {}, []
+    for row in file.readable("transcripts", columns):
+        if columns != _CHECKED or _is_whole(row):
+            found[Key(*row[1:4])] = row[0], _entry(row)
+        else:
+            damaged.append(str(row[1])[:100])
+    return found, damaged
+
+
+def _columns(file: ArchiveFile) -> str:
+    return _CHECKED if file.has_checksums() else ", ".join(_COLUMNS[: max(file.format(), 1)])
+
+
+def _is_whole(row: tuple) -> bool:
+    return checksum(row[:-1]) == row[-1]
+
+
+def _entry(row: tuple) -> Entry:
+    key, (digest, seconds, hypotheses, ids, media) = Key(*row[1:4]), row[4:9]
+    language, rules, speakers, metadata, origin, pages = row[9:15] or ("", "", "[]", "{}", "", 0)  # format 1
+    # A search reads many, and parsing takes longer than all the rest.
+    speakers = () if speakers == "[]" else tuple(json.loads(speakers))
+    metadata = {} if metadata == "{}" else json.loads(metadata)
+    about = media, language, rules, speakers, metadata, origin, pages
+    return Entry(key, digest, seconds, hypotheses, ids - pages, *about, *row[15:16])
 
 
 def spans(file: ArchiveFile, keys: Collection[Key]) -> dict[Key, range]:
@@ -70,33 +91,24 @@ def owners(file: ArchiveFile, ids: list[int]) -> list[tuple[Key, range]]:
 
 
 def insert(file: ArchiveFile, first: int, entry: Entry) -> None:
-    media, *described = _described(entry)
-    sizes = entry.seconds, entry.hypotheses, entry.passages + entry.pages
+    sizes = float(entry.seconds), entry.hypotheses, entry.passages + entry.pages
     packing = entry.language, entry.rules, json.dumps(entry.speakers)
-    row = (
-        first,
-        *entry.key,
-        entry.digest,
-        *sizes,
-        media,
-        *packing,
-        *described,
-        entry.pages,
-        entry.former_digest,
-    )
-    file.execute(f"INSERT INTO transcripts VALUES ({', '.join('?' * len(row))})", row)
+    described = json.dumps(entry.metadata), entry.origin
+    searched = entry.metadata.get("date"), "\n".join(["", *labels(entry), ""])
+    format_1 = first, *entry.key, entry.digest, *sizes, entry.media
+    row = [*format_1, *packing, *described, entry.pages, entry.former_digest, *searched]
+    columns = ", ".join([*_COLUMNS, _SEARCHED])
+    if file.has_checksums():
+        row, columns = [*row, checksum(row)], _CHECKED
+    file.execute(f"INSERT INTO transcripts ({columns}) VALUES ({', '.join('?' * len(row))})", row)
 
 
 def update(file: ArchiveFile, entry: Entry) -> None:
-    columns = "media = ?, metadata = ?, origin = ?, date = ?, labels = ?"
-    statement = f"UPDATE transcripts SET {columns} WHERE {_KEY} AND digest = ?"
-    file.execute(statement, (*_described(entry), *entry.key, entry.digest))
+    for first, old in select(file, Selection([entry.key.recording])):
+        if (old.key, old.digest) == (entry.key, entry.digest):
+            delete(file, old.key)
+            insert(file, first, old._replace(media=entry.media, metadata=entry.metadata, origin=entry.origin))
 
 
 def delete(file: ArchiveFile, key: Key) -> None:
-    file.execute(f"DELETE FROM transcripts WHERE {_KEY}", key)
-
-
-def _described(entry: Entry) -> tuple[str | None, ...]:
-    searched = entry.metadata.get("date"), "\n".join(["", *labels(entry), ""])
-    return entry.media, json.dumps(entry.metadata), entry.origin, *searched
+    file.execute("DELETE FROM transcripts WHERE recording = ? AND channel = ? AND source = ?", key)
