@@ -46,8 +46,8 @@ def read(document: Document) -> Iterator[Transcript]:
                 speaker = wording(text).rstrip(":")
                 continue
             track = attributes.get("class", "")
-            for before in [shown.get(track)] if track else shown.values():
-                if before and before.end is None and before.start < start:
+            for ended in [track] if track else list(shown):
+                if (before := shown.pop(ended, None)) and before.start < start:
                     before.end = start
             if wording(text) and (one := cue(document, text, start, None, speaker, track)):
                 cues.append(one)

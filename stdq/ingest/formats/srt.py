@@ -14,7 +14,7 @@ from stdq.model import Transcript
 
 _START = r"\d+:\d+:\d+[,.]\d+\s*-->"
 _FIRST_CUE = re.compile(rf"\s*+(\d+\s+)?{_START}")
-_SECOND_CUE = re.compile(rf"\s*+1\s*\n.{{0,1000}}\n2 *\n{_START}", re.DOTALL)  # if the first is broken
+_SECOND_CUE = re.compile(rf"\s*+1 *\n.{{0,1000}}\n2 *\n{_START}", re.DOTALL)  # if the first is broken
 
 
 def recognises(head: str) -> bool:
