@@ -1,11 +1,15 @@
 """Spread work over the machine's cores, in order and in bounded memory."""
 
 import os
+import pickle
 import signal
+import sys
 import threading
 import warnings
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec
 from typing import Any, TypeVar
 
 from stdq.errors import StdqError
@@ -15,6 +19,7 @@ R = TypeVar("R")
 MAX_WORKERS = 8
 
 _work: Callable[[Any], Any]
+_hiding = threading.Lock()
 
 
 def cores() -> int:
@@ -24,7 +29,7 @@ def cores() -> int:
 def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, None]:
     """Like `map`. Each worker gets `work` once, so its caches last."""
     workers = min(cores(), len(items), MAX_WORKERS)
-    if workers < 2:
+    if workers < 2 or not _can_hand_over(work, items):
         yield from map(work, items)
         return
     from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
@@ -35,7 +40,8 @@ def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, Non
         waiting: deque[Future[Any]] = deque()
         try:
             for item in items:
-                waiting.append(pool.submit(_do, item))
+                with _script_hidden():  # a worker may start now
+                    waiting.append(pool.submit(_do, item))
                 if len(waiting) > 2 * workers:
                     yield _result(waiting.popleft())
             while waiting:
@@ -49,6 +55,34 @@ def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, Non
             for worker in set(active_children()) - others if waiting else ():
                 worker.terminate()
             raise
+
+
+def _can_hand_over(*values: object) -> bool:
+    """A worker that is no fork gets them as a pickle, and knows nothing that the caller's script defines."""
+    import multiprocessing
+
+    if multiprocessing.current_process().daemon:  # it may have no children
+        return False
+    if multiprocessing.get_start_method() == "fork":
+        return True
+    if getattr(sys, "frozen", False):  # there is no Python to start, only the caller's program
+        return False
+    try:
+        return b"__main__" not in pickle.dumps(values)
+    except (pickle.PicklingError, AttributeError, TypeError):
+        return False
+
+
+@contextmanager
+def _script_hidden() -> Iterator[None]:
+    """A worker that is no fork first runs its parent's script, unless that is a module named `__main__`."""
+    with _hiding:
+        script = sys.modules["__main__"]
+        own, script.__spec__ = getattr(script, "__spec__", None), ModuleSpec("__main__", None)
+        try:
+            yield
+        finally:
+            script.__spec__ = own
 
 
 def _start(work: Callable[[Any], Any]) -> None:
