@@ -1,6 +1,5 @@
 """The build step that compiles stdq's C files. stdq/system/compiling.py does the work."""
 
-import sysconfig
 from functools import cached_property
 from pathlib import Path
 from runpy import run_path
@@ -20,7 +19,6 @@ class Compile(BuildHookInterface):
         return [] if self.compiler else ["ziglang>=0.13"]
 
     def initialize(self, version, build_data):
-        compiling.build(self.compiler or compiling.ZIG)
-        platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-        build_data.update(pure_python=False, tag=f"py3-none-{platform}")
+        compiling.build(self.compiler or compiling.zig())
+        build_data.update(pure_python=False, tag=f"py3-none-{compiling.target().tag}")
         build_data["artifacts"].append(f"/{compiling.LIBRARY.relative_to(self.root).as_posix()}")

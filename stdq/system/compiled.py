@@ -1,6 +1,7 @@
 """Calls the inner loops, which are in C. Each C file lies beside the Python file that uses it."""
 
 import ctypes
+import os
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -53,7 +54,7 @@ class _Array:
 @cache
 def _library() -> ctypes.CDLL:
     """In a clone, it is built again when a C file has changed."""
-    path = Path(__file__).with_name("loops.so")
+    path = Path(__file__).with_name("loops.dll" if os.name == "nt" else "loops.so")
     if not path.exists() or ((_PACKAGE.parent / "hatch_build.py").exists() and _is_outdated(path)):
         from stdq.system import compiling
 
