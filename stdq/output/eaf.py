@@ -1,6 +1,5 @@
 """Hits as an ELAN file, with a tier for each term. `ingest/formats/elan.py` links to the format."""
 
-import mimetypes
 import warnings
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -12,6 +11,7 @@ from typing import TextIO
 from stdq.model import Hit
 from stdq.output.fields import OutputOptions, Results
 from stdq.output.text import one_line
+from stdq.system.media_types import media_type
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <ANNOTATION_DOCUMENT AUTHOR="" DATE="{date}" FORMAT="3.0" VERSION="3.0"
@@ -78,7 +78,7 @@ def _times_ms(hit: Hit) -> tuple[int, int]:
 
 def _media_descriptor(path: Path) -> str:
     """ELAN looks at the relative URL if the file is not at the other."""
-    kind = mimetypes.guess_type(path.name)[0] or "unknown"
+    kind = media_type(path, "unknown")
     kind = "audio/*" if kind.startswith("audio") and kind != "audio/x-wav" else kind
     urls = f'MEDIA_URL="{_xml(path.absolute().as_uri())}" RELATIVE_MEDIA_URL="./{_xml(path.name)}"'
     return f'<MEDIA_DESCRIPTOR {urls} MIME_TYPE="{kind}"/>'

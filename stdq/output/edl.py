@@ -8,7 +8,6 @@ and in the timeline.
 """
 
 import math
-import mimetypes
 import warnings
 from pathlib import PurePath
 from typing import TextIO
@@ -16,6 +15,7 @@ from typing import TextIO
 from stdq.output.cuts import cuts
 from stdq.output.fields import OutputOptions, Results
 from stdq.output.text import one_line
+from stdq.system.media_types import media_type
 
 MOST_EVENTS = 999
 _TITLE_LETTERS = 70
@@ -29,7 +29,7 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
     for number, cut in enumerate(events, 1):
         media = options.media(cut.hits[0].recording, cut.hits[0].channel, cut.hits[0].source)
         name = PurePath(media.path).name if media.path else cut.hits[0].recording
-        tracks = "AA" if (mimetypes.guess_type(name)[0] or "").startswith("audio") else "AA/V"
+        tracks = "AA" if media_type(name).startswith("audio") else "AA/V"
         # An editor refuses a cut that runs past the end of its file.
         end = min(cut.end, media.seconds) if media.seconds > cut.start else cut.end
         first, last = (math.floor(round(time * options.fps, 3)) for time in (cut.start, end))

@@ -5,13 +5,14 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from flask import Flask, Response, abort, g, jsonify, request
+from flask import Flask, Response, abort, g, jsonify, request, send_from_directory
 from werkzeug.exceptions import HTTPException
 
 from stdq import Archive
 from stdq.errors import Missing, StdqError, UsageError
 from stdq.output.text import one_line
 from stdq.system.budget import CutShort
+from stdq.system.media_types import media_type
 from stdq.web import api, asking, documents, naming, page, signing_in, visitors
 from stdq.web.reader import Reader
 from stdq.web.site import TOKEN_HEADER, Site
@@ -21,6 +22,12 @@ _POLICY = (
     "media-src 'self' http: https:; "  # a recording's own media may be at its URL
     "connect-src 'self'; form-action 'self'; base-uri 'none'; require-trusted-types-for 'script'"
 )
+
+
+class _App(Flask):
+    def send_static_file(self, filename: str) -> Response:
+        """Windows' registry often calls a script text/plain, and then no browser runs it."""
+        return send_from_directory(str(self.static_folder), filename, mimetype=media_type(filename))
 
 
 def headers(site: Site) -> dict[str, str]:
@@ -36,7 +43,7 @@ def headers(site: Site) -> dict[str, str]:
 
 def create_app(open_archive: Callable[[], Archive], site: Site | None = None, **settings: Any) -> Flask:
     """`settings` are the fields of a new `Site`."""
-    app, site = Flask(__name__), site or Site(**settings)
+    app, site = _App(__name__), site or Site(**settings)
     app.json.sort_keys = False  # type: ignore[attr-defined]
     reader = app.extensions["reader"] = Reader(open_archive, site.names)
     app.register_blueprint(documents.routes(reader, site))

@@ -11,6 +11,7 @@ from flask import Response, send_file
 
 from stdq import Archive, Hit
 from stdq.errors import UsageError, choice
+from stdq.system.media_types import media_type
 from stdq.system.saving import safe_name
 from stdq.web import visitors
 
@@ -35,6 +36,7 @@ def download(archive: Archive, hits: Sequence[Hit], format: str) -> Response:
         if format == "csv":  # without the byte order mark, Excel misreads every letter beyond ASCII
             path.write_bytes(codecs.BOM_UTF8 + path.read_bytes())
         name = safe_name(hits[0].term) + path.suffix
-        response = send_file(BytesIO(path.read_bytes()), as_attachment=True, download_name=name)
+        content = BytesIO(path.read_bytes())  # Windows cannot delete the folder while a file in it is open
+    response = send_file(content, media_type(name), as_attachment=True, download_name=name)
     response.headers["Stdq-Left-Out"] = len(hits) - written
     return response

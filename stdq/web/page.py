@@ -21,6 +21,7 @@ from stdq.query.combining import operator_hint
 from stdq.query.decide import YES_SCORE
 from stdq.query.registry import METHODS
 from stdq.system.links import media_url, moment_url
+from stdq.system.media_types import media_type
 from stdq.web import overview, parameters, transcript, visitors
 from stdq.web.downloads import download
 from stdq.web.excerpt import excerpt
@@ -198,7 +199,9 @@ def routes(reader: Reader, site: Site) -> Blueprint:
         for path in (Path(row["media"]).absolute() for row in rows if row["media"]):
             # A foreign archive can name any path, so it must be media.
             if path.suffix.lower() in MEDIA_EXTENSIONS and os.path.isfile(path) and os.access(path, os.R_OK):
-                return send_file(path, download_name=f"media{path.suffix}", conditional=True)
+                return send_file(
+                    path, media_type(path), download_name=f"media{path.suffix}", conditional=True
+                )
         if not (url := rows and media_url(rows[0]["metadata"] | {"url": rows[0]["url"]})):
             abort(404, "This recording has no media. Give `stdq serve` its folder with --media.")
         return redirect(url)

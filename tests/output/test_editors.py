@@ -1,6 +1,7 @@
 """Edit lists and ELAN files, read back by other people's parsers."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pycmx
 import pytest
@@ -8,6 +9,8 @@ from pympi import Eaf
 
 import stdq
 from tests.support import run, transcript
+
+DRIVE = f"/{Path.cwd().drive}".rstrip("/")  # only Windows has one
 
 
 @pytest.fixture
@@ -52,7 +55,15 @@ def test_an_elan_file_has_a_tier_for_each_term_and_links_the_media(file, tmp_pat
     annotations = read.get_annotation_data_for_tier("harbour")
     assert [one[:2] for one in annotations] == [(4000, 4400), (4800, 5200), (9200, 9600)]
     assert annotations[0][2].startswith("harbour (YES")
-    assert read.media_descriptors[0]["MEDIA_URL"] == "file:///media/a%20talk.mp4"
+    assert read.media_descriptors[0]["MEDIA_URL"] == f"file://{DRIVE}/media/a%20talk.mp4"
+
+
+def test_editors_are_told_the_kind_of_media_whatever_the_registry_says(file, tmp_path, monkeypatch):
+    monkeypatch.setattr("mimetypes.guess_type", lambda *_: ("text/plain", None))
+    for name in "cut.edl", "hits.eaf":
+        file.export(file.search("harbour", recording="other"), tmp_path / name)
+    assert not edits(tmp_path / "cut.edl")[0].channels.video
+    assert Eaf(str(tmp_path / "hits.eaf")).media_descriptors[0]["MIME_TYPE"] == "audio/x-wav"
 
 
 def test_an_elan_file_of_several_recordings_keeps_them_apart(file, tmp_path):

@@ -8,6 +8,7 @@ import pytest
 
 import stdq
 from stdq.model import Hypothesis, Network, Transcript
+from stdq.web import downloads
 from stdq.web.app import create_app
 from tests.support import ROOT, run, transcript
 from tests.web.driving import served
@@ -199,3 +200,28 @@ def test_the_page_counts_every_hit_of_a_common_term_and_lists_the_first(archive,
     assert [(one["heard"], one["count"]) for one in found["spellings"]] == [("biblioteck", 2)]
     assert len(client.get("/page/transcript?q=Bibliothek&all=1&open=b[1]").json["hits"]) == 61
     assert client.get("/page/download?q=Bibliothek&method=exact").text.count("\n") == 1 + 120
+
+
+@pytest.mark.parametrize(
+    ("route", "kind"),
+    [
+        ("/static/page.js", "text/javascript"),
+        ("/static/page.css", "text/css"),
+        ("/static/icon.svg", "image/svg+xml"),
+        ("/page/media?recording=talk", "audio/ogg"),
+        ("/page/download?q=bank", "text/csv"),
+    ],
+)
+def test_a_files_type_is_not_what_the_registry_says(file, monkeypatch, route, kind):
+    monkeypatch.setattr("mimetypes.guess_type", lambda *_: ("text/plain", None))
+    assert app_of(file).test_client().get(route).mimetype == kind
+
+
+@pytest.mark.parametrize("format", downloads.FORMATS)
+def test_a_download_comes_whole_and_leaves_no_file(file, tmp_path, monkeypatch, format):
+    """Windows cannot delete a file that is still open."""
+    (folder := tmp_path / "temporary").mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    response = app_of(file).test_client().get(f"/page/download?q=bank&format={format}")
+    assert response.status_code == 200 and len(response.data) == response.content_length > 0
+    assert list(folder.iterdir()) == []
