@@ -70,6 +70,8 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # results are UTF-8 in any locale
+    if os.name == "nt" and isinstance(sys.stderr, io.TextIOWrapper):  # or a log would be in two encodings
+        sys.stderr.reconfigure(encoding="utf-8", errors="backslashreplace")
     if sys.getfilesystemencoding() == "ascii":
         os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "stdq", *sys.argv[1:]])
     # Typer reads every command's options before it runs one, which takes a tenth of a short search.

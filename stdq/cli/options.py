@@ -6,14 +6,16 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
+from stdq.cli import wildcards
+
 
 def option(metavar: str, help: str, *names: str, **limits: Any) -> Any:
     """An option that takes a value."""
-    return Option(*names, metavar=metavar, help=help, **limits)
+    return Option(*names, metavar=metavar, help=help, callback=wildcards.callback(metavar), **limits)
 
 
 def argument(metavar: str, help: str) -> Any:
-    return Argument(metavar=metavar, help=help)
+    return Argument(metavar=metavar, help=help, callback=wildcards.callback(metavar))
 
 
 ArchiveArgument = Annotated[

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     import socket
 
 SPARE_THREADS = 16  # beyond those that wait for a worker, so that a refusal or a file never has to
-_LIMITS = {"max_request_body_size": 16384, "max_request_header_size": 32768, "connection_limit": 1000}
+_LIMITS = {"max_request_body_size": 16384, "max_request_header_size": 32768}
+_CONNECTIONS = 500 if os.name == "nt" else 1000  # Windows' `select` fails beyond 512 sockets
 
 
 def serve(
@@ -78,6 +79,7 @@ def serve(
             channel_request_lookahead=1,  # which shows when a client has gone
             clear_untrusted_proxy_headers=False,
             asyncore_use_poll=True,
+            connection_limit=_CONNECTIONS,
             ident="stdq",
             **_LIMITS,
         )

@@ -1,8 +1,10 @@
 """The one way in for a user's file: gzip, byte order marks, line ends, and limits on size."""
 
 import codecs
+import errno
 import gzip
 import io
+import os
 import re
 import zlib
 from collections.abc import Iterator
@@ -91,14 +93,19 @@ def _opened(path: FilePath) -> Iterator[io.BufferedReader | gzip.GzipFile]:
     try:
         with open(path, "rb") as file:
             yield gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
-    except FileNotFoundError:
-        raise file_error(path, None, "there is no such file.") from None
-    except IsADirectoryError:
-        raise file_error(path, None, "this is a folder, not a file.") from None
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise file_error(path, None, "the gzip data is damaged or cut off.") from None
     except OSError as error:
-        raise file_error(path, None, f"the file cannot be read ({error.strerror or error}).") from None
+        raise file_error(path, None, _why_unread(path, error)) from None
+
+
+def _why_unread(path: FilePath, error: OSError) -> str:
+    """Windows calls a name such as `*.vtt` invalid, and a folder forbidden."""
+    if os.path.isdir(path):
+        return "this is a folder, not a file."
+    if error.errno in (errno.ENOENT, errno.EINVAL) and not os.path.exists(path):
+        return "there is no such file."
+    return f"the file cannot be read ({error.strerror or error})."
 
 
 def _blocks(path: FilePath, file: io.BufferedIOBase) -> Iterator[bytes]:

@@ -32,7 +32,11 @@ def replacing(path: Path) -> Iterator[TextIO]:
             yield file
         with partial.open("rb+") as written:
             os.fsync(written.fileno())
-        partial.replace(target)
+        try:
+            partial.replace(target)
+        except PermissionError:  # on Windows, most often a sheet that Excel has open
+            way_out = "If another program has it open, close it there. Or name another output."
+            raise StdqError(f"{path} cannot be replaced, and is as it was. {way_out}") from None
     finally:
         partial.unlink(missing_ok=True)
 
