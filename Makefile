@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests and benchmarks start Python hundreds of times, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint system engine test-engines kaldi bench accuracy weights docs
+.PHONY: demo test lint system engine test-engines test-windows kaldi bench accuracy weights docs
 
 demo: .venv/stdq
 	$(BIN)/stdq index example.stdq examples/talks
@@ -35,6 +35,10 @@ engine: .venv/stdq
 test-engines: .venv/dev
 	for engine in opensearch2 opensearch3 opensearch-conda elasticsearch8; do STDQ_ENGINE=$$engine $(BIN)/pytest -m engine || exit 1; done
 	$(BIN)/pytest -m secured
+
+# The quick tests on Windows' Python, under wine. This needs micromamba.
+test-windows:
+	PYTHON=$(PYTHON) bash .ci/windows
 
 # Kaldi's own programs, from conda-forge, check stdq's files and search beside it. This needs micromamba.
 kaldi: export STDQ_KALDI = .cache/kaldi/bin

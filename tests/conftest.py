@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, settings
 import stdq
 
 pytest_plugins = ["tests.store.engine.fixtures"]
+collect_ignore = [] if os.name == "posix" else ["test_kaldi.py"]  # Kaldi is not built for Windows
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -27,6 +29,27 @@ def location(request, tmp_path):
 def archive(location):
     with stdq.open(location, language="de") as opened:
         yield opened
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--quick", action="store_true", help="only tests without a node, browser, model or corpus"
+    )
+
+
+def pytest_configure(config):
+    if config.option.quick:
+        os.environ["STDQ_QUICK"] = "true"  # which test reads a corpus shows only as it runs
+
+
+def pytest_collection_modifyitems(config, items):
+    def is_quick(item):
+        marks = {mark.name for mark in item.iter_markers()}
+        return not marks & {"engine", "secured", "model", "slow"} and "browser" not in item.fixturenames
+
+    if config.option.quick:
+        config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
+        items[:] = filter(is_quick, items)
 
 
 def pytest_sessionstart():

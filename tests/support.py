@@ -1,7 +1,6 @@
 """Builders for test data, and the way to what a user's machine may lack."""
 
 import os
-import resource
 import shlex
 import shutil
 import subprocess
@@ -22,7 +21,13 @@ def lacking(what):
     pytest.skip(f"needs {what}")
 
 
+def only_on_posix(why):
+    return pytest.mark.skipif(os.name != "posix", reason=f"needs POSIX: {why}")
+
+
 def shared(path):
+    if os.environ.get("STDQ_QUICK") and path.startswith("corpora"):
+        pytest.skip("reads a corpus, so it is no quick test")
     found = ROOT.parent / "shared" / path
     if not found.exists():
         lacking("the corpora and samples in ../shared")
@@ -62,6 +67,7 @@ def subtitles(path, *cues):
 
 def on_small_disk(folder, files, room, *arguments):
     """Run stdq in a folder that has these files, and `room` bytes more. They come back as it left them."""
+    resource = pytest.importorskip("resource", reason="needs POSIX: it makes a disk small")
     command = [sys.executable, "-m", "stdq", *map(str, arguments)]
     private = ["unshare", "--mount", "--map-root-user", "sh", "-c"]
     (folder / "disk").mkdir()

@@ -84,6 +84,7 @@ def test_an_archive_of_each_format_version_opens_whole(tmp_path, version, kind):
         assert archive.add(list(archive.transcripts())) == 0
 
 
+@pytest.mark.slow
 def test_the_wheel_installs_alone_and_works_outside_the_checkout(tmp_path):
     def call(*command, **options):
         return subprocess.run(

@@ -15,7 +15,7 @@ import stdq
 from benchmarks import tasks
 from stdq.store.base import FORMAT_VERSION
 from tests.store.engine.fixtures import client
-from tests.support import ROOT, lacking, on_small_disk, run, subtitles, transcript
+from tests.support import ROOT, lacking, on_small_disk, only_on_posix, run, subtitles, transcript
 
 TASK = ROOT / "examples/task"
 # The real command, which is killed once it has written two batches of one transcript.
@@ -99,6 +99,7 @@ def test_its_copy_in_json_lines_is_restored_and_a_backup_leaves_it_as_it_is(rele
     assert first.read_bytes() == before
 
 
+@only_on_posix("it expects SIGKILL")
 def test_a_migration_that_is_killed_leaves_it_whole(release, version, old):
     assert (
         subprocess.run([sys.executable, "-c", KILLED, "info", old], capture_output=True).returncode

@@ -25,6 +25,8 @@ BABBAGE = media.decode(
 )  # ... a machine that could carry out any calculation.
 STARS = media.decode(TALKS / "stars.opus", 0, 4.8)
 
+pytestmark = pytest.mark.model
+
 
 @pytest.fixture(scope="module", autouse=True)
 def folder():

@@ -21,6 +21,8 @@ CALCULATION = next(
     if line.split()[5] == "calculation"
 )
 
+pytestmark = pytest.mark.model
+
 
 def hiss(seconds):
     return np.random.default_rng(0).normal(0, 0.003, seconds * RATE).astype(np.float32)

@@ -1,6 +1,5 @@
 """The worksheet that an analyst reads."""
 
-import resource
 from zipfile import ZipFile
 
 import pytest
@@ -55,6 +54,7 @@ def test_the_workbook_opens_at_a_summary_and_hits_that_play(tmp_path):
 
 
 def test_a_worksheet_that_only_just_does_not_fit_is_an_error_and_no_broken_workbook(tmp_path):
+    resource = pytest.importorskip("resource", reason="needs POSIX: it limits the size of files")
     with stdq.open(tmp_path / "a.stdq") as archive:
         archive.add(transcript("hello world " * 40))
         hits = archive.search("hello")

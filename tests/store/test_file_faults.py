@@ -11,7 +11,7 @@ import time
 import pytest
 
 import stdq
-from tests.support import on_small_disk, run, transcript
+from tests.support import on_small_disk, only_on_posix, run, transcript
 
 RECORDINGS, WORDS = 12, 3000
 # The real command, with small transactions so that a short run has many.
@@ -94,6 +94,7 @@ def test_kill_while_the_archive_is_made(forms, tmp_path):
     assert_clean(path, forms)
 
 
+@only_on_posix("it sends Ctrl-C to a process group")
 def test_ctrl_c_ends_quietly(path, forms):
     with start(path, forms / "new") as process:
         wait_for_writing(path, process)
@@ -175,6 +176,7 @@ def test_a_reader_without_locks_starts_again_if_a_writer_comes_between(reader, t
     assert len(reader.search("lighthouse")) == 2
 
 
+@only_on_posix("it replaces a file that is open")
 def test_a_reader_follows_an_archive_that_was_replaced_by_another_file(reader, tmp_path):
     assert reader.search("lighthouse")
     with stdq.open(tmp_path / "restored.stdq") as other:

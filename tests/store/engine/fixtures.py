@@ -15,7 +15,7 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "engine: uses the session's node")
     config.addinivalue_line("markers", "secured: starts a node of its own, with TLS and users")
     # Where several processes run the tests, they share one node.
-    if getattr(config.option, "numprocesses", None):
+    if getattr(config.option, "numprocesses", None) and not config.option.quick:
         config.add_cleanup((stack := ExitStack()).close)
         with suppress(Unavailable):  # each test that needs one says so
             os.environ["STDQ_URL"] = stack.enter_context(some_node())

@@ -6,7 +6,6 @@ python -m tests.store.engine.nodes [opensearch2|opensearch3|opensearch-conda|ela
 import argparse
 import http.client
 import os
-import pwd
 import re
 import shutil
 import signal
@@ -156,6 +155,8 @@ def _distribution(product, home, settings, flags, config, password):
     variables = {f"{prefix}_JAVA_HOME": str(java), f"{prefix}_TMPDIR": f"{root}/tmp"}
     options = {"cwd": root, "env": {**os.environ, **variables}}
     if os.geteuid() == 0:  # neither runs as root
+        import pwd  # which Windows lacks
+
         for path in [home, *home.rglob("*")]:
             os.lchown(path, pwd.getpwnam("nobody").pw_uid, -1)
         options["user"] = "nobody"
