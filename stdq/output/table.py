@@ -23,6 +23,8 @@ class Styles(NamedTuple):
     @classmethod
     def of(cls, file: TextIO) -> "Styles":
         colour = file.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+        if os.name == "nt":  # its old console shows the codes as text, and sets none of these
+            colour = colour and any(map(os.environ.get, ("WT_SESSION", "TERM_PROGRAM", "TERM")))
         return cls("\x1b[1m", "\x1b[2m", "\x1b[1;36m", "\x1b[0m") if colour else cls()
 
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import os
 import subprocess
 import sys
 
@@ -126,7 +125,7 @@ def test_watch_gives_each_hit_once_and_a_run_that_fails_loses_none(calls, tmp_pa
     assert (new(), new()) == (["q4", "q1", "q1"], [])
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs Linux's /dev/full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's /dev/full")
 def test_the_watch_command_keeps_its_state_until_the_hits_have_arrived(tmp_path):
     run("index", "a.stdq", subtitles(tmp_path / "q1.srt", "Monro grew."), cwd=tmp_path)
     (tmp_path / "names.txt").write_text("Monro\nScotia\n")

@@ -17,7 +17,7 @@ from stdq.evaluation.terms import Term
 from stdq.model import Hit
 from stdq.output.formats import FORMATS, write
 from stdq.output.text import clock
-from tests.support import shared
+from tests.support import only_on_posix, shared
 
 FIELDS = {
     "term": "Adjazenzliste",
@@ -76,6 +76,7 @@ def test_long_context_is_cut_at_a_word():
     assert "… far away far away far away near [adjazenz liste] next far away far away far away …" in table
 
 
+@only_on_posix("it opens a pseudo-terminal")
 def test_a_terminal_gets_colour(monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     monkeypatch.setenv("TERM", "xterm")

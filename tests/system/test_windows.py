@@ -5,11 +5,13 @@ import os
 import subprocess
 import sys
 from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
 import pytest
 
 import stdq
 from stdq.ingest.reading import MEDIA_EXTENSIONS
+from stdq.output.table import Styles
 from stdq.store.sqlite.file import uri_of
 from stdq.system.files import read_text
 from stdq.system.media_types import media_type
@@ -68,6 +70,16 @@ def test_an_archive_opens_at_a_unc_path(tmp_path, form):
 
 def test_messages_are_in_the_encoding_of_the_results(tmp_path):
     assert "Αθήνα.stdq" in run("info", tmp_path / "Αθήνα.stdq", status=1, encoding="utf-8").stderr
+
+
+@only_on_windows
+def test_the_old_console_gets_no_colour(monkeypatch):
+    console = SimpleNamespace(isatty=lambda: True)
+    for name in "NO_COLOR", "TERM", "TERM_PROGRAM", "WT_SESSION":
+        monkeypatch.delenv(name, raising=False)
+    assert not any(Styles.of(console))
+    monkeypatch.setenv("WT_SESSION", "1")
+    assert all(Styles.of(console))
 
 
 def test_a_folder_is_not_called_forbidden(tmp_path):
