@@ -11,8 +11,7 @@ from importlib.util import find_spec
 from itertools import groupby
 from pathlib import Path
 
-from stdq.archive import corrections
-from stdq.archive.settings import Settings
+from stdq.archive import corrections, restoring
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.errors import StdqError, UsageError
@@ -28,7 +27,6 @@ from stdq.ingest.reading import (
     WITH_TRACKS,
     ReadOptions,
     check_format,
-    copied_settings,
     recording_name,
 )
 from stdq.model import VERSION, IndexReport, Progress, tracked
@@ -207,12 +205,8 @@ class _Run:
         elif result.format is None:
             self._report.passed_over.append(file)
             self._report.unknown += [file] if result.is_unknown else []
-        elif result.format == "jsonl" and _was_taught(file):
-            hint = "`stdq copy` brings those along"
-            warnings.warn(
-                f"{file} has marks, corrections or weights, which are left out: {hint}.", stacklevel=1
-            )
         self.has_transcripts |= result.format is not None
+        keys = {}
         for packed in result.transcripts():
             asked = packed.entry.key
             is_cues = result.format in CUE_FORMATS
@@ -220,6 +214,7 @@ class _Run:
                 str(self._real[file]), asked.recording, asked.source, is_cues, file_stamp, result.parts
             )
             key, origin, is_repeat, retyped = self._names.place(packed, origin, self._force)
+            keys[asked] = key
             self._retyped += [retyped] if retyped else []
             old = self._names.held.get(key)
             if old and is_repeat:
@@ -232,6 +227,11 @@ class _Run:
             elif key.recording != asked.recording:
                 self._report.renamed.append(key.recording)
             self.writer.put(packed._replace(entry=self._linked(packed.entry._replace(key=key), origin)))
+        if result.format == "jsonl" and not result.failure:
+            try:
+                restoring.take_lessons(self._state, file, keys)
+            except StdqError as error:
+                self._report.failures.append(str(error))
 
     def _refresh(self, path: str, file_stamp: str) -> None:
         self.has_transcripts = True
@@ -283,10 +283,3 @@ def _likely_coarseness(result: batch.Result) -> tuple[bool, bool, bool]:
     """Of one video's files, the one that will be kept should come first: then no other is written in vain."""
     is_cues = result.format in CUE_FORMATS
     return is_cues, is_cues and result.format not in SUBTITLE_FORMATS, result.format == "video"
-
-
-def _was_taught(copy: Path) -> bool:
-    try:
-        return copy.is_file() and bool(Settings(copied_settings(copy)).learnt())
-    except StdqError:
-        return False

@@ -91,3 +91,25 @@ def test_text_that_is_not_utf_8_is_refused_as_a_mark_and_breaks_no_copy(tmp_path
     stdq.copy(tmp_path / "a.jsonl.gz", tmp_path / "b.stdq")
     with stdq.open(tmp_path / "b.stdq") as copy:
         assert [one["term"] for one in copy.marks()] == ["M\ufffdller"]
+
+
+def test_indexing_a_backup_brings_its_marks_and_corrections_but_undoes_none(live, tmp_path):
+    live.index(backup := tmp_path / "backup.jsonl.gz")
+    assert taught(live) == LATER
+    assert "Took 3 marks and 3 corrections from" in run("index", tmp_path / "new.stdq", backup).stderr
+    with stdq.open(tmp_path / "new.stdq") as new:
+        assert len(new.marks()) == 3 and "Ann: Monroe met Quart and Langa" in new.show("talk")
+
+
+def test_places_follow_a_recording_that_indexing_gives_another_name(tmp_path):
+    with stdq.open(tmp_path / "old.stdq") as old, stdq.open(tmp_path / "new.stdq") as new:
+        old.add(transcript("Monroe met Cort", speaker="S1"))
+        old.mark("Monro", at="talk@0", right=True)
+        old.correct("Quart", heard="Cort", at="talk@0.8")
+        old.correct("Ann", speaker="S1", recording="talk")
+        stdq.copy(old.name, tmp_path / "backup.jsonl")
+        new.add(transcript("Monroe saw Cort and many other things", speaker="S1"))
+        with pytest.warns(UserWarning, match="Took 1 mark and 2 corrections"):
+            [name] = new.index(tmp_path / "backup.jsonl").renamed
+        assert "Ann: Monroe met Quart" in new.show(name) and "S1: Monroe saw Cort" in new.show("talk")
+        assert [one["at"] for one in new.marks()] == [f"{name}@0:00:00.0"]

@@ -55,10 +55,10 @@ def test_the_other_terms_of_a_search_go_by_the_corrections(talks):
     assert not sure(talks, "tree", without=["Zbigniew Herbert"])
 
 
-def test_indexing_a_copy_says_that_it_leaves_the_corrections_out(talks, tmp_path):
+def test_indexing_a_copy_says_that_it_brings_the_corrections(talks, tmp_path):
     talks.correct("Quart", heard="Cort")
     stdq.copy(talks.name, copy := tmp_path / "copy.jsonl")
-    assert "`stdq copy` brings those along" in run("index", tmp_path / "new.stdq", copy).stderr
+    assert "Took 1 correction from" in run("index", tmp_path / "new.stdq", copy).stderr
 
 
 def test_speakers_that_were_merged_stay_so_under_either_label(talks):
