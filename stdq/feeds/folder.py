@@ -24,8 +24,8 @@ TRANSCRIPT, AUDIO = Limits(20, 60), Limits(2000, 3600)
 RECHECK_SECONDS = 7 * 86_400  # after which an old episode's server is asked about its transcript again
 NAME_LETTERS = 60
 _PART = ".stdq-part"
-# Others may name files or further recordings, or need files beside them.
-_FORMATS = {*reading.CUE_FORMATS, *reading.JSON_FORMATS} - {"docx"}
+# Others may name files or further recordings, need files beside them, or be slow to read if they are made so.
+_FORMATS = {*reading.CUE_FORMATS, *reading.JSON_FORMATS} - {"docx", "ebu-stl", "scc", "video"}
 _PACKED = b"\x1f\x8b", b"PK\x03\x04"
 _PROSE = ".txt", ".html"
 _WESTERN = "ca", "da", "de", "en", "es", "fi", "fr", "it", "nb", "nl", "no", "pt", "sv"
