@@ -57,7 +57,7 @@ def private_names(tree, defined):
 
 
 def test_no_private_name_is_used_outside_its_folder():
-    of_python = {"_asdict", "_fields", "_make", "_replace", "_exit"}
+    of_python = {"_asdict", "_fields", "_make", "_replace", "_exit", "_result_queue", "_writer"}
     defined = defaultdict(set)
     for path, tree in TREES.items():
         defined[path.parent].update(private_names(tree, defined=True))

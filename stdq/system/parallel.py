@@ -52,8 +52,11 @@ def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, Non
             ) from error
         except BaseException:
             # Leaving the `with` must wait for the pool's thread: else it closes a pipe that is used at exit.
-            for worker in set(active_children()) - others if waiting else ():
-                worker.terminate()
+            if waiting:
+                for worker in set(active_children()) - others:
+                    worker.terminate()
+                # One may have sent half a result, and that thread would wait for the rest.
+                pool._result_queue._writer.close()  # type: ignore[attr-defined]
             raise
 
 

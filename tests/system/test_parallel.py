@@ -82,3 +82,19 @@ def test_a_frozen_program_is_not_started_again(monkeypatch):
     monkeypatch.setattr(multiprocessing, "get_start_method", lambda: "spawn")
     monkeypatch.setattr(sys, "frozen", True, raising=False)
     assert set(mapped(operator.call, [os.getpid] * 2)) == {os.getpid()}
+
+
+def test_stopping_does_not_wait_for_the_rest_of_a_result():
+    script = """
+import time
+from stdq.system.parallel import mapped
+
+for _ in range(8):
+    results = mapped(bytes, [0, *[20_000_000] * 40])
+    for _ in range(3):
+        next(results)
+    time.sleep(0.01)
+    results.close()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stderr) == (0, "")
