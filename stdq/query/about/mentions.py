@@ -79,10 +79,8 @@ def _of_matches(context: SearchContext, found: Sequence[Match]) -> np.ndarray:
     rows = np.zeros(len(found), MENTION)
     for name in "first_slot", "start_ms", "score":
         rows[name] = [getattr(match, name) for match in found]
-    rows["transcript"], rows["shingles"] = (
-        range(len(found)),
-        shingles.of_matches(found, context.language.code),
-    )
+    rows["transcript"] = range(len(found))
+    rows["shingles"] = shingles.of_matches(found, context.language.code)
     rows["is_yes"] = [match_verdict(context.options, match) == "YES" for match in found]
     return rows
 
