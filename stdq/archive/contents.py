@@ -8,7 +8,8 @@ from stdq.archive.state import ArchiveState
 from stdq.corrections.best_path import best_paths
 from stdq.corrections.networks import with_corrections
 from stdq.corrections.overlay import Overlay
-from stdq.model import Key, Transcript
+from stdq.model import Key, Seconds, Transcript
+from stdq.output.text import parse_place
 from stdq.passages import frames, outdated
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry, Passage
@@ -52,6 +53,12 @@ def named(state: ArchiveState, recordings: Collection[str], source: str | None =
 def _called(state: ArchiveState, recordings: Collection[str]) -> set[str]:
     state.settings()
     return {recording_called(state.store, name) for name in recordings}
+
+
+def moment(store: Store, at: str) -> tuple[str, Seconds]:
+    """RECORDING@TIME, with the recording's name as the archive has it."""
+    recording, seconds = parse_place(at)
+    return recording_called(store, recording), seconds
 
 
 def rows(state: ArchiveState, recordings: Collection[str]) -> Iterator[dict[str, Any]]:

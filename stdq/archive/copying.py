@@ -115,7 +115,7 @@ def _reading(location: str) -> Iterator[Original]:
     """Damage is an error before anything is copied."""
     if _is_jsonl(location):
         deque(stream_lines(location), 0)  # gzip has its checksum at the end
-        yield settings_in(location), jsonl.iterate(location), ()
+        yield completed(jsonl.read_settings(location), location), jsonl.iterate(location), ()
         return
     with closing(ArchiveState(location)) as state:
         state.settings()
@@ -135,15 +135,12 @@ def _rescuing(location: str, faults: list[str]) -> Iterator[Original]:
         raise UsageError("--rescue is for a damaged archive. A copy in JSON Lines is mended with an editor.")
     with closing(store_at(location)) as store, store.remains() as remains:
         codes = [entry.language for entry in remains.entries if entry.language] or [DEFAULT_LANGUAGE]
-        settings = _completed({"language": mode(codes)} | remains.settings, store.name)
+        settings = completed({"language": mode(codes)} | remains.settings, store.name)
         yield settings, starmap(contents.transcript, checking.whole(remains, faults)), remains.entries
 
 
-def settings_in(backup: str) -> Settings:
-    return _completed(jsonl.read_settings(backup), backup)
-
-
-def _completed(stored: Mapping[str, Any], name: str) -> Settings:
+def completed(stored: Mapping[str, Any], name: str) -> Settings:
+    """A copy's settings, checked, with the defaults for those that it lacks."""
     settings = Settings({**Settings.new(None, None, None).stored, **stored}).checked(name)
     teaching.check(settings.learnt(), name)
     return settings

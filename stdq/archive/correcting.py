@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from stdq.archive.changes import Edits
+from stdq.archive.contents import moment
 from stdq.archive.corrections import LISTING, holding
 from stdq.corrections import best_path, places, records
 from stdq.corrections.records import Correction, Place, Renaming
@@ -11,12 +12,11 @@ from stdq.corrections.speakers import holds_in
 from stdq.errors import StdqError, UsageError
 from stdq.language.normalise import words
 from stdq.model import Seconds
-from stdq.output.text import clock, one_line, parse_place
+from stdq.output.text import clock, one_line
 from stdq.passages.encoding import GLUE
 from stdq.query.context import SearchContext, missing
 from stdq.query.filters import among
 from stdq.query.term import QueryTerm
-from stdq.store.names import recording_called
 from stdq.system.accents import composed
 
 
@@ -46,12 +46,7 @@ def edits(
     asked = checked(term, heard or "")
     if forget:
         return dict.fromkeys(_stored_as(context, asked, at))
-    return {asked.name: asked} if at is None else _at_place(context, asked, *_moment(context, at))
-
-
-def _moment(context: SearchContext, at: str) -> tuple[str, Seconds]:
-    recording, seconds = parse_place(at)
-    return recording_called(context.store, recording), seconds
+    return {asked.name: asked} if at is None else _at_place(context, asked, *moment(context.store, at))
 
 
 def checked(term: str, heard: str) -> Correction:
@@ -117,7 +112,7 @@ def _stored_as(context: SearchContext, asked: Correction, at: str | None) -> lis
 
 def _there(context: SearchContext, known: Mapping[str, Place | None], heard: str, at: str) -> list[str]:
     """Those that are at a place: by its words, or else by their own time, since the words may be gone."""
-    recording, seconds = _moment(context, at)
+    recording, seconds = moment(context.store, at)
     with suppress(StdqError):
         found = _places(context, heard, recording, seconds)
         if names := [name for place in found for name in overlapped(context, place) if name in known]:

@@ -74,8 +74,11 @@ def are_outlived(
     `stored` and `new` are the transcripts of the letters' recording, without any letters.
     """
     old = {entry.key: entry for entry in stored}
-    changed = {one.entry.key: one for one in new if not _is_same(old.get(one.entry.key), one.entry)}
-    if changed and has_other_media(letters, (old | {one.entry.key: one.entry for one in new}).values()):
+    given = {one.entry.key: one for one in new}
+    changed = {
+        key: one for key, one in given.items() if not (key in old and one.entry.has_digest(old[key].digest))
+    }
+    if changed and has_other_media(letters, (old | {key: one.entry for key, one in given.items()}).values()):
         return True
     if not (own := [key for key in changed if key.channel == letters.key.channel]):
         return False
@@ -83,11 +86,6 @@ def are_outlived(
     before = _shared(heard, (fetch(old[key]) for key in own if key in old))
     least = LEAST_KEPT * before if old else LEAST_SHARED * len(heard)
     return _shared(heard, (changed[key].passages() for key in own)) < least
-
-
-def _is_same(old: Entry | None, new: Entry) -> bool:
-    """Also if it was only packed anew."""
-    return old is not None and old.digest in (new.digest, new.former_digest or new.digest)
 
 
 def _shared(heard: Iterable[Word], transcripts: Iterable[Sequence[Passage]]) -> int:
@@ -101,6 +99,6 @@ def _shared(heard: Iterable[Word], transcripts: Iterable[Sequence[Passage]]) -> 
 
 def _words(passages: Sequence[Passage]) -> Iterator[Word]:
     batch = PassageBatch(passages)
-    path = batch.path[batch.owned[batch.path]]
+    path = batch.own_path
     rows = zip(path.tolist(), batch.start_ms[path].tolist(), batch.end_ms[path].tolist())
     return ((batch.words[at], start, end) for at, start, end in rows if is_telling(batch.words[at]))

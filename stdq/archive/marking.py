@@ -4,16 +4,16 @@ import glob
 from typing import Any
 
 from stdq.archive import teaching
+from stdq.archive.contents import moment
 from stdq.archive.searching import Search, parsed
 from stdq.archive.state import ArchiveState
 from stdq.errors import StdqError, UsageError
 from stdq.model import Hit
-from stdq.output.text import clock, one_line, parse_place
+from stdq.output.text import clock, one_line
 from stdq.query import marks
 from stdq.query.marks import Mark
 from stdq.query.options import Options
 from stdq.query.term import QueryTerm
-from stdq.store.names import recording_called
 
 REACH = 1.0  # seconds by which a given time may miss a hit
 
@@ -57,8 +57,7 @@ def listed(state: ArchiveState) -> list[dict[str, Any]]:
 
 def _place(state: ArchiveState, term: str, at: str, known: list[Mark]) -> Mark:
     """The marked place or the hit that is nearest to RECORDING@TIME."""
-    recording, seconds = parse_place(at)
-    recording = recording_called(state.store, recording)
+    recording, seconds = moment(state.store, at)
     options = Options(all=True, recording=glob.escape(recording))
     [listed_hits], [unmarked] = (
         Search(state, options, with_marks=flag).results([parsed(term)]) for flag in (True, False)

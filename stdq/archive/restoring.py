@@ -17,9 +17,9 @@ from stdq.query import marks
 
 def take_lessons(state: ArchiveState, backup: Path, keys: Mapping[Key, Key]) -> None:
     """`keys` has the archive's name for each of the backup's transcripts."""
-    if not _has_lessons(backup):
+    if not Settings(stored := _stored_in(backup)).learnt():
         return
-    theirs = copying.settings_in(str(backup))
+    theirs = copying.completed(stored, str(backup))
     state.write()  # which makes the archive if there is none
     lessons = theirs.learnt_for(state.settings())
     taught = teaching.take(state, _renamed(lessons, keys))
@@ -40,12 +40,12 @@ def take_lessons(state: ArchiveState, backup: Path, keys: Mapping[Key, Key]) -> 
         )
 
 
-def _has_lessons(path: Path) -> bool:
+def _stored_in(path: Path) -> dict[str, Any]:
     """A pipe cannot be read again, and a file in another encoding is no backup."""
     try:
-        return path.is_file() and bool(Settings(copied_settings(path)).learnt())
+        return copied_settings(path) if path.is_file() else {}
     except StdqError:
-        return False
+        return {}
 
 
 def _renamed(lessons: teaching.Lessons, keys: Mapping[Key, Key]) -> dict[str, Any]:

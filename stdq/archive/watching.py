@@ -56,7 +56,7 @@ def watch(
         seen = {
             key: noted[key]._replace(digest=entry.digest)
             for key, entry in now.items()
-            if key in noted and noted[key].digest in (entry.digest, entry.former_digest or entry.digest)
+            if key in noted and entry.has_digest(noted[key].digest)
         }
         if again:
             if not any(one.is_latest for one in noted.values()):
@@ -69,9 +69,8 @@ def watch(
         if new:
             seen = {key: one._replace(is_latest=False) for key, one in seen.items()}
             seen |= {key: Seen(now[key].digest, True, shown) for key, shown in _shown(new, results).items()}
-        with replacing(
-            path
-        ) as file:  # first, so that a state that cannot be written is an error before any hit
+        # First, so that a state that cannot be written is an error before any hit.
+        with replacing(path) as file:
             json.dump({"stdq watch": VERSION, "seen": [[*key, *one] for key, one in seen.items()]}, file)
             file.flush()
             yield results

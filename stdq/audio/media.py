@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from stdq.errors import file_error, need
+from stdq.system import ffmpeg
 
 RATE = 16000  # what recognisers expect
 
-# FFmpeg also reads playlists and scripts, which can name any other file or host. These hold only media.
 _CONTAINERS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,dts,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,mxf,"
     "nistsphere,ogg,rm,w64,wav,wv"
@@ -81,19 +81,17 @@ def pcm(samples: np.ndarray) -> bytes:
 
 @contextmanager
 def _opened(path: str | PathLike[str]) -> Iterator[Any]:
-    av = need("av", "audio")
+    need("av", "audio")
     if not Path(path).is_file():
         raise file_error(path, None, "there is no such audio or video file.")
-    options = {"protocol_whitelist": "file", "format_whitelist": _CONTAINERS}
-    # Tags are often not UTF-8. From version 19, PyAV lets that pass by itself and has no such argument.
-    lenient = {"metadata_errors": "ignore"} if int(av.__version__.partition(".")[0]) < 19 else {}
-    try:
-        with av.open(f"file:{Path(path).absolute()}", options=options, **lenient) as container:
-            if not container.streams.audio or container.streams.audio[0].codec_context is None:
-                raise file_error(path, None, "it has no sound that can be decoded.")
-            yield container
-    except av.FFmpegError as error:
-        raise file_error(path, None, f"it cannot be read as audio or video ({error.strerror}).") from error
+
+    def unreadable(cause: str) -> Exception:
+        return file_error(path, None, f"it cannot be read as audio or video ({cause}).")
+
+    with ffmpeg.opened(Path(path), _CONTAINERS, unreadable) as container:
+        if not container.streams.audio or container.streams.audio[0].codec_context is None:
+            raise file_error(path, None, "it has no sound that can be decoded.")
+        yield container
 
 
 def _frames(container: Any, start: float) -> Iterator[tuple[float, Any]]:

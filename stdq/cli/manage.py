@@ -84,11 +84,8 @@ def check(location: ArchiveArgument) -> None:
         with bar("Checking") as progress:
             faults = archive.check(progress=progress)
         if not faults:
-            print(
-                one_line(
-                    f"{archive.name} is whole, with {counted(archive.info()['recordings'], 'recording')}."
-                )
-            )
+            recordings = counted(archive.info()["recordings"], "recording")
+            print(one_line(f"{archive.name} is whole, with {recordings}."))
             return
     print("\n".join(map(one_line, faults)), flush=True)
     warn(f"{archive.name} is damaged. Restore a copy, or save what is whole with `stdq copy --rescue`.")

@@ -69,7 +69,7 @@ def best_paths(entry: Entry, passages: Sequence[Passage]) -> Iterator[BestPath]:
     """One for each run of neighbours among some of a transcript's passages, which are in order."""
     budget.check()
     batch = PassageBatch(passages)
-    records = batch.path[batch.owned[batch.path]]
+    records = batch.own_path
     slots, forms = batch.position[records], batch.records["form"][records]
     words, spellings = (batch.vocabulary.column(which)[forms] for which in (WORD, SPELLING))
     written = np.where(batch.vocabulary.sizes(SPELLING, forms) > 0, spellings, words)

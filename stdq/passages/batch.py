@@ -118,6 +118,11 @@ class PassageBatch:
         """The hypotheses that are words of the best path."""
         return np.flatnonzero(self.likeliest & (self.records["form"] > 0))
 
+    @property
+    def own_path(self) -> np.ndarray:
+        """Those of `path` that are no passage's copy of its neighbour's words."""
+        return self.path[self.owned[self.path]]
+
     # One value a slot
 
     @cached_property

@@ -56,6 +56,10 @@ class Entry(NamedTuple):
     pages: int = 0  # of a CTC model's frames, which are numbered after its passages. See `frames`.
     former_digest: str = ""  # the one that it had in an older format, by which a watch may know it
 
+    def has_digest(self, digest: str) -> bool:
+        """Now, or before it was packed anew."""
+        return digest in (self.digest, self.former_digest or self.digest)
+
 
 class Passage(NamedTuple):
     """A run of slots with all that matching needs. Only `stdq.passages` looks inside it."""

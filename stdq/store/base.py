@@ -95,9 +95,8 @@ class Remains(NamedTuple):
     entries: Sequence[Entry]  # those that are whole, in key order
     damaged_entries: Sequence[str]  # their recordings, as far as those can be read
     expected: int | None  # how many entries it should have, if that is known
-    fetch: Callable[
-        [Sequence[Entry]], list[Passage]
-    ]  # with their pages. It may lack some, or raise `Damaged`.
+    # Their passages and pages. It may lack some, or raise `Damaged`.
+    fetch: Callable[[Sequence[Entry]], list[Passage]]
     has_checksums: bool  # for its settings and entries. Early archives have them only for the passages.
 
 

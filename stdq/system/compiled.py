@@ -54,6 +54,7 @@ class _Array:
 @cache
 def _library() -> ctypes.CDLL:
     """In a clone, it is built again when a C file has changed."""
+    # `compiling` knows this name too, but is slow to import.
     path = Path(__file__).with_name("loops.dll" if os.name == "nt" else "loops.so")
     if not path.exists() or ((_PACKAGE.parent / "hatch_build.py").exists() and _is_outdated(path)):
         from stdq.system import compiling

@@ -1,17 +1,18 @@
 """The subtitle tracks inside a Matroska or MP4 file, by PyAV. Each one is a source of the recording."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
-from stdq.errors import StdqError, UsageError, need
+from stdq.errors import StdqError, UsageError
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue
 from stdq.ingest.document import Document, Malformed, NoSpeech
 from stdq.ingest.formats import ass
 from stdq.ingest.timed import language_code
 from stdq.model import DEFAULT_SOURCE, Transcript
+from stdq.system import ffmpeg
 from stdq.system.files import decoded
 from stdq.system.saving import unused_name
 
@@ -44,18 +45,11 @@ def read(document: Document) -> Iterator[Transcript]:
             yield replace(transcript(document.recording, cues[track.index], language), source=name)
 
 
-@contextmanager
-def _opened(document: Document) -> Iterator[Any]:
-    av = need("av", "audio")
-    # FFmpeg also reads playlists, which can name any other file or host.
-    options = {"protocol_whitelist": "file", "format_whitelist": "matroska,mov"}
-    # Tags are often not UTF-8. From version 19, PyAV lets that pass by itself and has no such argument.
-    lenient = {"metadata_errors": "ignore"} if int(av.__version__.partition(".")[0]) < 19 else {}
-    try:
-        with av.open(f"file:{document.path.absolute()}", options=options, **lenient) as container:
-            yield container
-    except av.FFmpegError as error:
-        raise Malformed(f"it cannot be read as a Matroska or MP4 file ({error.strerror}).") from None
+def _opened(document: Document) -> AbstractContextManager[Any]:
+    def unreadable(cause: str) -> Exception:
+        return Malformed(f"it cannot be read as a Matroska or MP4 file ({cause}).")
+
+    return ffmpeg.opened(document.path, "matroska,mov", unreadable)
 
 
 def _codec(track: Any) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from stdq.query import search
-from stdq.query.about.mentions import Mentions, freshness
+from stdq.query.about.mentions import Mentions, set_freshness
 from stdq.query.choosing import Chosen
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
@@ -48,10 +48,11 @@ def found(
         return Mentions.of(context, [(shown, 1.0), *of_forms]), threshold
 
     whole, threshold = mentions(False)
-    whole.rows["freshness"], kept = freshness(whole, whole), whole
-    if options.narrows() or options.other_terms():
-        kept, _ = mentions(True)
-        kept.rows["freshness"] = freshness(kept, whole)
+    if not (options.narrows() or options.other_terms()):
+        set_freshness(whole)
+        return Found(term, [words, *forms], whole, whole, threshold)
+    kept, _ = mentions(True)
+    set_freshness(whole, kept)
     return Found(term, [words, *forms], whole, kept, threshold)
 
 

@@ -85,7 +85,7 @@ def _of_matches(context: SearchContext, found: Sequence[Match]) -> np.ndarray:
     return rows
 
 
-def freshness(own: Mentions, whole: Mentions) -> np.ndarray:
+def set_freshness(whole: Mentions, *parts: Mentions) -> None:
     """1, or less in text that several recordings have, such as an advert. That counts once in them all."""
     recording = whole.numbered({name: at for at, name in enumerate(whole.recordings())})
     uses = np.sort(whole.rows["shingles"].astype(np.int64) << 31 | recording[:, None], axis=None)
@@ -93,5 +93,6 @@ def freshness(own: Mentions, whole: Mentions) -> np.ndarray:
     known, recordings = np.unique(used, return_counts=True)
     recurs = (recordings >= RECURRING) & (known > 0)
     known, recordings = np.append(0, known[recurs]), np.append(1, recordings[recurs])
-    at = known.searchsorted(own.rows["shingles"], "right") - 1
-    return 1 / np.where(known[at] == own.rows["shingles"], recordings[at], 1).max(axis=1)
+    for rows in (own.rows for own in (whole, *parts)):
+        at = known.searchsorted(rows["shingles"], "right") - 1
+        rows["freshness"] = 1 / np.where(known[at] == rows["shingles"], recordings[at], 1).max(axis=1)

@@ -1,6 +1,6 @@
 """A recording's score, from the expected counts of the terms in it. docs/algorithms.md has the formula."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class Ranking:
     def scores(self, terms: Sequence[Mentions], named: np.ndarray) -> np.ndarray:
         """For each of `names`. `named` has, for each term and recording, two flags as in `NAMED`."""
         scores = np.zeros(len(self.names))
-        for at, (own, near) in enumerate(zip(terms, self._nearby(terms, CLOSE_MS))):
+        for at, (own, [near]) in enumerate(zip(terms, self._nearby(terms, CLOSE_MS))):
             has_company = np.minimum(np.delete(near, at, axis=0).sum(axis=0), 1)
             said, close = self._counts(own), self._counts(own, has_company)
             shares = said / (said + self._halfway) + CLOSE * close / (close + self._halfway)
@@ -37,7 +37,7 @@ class Ranking:
     def moment_scores(self, terms: Sequence[Mentions]) -> list[np.ndarray]:
         """For each term's mentions: how likely and how fresh it is, and how much of the terms is round it."""
         scores = []
-        for own, close, around in zip(terms, self._nearby(terms, CLOSE_MS), self._nearby(terms, AROUND_MS)):
+        for own, (close, around) in zip(terms, self._nearby(terms, CLOSE_MS, AROUND_MS)):
             company = self._worth @ (np.minimum(close, 1) + np.log1p(around) / 2)
             scores.append(_expected(own) * company)
         return scores
@@ -45,11 +45,12 @@ class Ranking:
     def _counts(self, own: Mentions, share: np.ndarray | float = 1.0) -> np.ndarray:
         return np.bincount(own.numbered(self._ids), _expected(own) * share, len(self.names))
 
-    def _nearby(self, terms: Sequence[Mentions], reach_ms: int) -> list[np.ndarray]:
-        """For each term's mentions, a row for every term, with its expected count round each."""
+    def _nearby(self, terms: Sequence[Mentions], *reaches_ms: int) -> Iterator[list[np.ndarray]]:
+        """For each term's mentions and each reach, a row for every term: its expected count round each."""
         times = [own.numbered(self._ids) << 40 | own.rows["start_ms"] for own in terms]
         counters = list(map(_Counter, times, map(_expected, terms)))
-        return [np.array([one.between(own - reach_ms, own + reach_ms) for one in counters]) for own in times]
+        for own in times:
+            yield [np.array([one.between(own - ms, own + ms) for one in counters]) for ms in reaches_ms]
 
 
 class _Counter:
