@@ -2,7 +2,7 @@
 
 python -m benchmarks.lexicon_decode [SYSTEM...]
 
-Decoding takes about ten minutes for each system. Its lattices stay in .cache/lexicon, so a second run only
+Decoding takes up to twenty minutes for each system. Its lattices stay in .cache/lexicon, so a second run only
 indexes, searches and scores. Delete that folder to decode again.
 """
 
@@ -36,11 +36,11 @@ def lexicon(*arguments):
     return subprocess.run(command, check=True, stdout=subprocess.PIPE, encoding="utf-8").stdout
 
 
-def hybrid(folder, entry_cost, *options):
+def hybrid(folder, *options):
     (corpus := folder / "corpus.txt").write_text(earnings_text())
     options = [corpus if option == "TEXT" else option for option in options]
     (units := folder / "multigrams.lm").write_text(lexicon("multigrams", DICTIONARY, *options))
-    lexicon("hybrid", MODEL, DICTIONARY, units, "--prefix", folder / "hybrid", f"--entry-cost={entry_cost}")
+    lexicon("hybrid", MODEL, DICTIONARY, units, "--prefix", folder / "hybrid")
     return pocketsphinx.Decoder(lm=f"{folder}/hybrid.lm", dict=f"{folder}/hybrid.dict", loglevel="FATAL")
 
 
@@ -60,10 +60,10 @@ def added(folder):
 
 SYSTEMS = {
     "words": None,  # the task's own lattices
-    "dictionary": lambda folder: hybrid(folder, -4),
-    "no-bonus": lambda folder: hybrid(folder, 0),
-    "corpus": lambda folder: hybrid(folder, -4, "--corpus", "TEXT"),
-    "phones": lambda folder: hybrid(folder, -4, "--corpus", "TEXT", "--max-phones", 1),
+    "dictionary": hybrid,
+    "dictionary-1": lambda folder: hybrid(folder, "--order", 1),
+    "corpus": lambda folder: hybrid(folder, "--corpus", "TEXT"),
+    "phones": lambda folder: hybrid(folder, "--corpus", "TEXT", "--max-phones", 1),
     "added": added,
 }
 

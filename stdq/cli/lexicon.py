@@ -116,6 +116,7 @@ def multigrams(
     max_phones: Annotated[int, option("N", "The longest unit. 1 gives a phone loop.", min=1, max=10)] = 5,
     min_count: Annotated[int, option("N", "Prune units that are used less often.", min=1)] = 5,
     corpus: Annotated[Path | None, option("TEXT", "Learn from this text, with one sentence a line.")] = None,
+    order: Annotated[int, option("N", "1 for unigrams of the units, 2 for bigrams.", min=1, max=2)] = 2,
     encoding: Encoding = None,
 ) -> None:
     """Learn phone multigrams from a dictionary or a corpus, and print their ARPA model.
@@ -130,9 +131,8 @@ def multigrams(
     from stdq.lexicon.text import open_text
 
     with open_text(corpus) if corpus else nullcontext() as lines:
-        write_arpa(
-            train_multigrams(Dictionary(dictionary, encoding), max_phones, min_count, lines), sys.stdout
-        )
+        model = train_multigrams(Dictionary(dictionary, encoding), max_phones, min_count, lines, order)
+    write_arpa(model, sys.stdout)
 
 
 @lexicon.command()

@@ -102,10 +102,13 @@ class Bigrams:
         own = (count - self._discount) / self._as_history[history] if count else 0
         return own + self._backoff(history) * self._as_follower[word] / self._total
 
-    def model(self) -> Model:
+    def model(self, order: int = 2) -> Model:
+        """With an order of 1, only the unigrams."""
         grams = [Gram((START,), NEVER, math.log10(self._backoff(START)))]
         for word, count in sorted(self._as_follower.items()):
             grams.append(Gram((word,), math.log10(count / self._total), math.log10(self._backoff(word))))
+        if order == 1:
+            return Model([len(grams)], (gram._replace(backoff=0.0) for gram in grams))
         counts = [len(grams), len(self.pairs)]
         grams += [Gram(pair, math.log10(self.probability(*pair))) for pair in sorted(self.pairs)]
         return Model(counts, iter(grams))

@@ -5,6 +5,8 @@ The paper puts the sub-word model in the place of `<unk>` in a transducer. In an
 - a unit's unigram is the way in: `<unk>`'s probability, times that of a word starting with the unit;
 - a bigram of two units is the way on;
 - a unit's back-off weight is the way out: the probability of a word ending there.
+
+Two units without a bigram, as all are in a model of order 1, take the way out and the way in again.
 """
 
 import math

@@ -31,8 +31,9 @@ def train_multigrams(
     max_phones: int = MAX_PHONES,
     min_count: int = MIN_COUNT,
     corpus: Text | None = None,
+    order: int = 2,
 ) -> Model:
-    """A bigram model of the units. No unit crosses the end of a word.
+    """A unigram or bigram model of the units. No unit crosses the end of a word.
 
     Its sentences are the lines of the corpus. Without one, each pronunciation is a sentence.
     """
@@ -61,9 +62,8 @@ def train_multigrams(
         for pair in pairwise([START, *(spelt[unit] for word in sentence for unit in segmented[word]), END])
     )
     seen = {unit for _, unit in pairs}
-    return Bigrams(
-        pairs, unseen=[spelt[letter] for letter in letters.values() if spelt[letter] not in seen]
-    ).model()
+    unseen = [spelt[letter] for letter in letters.values() if spelt[letter] not in seen]
+    return Bigrams(pairs, unseen).model(order)
 
 
 def _segmented(

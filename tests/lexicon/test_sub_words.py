@@ -220,3 +220,17 @@ def test_units_from_a_corpus_follow_its_words_and_never_cross_one(tmp_path):
     assert "/t/ /sh/" in (loop := learnt("--max-phones", 1)) and not any("_" in name for name in loop)
     corpus.write_text("zebra\n")
     assert "lacks" in run("lexicon", "multigrams", dictionary, "--corpus", corpus, status=1).stderr
+
+
+def test_a_model_of_order_1_has_the_same_units_and_no_history(tmp_path):
+    words, dictionary, bigrams = inputs(tmp_path)
+    (units := tmp_path / "units.lm").write_text(run("lexicon", "multigrams", dictionary, "--order", 1).stdout)
+    own, usual = grams(read_arpa(units)), grams(read_arpa(bigrams))
+    assert {name: gram.logprob for name, gram in own.items()} == {
+        name: gram.logprob for name, gram in usual.items() if " " not in name
+    }
+    assert sum(10**gram.logprob for gram in own.values()) == pytest.approx(1, abs=1e-3)
+
+    hybrid = grams(read_arpa(write_hybrid(words, dictionary, units, tmp_path / "hybrid", NEUTRAL)[0]))
+    assert hybrid["/k_ae_t/"].logprob == pytest.approx(hybrid["<unk>"].logprob + own["/k_ae_t/"].logprob)
+    assert [name for name in hybrid if " " in name] == ["<s> cat"]
