@@ -49,6 +49,9 @@ def search(
     between: Annotated[
         bool, Option("--between", help="For a named method: allow other words inside a phrase.")
     ] = False,
+    expansions: Annotated[
+        int, option("N", "For levenshtein, dice and phones: the near words of an unknown word.")
+    ] = 50,
     algorithm: Annotated[
         str, option("NAME", "For the split methods: interfixes, edits, bk-tree or greedy.")
     ] = "edits",
@@ -57,6 +60,9 @@ def search(
     rescore: Annotated[
         str | None, option("NAME", "Listen to the hits, and score them again: dtw or ssm.")
     ] = None,
+    unknown_only: Annotated[
+        bool, Option("--unknown-only", help="Rescore only the terms with a word that the archive lacks.")
+    ] = False,
     like: Annotated[
         str | None, option("RECORDING@START-END", "Rank by this right hit. The term may be left out.")
     ] = None,

@@ -14,6 +14,7 @@ DECISIONS = ("default", "tst")
 RESCORINGS = ("dtw", "ssm")
 ORDERS = ("score", "time", "date", "newest")
 NEAR_SECONDS = 30.0
+MOST_EXPANSIONS = 500
 
 Conditions = Mapping[str, str | Sequence[str]] | Sequence[str]
 
@@ -73,8 +74,12 @@ class SearchOptions(TypedDict, total=False):
     """Taken off each score, for a recogniser that is too sure of itself. From 0 (the default) to 1."""
     rescore: str | None
     """Listen to the hits and score them again, by "dtw" or "ssm"."""
+    unknown_only: bool
+    """Rescore only the terms with a word that the archive lacks, as Kolkhorst did."""
     like: str | None
     """Rank by likeness to a right hit, given as "RECORDING@START-END" in seconds."""
+    expansions: int
+    """For the methods that expand an unknown word, the number of near words. The default is 50."""
     algorithm: str
     """How the split methods look up a part: "edits" (the default), "interfixes", "bk-tree" or "greedy"."""
     edits: int
@@ -113,7 +118,9 @@ class Options:
     between: bool = False
     penalty: float = 0.0
     rescore: str | None = None
+    unknown_only: bool = False
     like: str | None = None
+    expansions: int = 50
     algorithm: str = "edits"
     edits: int = 2
     ratio: float = 0.2
@@ -131,6 +138,10 @@ class Options:
         self.conditions(), self.dates()  # for their errors
         if self.rescore is not None:
             choice("rescoring", self.rescore, RESCORINGS)
+        elif self.unknown_only:
+            raise UsageError("--unknown-only says which terms --rescore listens to. Give --rescore too.")
+        if not 1 <= self.expansions <= MOST_EXPANSIONS:
+            raise UsageError(f"The expansions are a number of words: give 1 to {MOST_EXPANSIONS}.")
         if self.between and self.method in ("auto", "syllables"):
             raise UsageError(
                 f"The method {self.method} allows for inserted words itself. --between is for --method exact."

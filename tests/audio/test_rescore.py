@@ -116,3 +116,16 @@ def test_hits_without_readable_media_keep_their_scores_and_the_user_is_told_once
 def test_an_unknown_rescoring_is_a_wrong_call(tmp_path):
     with indexed(tmp_path / "a.stdq", misled()) as archive, pytest.raises(UsageError, match="dtw or ssm"):
         archive.search("Shackleton", rescore="hmm")
+
+
+def test_as_in_the_thesis_only_terms_with_an_unknown_word_may_be_rescored(tmp_path):
+    with indexed(tmp_path / "a.stdq", misled()) as archive:
+
+        def found(term, **options):
+            return scores(archive.search(term, method="phones", all=True, **options))
+
+        thesis = {"rescore": "dtw", "unknown_only": True}
+        assert found("Shackleton", **thesis) == found("Shackleton") != found("Shackleton", rescore="dtw")
+        assert found("Shakelton", **thesis) == found("Shakelton", rescore="dtw") != found("Shakelton")
+        with pytest.raises(UsageError, match="Give --rescore too"):
+            found("Shackleton", unknown_only=True)

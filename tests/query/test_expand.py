@@ -1,7 +1,10 @@
+import math
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from stdq.errors import UsageError
 from stdq.language.language import Language
 from stdq.language.phones import phone_cost
 from stdq.query.methods import expand
@@ -39,13 +42,13 @@ WORDS = st.text("abdeikps", min_size=1, max_size=3).map("a{}".format)
 def test_phone_similarity_is_that_of_the_plain_alignment(words, word):
     sounds = ENGLISH.sounds(word)
     others = map(ENGLISH.sounds, sorted(words))
-    expected = [1 - 2 * aligned(sounds, other) / len(sounds + other) for other in others]
+    expected = [math.exp(-expand.GAP_NATS * aligned(sounds, other)) for other in others]
     assert expand.Phones(words, ENGLISH).similarities(word).tolist() == pytest.approx(expected)
 
 
 def test_only_the_fifty_nearest_are_taken_and_ties_go_by_the_alphabet():
     words = [f"alexi{chr(0x3B1 + number)}" for number in range(60)]
-    assert list(expand.nearest(expand.Edits(words[::-1], ENGLISH), "alexio")) == words[:50]
+    assert list(expand.nearest(expand.Edits(words[::-1], ENGLISH), "alexio", 50)) == words[:50]
 
 
 def test_unknown_word_scores_posterior_times_similarity(archive):
@@ -65,3 +68,22 @@ def test_known_word_is_not_expanded_and_the_penalty_comes_off(archive):
     archive.add(transcript("alexis und alexio"))
     hits = archive.search("Alexio", method="levenshtein", all=True, penalty=0.15)
     assert [(hit.heard, hit.score) for hit in hits] == [("alexio", 0.85)]
+
+
+@pytest.mark.parametrize("method", ["levenshtein", "dice", "phones", "split+expand", "split+phones"])
+def test_the_number_of_expansions_is_an_option(archive, method):
+    archive.add(transcript("alexia und alexander und flexible"))
+
+    def heard(**options):
+        return {hit.heard for hit in archive.search("Alexio", method=method, all=True, **options)}
+
+    assert heard(expansions=1) == {"alexia"}
+    assert heard() >= {"alexia", "alexander", "flexible"}
+    with pytest.raises(UsageError, match="number of words"):
+        heard(expansions=0)
+
+
+def test_a_far_word_that_is_often_said_does_not_drown_a_near_one(archive):
+    archive.add(transcript("raptors " + "factors " * 20, duration=9000))
+    hits = archive.search("raptures", method="phones", decision="tst", all=True)
+    assert [hit.heard for hit in hits if hit.decision] == ["raptors"]

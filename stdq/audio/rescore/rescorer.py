@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from stdq.audio.by_example import alternatives, ranking
+from stdq.audio.by_example import alternatives, candidates, ranking
 from stdq.audio.by_example.alternatives import Clip
 from stdq.audio.rescore.rescoring import rescore
 from stdq.audio.stretches import Audio, need_audio
@@ -34,13 +34,15 @@ class AcousticRescorer:
             self._example = alternatives.recognised(clip, context)
         elif options.like:
             self._example = alternatives.confirmed(options.like, context, self._audio)
-        self._alternatives = ranking.searched(context, self._example) if self._example else []
+        self._alternatives = candidates.searched(context, self._example) if self._example else []
 
     def refined(self, context: SearchContext, term: QueryTerm, found: list[Match]) -> list[Match]:
-        if context.options.rescore:
-            rescore(context, term, found, self._audio, context.options.rescore)
-        if self._example:
-            return ranking.rank(
-                context, self._example, self._alternatives, found if term.words else None, self._audio
-            )
-        return found
+        options = context.options
+        if options.rescore and not (options.unknown_only and all(map(context.count, term.words))):
+            rescore(context, term, found, self._audio, options.rescore)
+        if not self._example:
+            return found
+        if not term.words:
+            return ranking.rank(context, self._example, self._alternatives, None, self._audio)
+        searched = [*self._alternatives, candidates.of_term(context, term)]
+        return ranking.rank(context, self._example, searched, found, self._audio)

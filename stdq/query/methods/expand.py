@@ -1,4 +1,4 @@
-"""Query expansion (Kolkhorst 2011, chapter 5): an unknown word stands for the 50 words nearest to it."""
+"""Query expansion (Kolkhorst 2011, chapter 5): an unknown word stands for the words nearest to it."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -16,8 +16,8 @@ from stdq.query.methods.exact import phrase_plan, spellings
 from stdq.query.plan import Plan
 from stdq.query.term import QueryTerm
 
-NEAREST = 50
 _GAP = 100  # what a phone's insertion or deletion costs; whole numbers keep ties exact
+GAP_NATS = 3  # a phone is lost 20 times less often than it is heard right. Chosen on the earnings task.
 
 
 def edit_similarity(one: str, other: str) -> float:
@@ -70,7 +70,10 @@ class Bigrams:
 
 
 class Phones:
-    """Section 5.3: align the pronunciations, at less cost where two phones are easily confused."""
+    """Section 5.3: how probably one pronunciation is heard as the other, against being heard as itself.
+
+    That is a product over the aligned phones, so it falls much faster than equation 5.2 does.
+    """
 
     def __init__(self, vocabulary: Collection[str], language: Language) -> None:
         self.words: Sequence[str] = sorted(vocabulary)
@@ -80,24 +83,23 @@ class Phones:
         alphabet, self._phones = np.unique(codes, return_inverse=True)
         self._alphabet = list(map(chr, alphabet.tolist()))
         sizes = np.array(list(map(len, sounds)), int)
-        self._lengths, self._ends = sizes - 1, np.cumsum(sizes) - 1
-        self._starts = self._ends - self._lengths
+        self._ends = np.cumsum(sizes) - 1
+        self._starts = self._ends - (sizes - 1)
         self._columns = np.arange(len(codes)) - np.repeat(self._starts, sizes)
         # Taking this off makes a running minimum add the gaps, and start afresh at each word.
         self._slope = self._columns * _GAP + np.repeat(np.arange(len(sizes)), sizes) * 10**6
 
     def similarities(self, word: str) -> np.ndarray:
-        sounds = self._language.sounds(word)
         row = self._columns * _GAP
-        for done, phone in enumerate(sounds, 1):
+        for done, phone in enumerate(self._language.sounds(word), 1):
             costs = np.array([round(_GAP * phone_cost(phone, other)) for other in self._alphabet], int)
             row = np.minimum(np.roll(row, 1) + costs[self._phones], row + _GAP)
             row[self._starts] = done * _GAP
             row = np.minimum.accumulate(row - self._slope) + self._slope
-        return 1 - 2 * row[self._ends] / _GAP / (self._lengths + len(sounds))
+        return np.exp(-GAP_NATS * row[self._ends] / _GAP)
 
 
-def nearest(measure: Measure, word: str, count: int = NEAREST) -> dict[str, float]:
+def nearest(measure: Measure, word: str, count: int) -> dict[str, float]:
     """The most similar words with their similarities, in order. Ties go by the alphabet."""
     similarities = measure.similarities(word)
     least = np.partition(similarities, -count)[-count] if len(similarities) > count else 0
@@ -111,13 +113,13 @@ def expansion(context: SearchContext, word: str, measure: type[Measure]) -> dict
     if context.count(word):
         return {word: 1.0}
     index = context.memo(measure, context.store.words(), context.language)
-    asked = NEAREST
+    asked = wanted = context.options.expansions
     while True:  # once, unless a writer has put words in the list that no passage has
         near = nearest(index, word, asked)
         counts = context.counts([WORD + other for other in near])
         held = [(other, similarity) for other, similarity in near.items() if counts[WORD + other]]
-        if len(held) >= NEAREST or len(near) < asked:
-            return dict(held[:NEAREST]) or {word: 1.0}
+        if len(held) >= wanted or len(near) < asked:
+            return dict(held[:wanted]) or {word: 1.0}
         asked *= 2
 
 
