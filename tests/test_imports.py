@@ -61,9 +61,7 @@ def test_no_private_name_is_used_outside_its_folder():
     defined = defaultdict(set)
     for path, tree in TREES.items():
         defined[path.parent].update(private_names(tree, defined=True))
-    of_pool = {(PACKAGE / "system" / "parallel.py", name) for name in ("_result_queue", "_writer")}
     used = {(path, name) for path, tree in TREES.items() for name in private_names(tree, defined=False)}
-    used -= of_pool
     assert [(path, name) for path, name in used if name not in defined[path.parent] | of_python] == []
 
 

@@ -8,9 +8,10 @@ import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib.machinery import ModuleSpec
-from typing import Any, TypeVar
+from queue import SimpleQueue
+from typing import Any, NamedTuple, TypeVar
 
 from stdq.errors import StdqError
 
@@ -18,8 +19,13 @@ T = TypeVar("T")
 R = TypeVar("R")
 MAX_WORKERS = 8
 
-_work: Callable[[Any], Any]
 _hiding = threading.Lock()
+
+
+class _Outcome(NamedTuple):
+    result: Any
+    error: Exception | None
+    warnings: list[tuple[str, type[Warning]]]  # they go back, so that the caller's way of showing them holds
 
 
 def cores() -> int:
@@ -32,32 +38,56 @@ def mapped(work: Callable[[T], R], items: Sequence[T]) -> Generator[R, None, Non
     if workers < 2 or not _can_hand_over(work, items):
         yield from map(work, items)
         return
-    from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
-    from multiprocessing import active_children
+    from concurrent.futures import Future, ThreadPoolExecutor
 
-    others = set(active_children())
-    with ProcessPoolExecutor(workers, initializer=_start, initargs=(work,)) as pool:
-        waiting: deque[Future[Any]] = deque()
-        try:
-            for item in items:
-                with _script_hidden():  # a worker may start now
-                    waiting.append(pool.submit(_do, item))
-                if len(waiting) > 2 * workers:
-                    yield _result(waiting.popleft())
-            while waiting:
-                yield _result(waiting.popleft())
-        except BrokenExecutor as error:
-            raise StdqError(
-                "A worker process was ended, perhaps for lack of memory. Run the command again."
-            ) from error
-        except BaseException:
-            # Leaving the `with` must wait for the pool's thread: else it closes a pipe that is used at exit.
-            if waiting:
-                for worker in set(active_children()) - others:
-                    worker.terminate()
-                # One may have sent half a result, and that thread would wait for the rest.
-                pool._result_queue._writer.close()  # type: ignore[attr-defined]
-            raise
+    # Python's own pool has one pipe for all results, and waits for ever if a worker ends while it writes.
+    with ThreadPoolExecutor(workers) as threads, _idle_workers(work, workers) as idle:
+        waiting: deque[Future[_Outcome]] = deque()
+        for item in items:
+            waiting.append(threads.submit(_ask, idle, item))
+            if len(waiting) > 2 * workers:
+                yield _result(waiting.popleft().result())
+        while waiting:
+            yield _result(waiting.popleft().result())
+
+
+@contextmanager
+def _idle_workers(work: Callable[[Any], Any], count: int) -> Iterator[SimpleQueue[Any]]:
+    """A pipe to each worker. The workers are killed at the end, which frees every thread that waits."""
+    from multiprocessing import Pipe, Process
+
+    idle: SimpleQueue[Any] = SimpleQueue()
+    with ExitStack() as stack:
+        for _ in range(count):
+            with _script_hidden():  # its lock also keeps `theirs` out of another thread's fork
+                ours, theirs = Pipe()
+                with theirs:
+                    (worker := Process(target=_serve, args=(work, theirs), daemon=True)).start()
+            stack.callback(worker.join)
+            stack.callback(worker.kill)
+            idle.put(ours)
+        yield idle
+
+
+def _ask(idle: SimpleQueue[Any], item: object) -> _Outcome:
+    pipe = idle.get()
+    try:
+        pipe.send(item)
+        return pipe.recv()
+    except (EOFError, OSError) as error:
+        raise StdqError(
+            "A worker process was ended, perhaps for lack of memory. Run the command again."
+        ) from error
+    finally:
+        idle.put(pipe)
+
+
+def _result(outcome: _Outcome) -> Any:
+    for message, category in outcome.warnings:
+        warnings.warn(message, category, stacklevel=1)
+    if outcome.error:
+        raise outcome.error
+    return outcome.result
 
 
 def _can_hand_over(*values: object) -> bool:
@@ -88,11 +118,25 @@ def _script_hidden() -> Iterator[None]:
             script.__spec__ = own
 
 
-def _start(work: Callable[[Any], Any]) -> None:
-    global _work
-    _work = work
+def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     threading.Thread(target=_follow_parent, daemon=True).start()
+    with suppress(EOFError, OSError):  # the parent has gone
+        while True:
+            pipe.send(_outcome(work, pipe.recv()))
+
+
+def _outcome(work: Callable[[Any], Any], item: object) -> _Outcome:
+    result = failure = None
+    with warnings.catch_warnings(record=True) as caught:
+        try:
+            result = work(item)
+        except Exception as error:
+            from traceback import format_exc
+
+            error.add_note(f"In a worker process:\n{format_exc()}")  # a pickle has no traceback
+            failure = error
+    return _Outcome(result, failure, [(str(warning.message), warning.category) for warning in caught])
 
 
 def _follow_parent() -> None:
@@ -102,16 +146,3 @@ def _follow_parent() -> None:
     if parent := parent_process():
         parent.join()
         os._exit(1)
-
-
-def _do(item: Any) -> tuple[Any, list[tuple[str, type[Warning]]]]:
-    """Warnings go back with the result, so that the caller's way of showing them holds."""
-    with warnings.catch_warnings(record=True) as caught:
-        return _work(item), [(str(warning.message), warning.category) for warning in caught]
-
-
-def _result(future: Any) -> Any:
-    result, caught = future.result()
-    for message, category in caught:
-        warnings.warn(message, category, stacklevel=1)
-    return result

@@ -9,7 +9,8 @@ import warnings
 
 import pytest
 
-from stdq.system.parallel import mapped
+from stdq import StdqError
+from stdq.system.parallel import cores, mapped
 from tests.support import subtitles
 
 
@@ -33,6 +34,24 @@ def test_a_workers_warning_is_raised_in_the_parent():
     with pytest.warns(UserWarning) as caught:
         list(mapped(warnings.warn, ["one", "two", "three"]))
     assert [str(warning.message) for warning in caught] == ["one", "two", "three"]
+
+
+def test_a_workers_error_is_raised_in_its_turn():
+    results = mapped(int, ["1", "two", "3"])
+    assert next(results) == 1
+    with pytest.raises(ValueError, match="two"):
+        next(results)
+
+
+@pytest.mark.skipif(cores() < 2, reason="one core has no workers")
+def test_workers_that_are_killed_while_they_answer_give_an_error():
+    before = set(multiprocessing.active_children())
+    results = mapped(bytes, [0, *[20_000_000] * 40])
+    next(results), next(results)
+    for worker in set(multiprocessing.active_children()) - before:
+        worker.kill()
+    with pytest.raises(StdqError, match="worker process was ended"):
+        list(results)
 
 
 SCRIPT = """
