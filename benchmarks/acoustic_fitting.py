@@ -1,6 +1,7 @@
 """Fit and cross-validate the models of stdq/audio/weights.json, and keep what is slow to make."""
 
 import hashlib
+import json
 import pickle
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -8,22 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from benchmarks.acoustic_phones import FOLDS, KEPT, fold, frames, held_out
-from benchmarks.tasks import LATTICES, ROOT
-from stdq.audio import phones
+from benchmarks.acoustic_phones import KEPT, fold, frames, held_out
+from benchmarks.tasks import LATTICES, ROOT, Task
+from stdq.audio import phones, weights
 from stdq.audio.stretches import BLOCK, Audio
-from stdq.query import search
-from stdq.query.auto.comparison import probability
+from stdq.query import logistic, search
 from stdq.query.context import SearchContext
 from stdq.query.logistic import Evidence
 from stdq.query.match import Match
 from stdq.query.term import QueryTerm
-from stdq.training.optimiser import Adam
+from stdq.training import regression
 from stdq.training.tuning import detection
 
 TASK = LATTICES
-RIDGE = 0.3
-STEPS = 1000
 fitted: dict[str, dict[str, float]] = {}  # each model's weights from all folds
 
 
@@ -49,6 +47,7 @@ def kept(name: str, rests_on: object, make: Callable[[], Any]) -> Any:
     digest, path = hashlib.sha256(repr(rests_on).encode()).hexdigest(), KEPT / f"{name}.pickle"
     if path.exists() and (known := pickle.loads(path.read_bytes()))[0] == digest:
         return known[1]
+    KEPT.mkdir(parents=True, exist_ok=True)
     path.write_bytes(pickle.dumps((digest, made := make())))
     return made
 
@@ -57,40 +56,31 @@ def code(*patterns: str) -> list[bytes]:
     return [path.read_bytes() for pattern in patterns for path in sorted(ROOT.glob(pattern))]
 
 
-def right(term: str, found: Sequence[Match]) -> np.ndarray:
+def right(term: str, found: Sequence[Match], task: Task = TASK) -> np.ndarray:
     return np.array(
-        TASK.reference.label(term, [detection(one)._replace(score=one.score) for one in found]), bool
+        task.reference.label(term, [detection(one)._replace(score=one.score) for one in found]), bool
     )
 
 
-def regress(inputs: np.ndarray, truth: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Logistic regression. The steps are taken in coordinates where the inputs are uncorrelated."""
-    whiten = np.linalg.inv(
-        np.linalg.cholesky((inputs.T * weight) @ inputs / weight.sum() + 1e-3 * np.eye(inputs.shape[1]))
-    ).T
-    values = np.zeros(inputs.shape[1])
-    optimiser = Adam([values])
-    for step in range(STEPS):
-        plain = whiten @ values
-        slope = inputs.T @ (weight * (probability(inputs @ plain) - truth)) + RIDGE * plain
-        optimiser.step([slope @ whiten], 0.3 * (1 - step / STEPS))
-    return whiten @ values
-
-
-def cross_validate(model: str, cases: Iterable[Case]) -> list[tuple[Match, float]]:
+def cross_validate(
+    model: str, cases: Iterable[Case], task: Task = TASK, fold_of: Callable[[str], int] = fold
+) -> list[tuple[Match, float]]:
     """Each match's held-out probability. A rare term's matches count more, as they do in ATWV."""
     cases = [case for case in cases if case.found]
-    names, found = list(cases[0].evidence), [match for case in cases for match in case.found]
-    columns = [np.concatenate([case.evidence[name] for case in cases]) for name in names]
-    inputs = np.column_stack([*columns, np.ones(len(found))])
-    truth = np.concatenate([right(case.term, case.found) for case in cases])
-    counts = [max(1, len(TASK.reference.occurrences(case.term))) for case in cases]
+    found = [match for case in cases for match in case.found]
+    evidence = {name: np.concatenate([case.evidence[name] for case in cases]) for name in cases[0].evidence}
+    truth = np.concatenate([right(case.term, case.found, task) for case in cases])
+    counts = [max(1, len(task.reference.occurrences(case.term))) for case in cases]
     weight = np.repeat(np.power(counts, -0.5), [len(case.found) for case in cases])
-    folds, logits = np.array([fold(match.key.recording) for match in found]), np.zeros(len(found))
-    for own in (folds == number for number in range(FOLDS)):
-        logits[own] = inputs[own] @ regress(inputs[~own], truth[~own], weight[~own])
-    fitted[model] = dict(zip([*names, "intercept"], regress(inputs, truth, weight).round(4).tolist()))
-    return list(zip(found, (1 / (1 + np.exp(-logits))).tolist()))
+    folds, chances = np.array([fold_of(match.key.recording) for match in found]), np.zeros(len(found))
+    for own in (folds == number for number in np.unique(folds)):
+        chances[own] = logistic.probabilities(evidence, regression.fit(evidence, truth, weight * ~own))[own]
+    fitted[model] = regression.fit(evidence, truth, weight)
+    return list(zip(found, chances.tolist()))
+
+
+def save() -> None:
+    weights.PATH.write_text(json.dumps(weights.shipped() | fitted, indent=1) + "\n")
 
 
 def with_scores(found: list[list[Match]], scores: Iterable[tuple[Match, float]]) -> list[list[Match]]:

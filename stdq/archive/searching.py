@@ -17,6 +17,7 @@ from stdq.query.context import SearchContext
 from stdq.query.corrected import finding as corrected
 from stdq.query.filters import Filter
 from stdq.query.options import Options
+from stdq.query.showing.beside import with_speakers
 from stdq.query.showing.hits import hits
 from stdq.query.term import QueryTerm
 
@@ -79,6 +80,8 @@ class Search:
         # The audio compares a term's hits with each other, so further ones would change their scores.
         found = iter(search.scored(context, list(chain(*terms)), None if self._listens else self._filter))
         scored = [self._scored(context, names, list(islice(found, len(names)))) for names in terms]
+        if self._options.speaker and context.contents.listened:
+            scored = [with_speakers(context, own) for own in scored]
         combination = self._combination(context) if self._others else None
         chosen = [choose(context, own, self._filter, self._stated_seconds, combination) for own in scored]
         if len(terms) > 1:  # one question now spares one for each term

@@ -17,6 +17,6 @@ def tune(
     context = state.context(Options(), [entry.key for entry in contents.entries(state, recordings)])
     with state.store.reading():
         gathered = tuning.samples(context, tracked(terms, progress, len(terms)), reference)
-    model, before, after = tuning.tune(gathered, terms, reference, context.contents.lattices)
-    teaching.save(state, {"model": model.stored()})
+    weights, before, after = tuning.tune(gathered, terms, reference, context.contents.lattices)
+    teaching.save(state, {"model": weights})
     return before, after

@@ -23,7 +23,7 @@ def tune(
     """Fit the default search to your recogniser, from a reference for some recordings.
 
     Reports ATWV before and after, cross-validated over recordings, and keeps the new weights and
-    confusion costs with the archive.
+    confusion costs with the archive. After `stdq listen`, it also fits how far to trust the letters.
 
     \b
     Example:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,20 +12,22 @@ from stdq.evaluation.report import Report, is_yes
 from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import Term
 from stdq.query import decide
-from stdq.query.auto import method
+from stdq.query.auto import letters, method
 from stdq.query.auto.comparison import Candidates
-from stdq.query.auto.model import Model, shipped
+from stdq.query.auto.model import shipped
 from stdq.query.auto.sampling import LEAST_PROBABILITY
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
 from stdq.query.options import Options
 from stdq.query.term import QueryTerm
 from stdq.training.fitting import fit
+from stdq.training.letters import Letters
 
 FOLDS = 4
 LEAST_TERMS = 5
 NEVER_SPOKEN_WEIGHT = 1.5  # ATWV does not see these terms' false alarms, but users do
 LITERAL_WEIGHT = 0.5  # most right candidates are literal, and those are a YES whatever they score
+NO_LETTERS = Letters([], {})
 
 
 class Sample(NamedTuple):
@@ -36,6 +38,7 @@ class Sample(NamedTuple):
     places: list[Detection]
     right: list[bool | None]  # None where the reference does not reach
     occurrences: int
+    letters: Letters = NO_LETTERS
 
 
 def detection(match: Match) -> Detection:
@@ -49,10 +52,11 @@ def samples(context: SearchContext, terms: Iterable[Term], reference: Reference)
     for term in terms:
         parsed = QueryTerm.parse(term.text, context.language.code)
         if weighed := parsed.words and method.weighed(context, parsed):
-            candidates = weighed.candidates
-            places = list(map(detection, weighed.shown(context, range(len(weighed.places)))))
+            shown = weighed.shown(context, range(len(weighed.places)))
+            places = list(map(detection, shown))
             right, said = reference.label(term.text, places), reference.occurrences(term.text)
-            gathered.append(Sample(term, candidates, places, right, len(said)))
+            spelt = Letters(*letters.evidence(context, parsed, shown))
+            gathered.append(Sample(term, weighed.candidates, places, right, len(said), spelt))
     return gathered
 
 
@@ -82,6 +86,10 @@ def stacked(gathered: Sequence[Sample]) -> tuple[Candidates, np.ndarray, np.ndar
     weight *= [LITERAL_WEIGHT if is_yes(place) else 1 for sample in gathered for place in sample.places]
     by_term = [one.occurrences**-0.15 if one.occurrences else NEVER_SPOKEN_WEIGHT for one in gathered]
     return candidates, np.array(right, bool), weight * np.array(by_term)[candidates.term]
+
+
+def stacked_letters(gathered: Sequence[Sample]) -> Letters:
+    return Letters.joined([one.letters for one in gathered], [len(one.places) for one in gathered])
 
 
 def heard(candidates: Candidates) -> np.ndarray:
@@ -120,8 +128,8 @@ def decided(
 
 def tune(
     gathered: Sequence[Sample], terms: Sequence[Term], reference: Reference, lattices: bool
-) -> tuple[Model, Report, Report]:
-    """The shipped model fitted to the samples, and how the two do on recordings that the fit did not see."""
+) -> tuple[dict[str, Any], Report, Report]:
+    """The shipped weights fitted to the samples, and how both do on recordings that the fit did not see."""
     if sum(any(sample.right) for sample in gathered) < LEAST_TERMS:
         raise StdqError(
             f"Fewer than {LEAST_TERMS} of the terms were found where the reference has them. "
@@ -137,8 +145,13 @@ def tune(
     for held_out in set(fold):
         model = fit(candidates, right, weight * (fold != held_out), start)
         after = np.where(fold == held_out, model.judge(candidates)[0], after)
+    tuned = fit(candidates, right, weight, start).stored()
+    if (spelt := stacked_letters(gathered)).places:
+        tuned["letters"] = spelt.fit(after, right, weight, letters.shipped())
+        before = spelt.rescored(before, letters.shipped())
+        after = spelt.held_out(after, right, weight, fold, letters.shipped())
     old, new = (
         reference.score(terms, decided(gathered, one, reference.ecf.seconds, lattices))
         for one in (before, after)
     )
-    return fit(candidates, right, weight, start), old, new
+    return tuned, old, new

@@ -1,15 +1,18 @@
 """The last step of `auto`, where `stdq listen` has been: do the letters fit the term, or what was written?"""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from stdq.errors import StdqError
 from stdq.query import logistic
 from stdq.query.auto import candidates
-from stdq.query.auto.spotting import Windows, listener, spelt
+from stdq.query.auto.model import DAMAGED
+from stdq.query.auto.spotting import Windows, listeners, spelt
 from stdq.query.context import SearchContext
 from stdq.query.logistic import Evidence, Weights
 from stdq.query.match import Match
@@ -21,44 +24,57 @@ GAIN_NATS = 10  # a difference of costs that is much greater says no more
 
 
 def rescore(context: SearchContext, term: QueryTerm, judged: Sequence[Match]) -> None:
-    covered, heard = evidence(context, term, judged)
-    if covered:
-        shown = (
-            {name: heard[name] for name in ("letters_cost", "letters_gain")}
-            if context.options.explain
-            else {}
-        )
-        logistic.assign(
-            covered,
-            logistic.probabilities(heard, shipped()),
-            shown,
-            "the letters of `stdq listen`" * bool(shown),
-        )
+    rows, heard = evidence(context, term, judged)
+    if not rows:
+        return
+    covered = [judged[row] for row in rows]
+    before = np.array([match.score for match in covered])
+    scores = probabilities(before, heard, context.memo(_weights, context.model))
+    if context.options.explain:
+        shown = {name: heard[name] for name in ("letters_cost", "letters_gain")}
+        logistic.assign(covered, scores, shown, "the letters of `stdq listen`")
+    else:
+        logistic.assign(covered, scores, {})
 
 
-def evidence(
-    context: SearchContext, term: QueryTerm, judged: Sequence[Match]
-) -> tuple[list[Match], Evidence]:
-    """The matches that have letters, and what those say."""
-    language = context.language
-    if not (pairs := [(match, entry) for match in judged if (entry := listener(context, match))]):
+def inputs(before: np.ndarray, heard: Evidence) -> Evidence:
+    """`before` are the probabilities without this step."""
+    return {"logit": logistic.logit(before)} | heard
+
+
+def probabilities(before: np.ndarray, heard: Evidence, weights: Weights) -> np.ndarray:
+    return logistic.probabilities(inputs(before, heard), weights)
+
+
+def evidence(context: SearchContext, term: QueryTerm, judged: Sequence[Match]) -> tuple[list[int], Evidence]:
+    """The rows of the matches that have letters, and what those say."""
+    if not (entries := listeners(context, judged)):
         return [], {}
-    covered, listeners = map(list, zip(*pairs))
-    windows = Windows(context, covered, listeners)
+    language, covered = context.language, [judged[row] for row in entries]
+    windows = Windows(context, covered, list(entries.values()))
     ways = dict.fromkeys(spelt(language, words) for words in candidates.ways(language, term).readings)
     texts = list(ways)[:MAX_READINGS]
     cost = np.min([windows.costs([text] * len(covered)) for text in texts], axis=0)
-    has_words = np.array([match.key != entry.key for match, entry in pairs], float)
+    has_words = np.array([judged[row].key != entry.key for row, entry in entries.items()], float)
     written = windows.costs([spelt(language, match.words) for match in covered])
     blur = np.log1p(windows.blur())
-    return covered, {
-        "logit": logistic.logit(np.array([match.score for match in covered])),
+    return list(entries), {
         "letters_cost": cost / max(len(texts[0]), 1),
         "letters_gain": has_words * np.tanh((written - cost) / GAIN_NATS),
         "has_words": has_words,  # the word recogniser has a candidate here too
         "blur": blur,
         "blurred_words": has_words * blur,
     }
+
+
+def _weights(tuned: Mapping[str, Any] | None) -> Weights:
+    """The archive's own, if it had letters when it was tuned."""
+    if not (tuned and "letters" in tuned):
+        return shipped()
+    try:
+        return {name: float(tuned["letters"][name]) for name in shipped()}
+    except (KeyError, TypeError, ValueError) as error:
+        raise StdqError(DAMAGED) from error
 
 
 @cache

@@ -28,6 +28,8 @@ from stdq.query.auto.titles import TitleFeatures
 from stdq.query.auto.topic import TopicFeatures
 
 VERSION = 3  # of the stored form and its evidence
+_WAY_OUT = "`stdq tune ARCHIVE --reset` goes back to the shipped weights."
+DAMAGED = f"This archive's tuned weights are damaged. {_WAY_OUT}"
 WEIGHTS = Path(__file__).with_name("weights.json")
 ALONE_FEATURES = (
     *SimilarityFeatures._fields,
@@ -100,17 +102,16 @@ class Model(NamedTuple):
 
     @classmethod
     def load(cls, stored: Mapping[str, Any]) -> "Model":
-        way_out = "`stdq tune ARCHIVE --reset` goes back to the shipped weights."
         try:
             if stored.get("version", 1) > VERSION:
-                raise StdqError(f"This archive was tuned by a newer stdq. Upgrade stdq. Or: {way_out}")
+                raise StdqError(f"This archive was tuned by a newer stdq. Upgrade stdq. Or: {_WAY_OUT}")
             costs = np.reshape(stored["costs"], (2, NOTHING + 1, NOTHING + 1))
             if is_outdated(stored):
                 return shipped()._replace(costs=costs)
             alone = Step.load(stored["alone"], ALONE_FEATURES)
             return cls(costs, alone, Step.load(stored["together"], TOGETHER_FEATURES))
         except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise StdqError(f"This archive's tuned weights are damaged. {way_out}") from error
+            raise StdqError(DAMAGED) from error
 
     def stored(self) -> dict[str, Any]:
         steps = {

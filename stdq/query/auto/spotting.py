@@ -33,8 +33,15 @@ def spelt(language: Language, words: Sequence[str]) -> str:
     return "".join(part for parts in said for part in parts).replace("'", "")[:MAX_LETTERS]
 
 
-def listener(context: SearchContext, match: Match) -> Entry | None:
-    """The transcript of letters that covers this match, if there is one."""
+def listeners(context: SearchContext, found: Sequence[Match]) -> dict[int, Entry]:
+    """For the row of each match that has letters, their transcript."""
+    if not context.contents.listened:
+        return {}
+    context.entries({match.key.recording for match in found})  # in one question
+    return {row: entry for row, match in enumerate(found) if (entry := _listener(context, match))}
+
+
+def _listener(context: SearchContext, match: Match) -> Entry | None:
     for entry in context.entries([match.key.recording])[match.key.recording]:
         if entry.pages and entry.key.channel == match.key.channel and entry.language == context.language.code:
             return entry if match.start_ms < entry.pages * PAGE_FRAMES * FRAME_MS else None
@@ -44,9 +51,9 @@ def listener(context: SearchContext, match: Match) -> Entry | None:
 class Windows:
     """The frames at each of some matches. Every array here has a value for each match."""
 
-    def __init__(self, context: SearchContext, found: Sequence[Match], listeners: Sequence[Entry]) -> None:
+    def __init__(self, context: SearchContext, found: Sequence[Match], entries: Sequence[Entry]) -> None:
         spans, wanted = [], set[tuple[Key, int]]()
-        for match, entry in zip(found, listeners):
+        for match, entry in zip(found, entries):
             start_ms, end_ms = match.play_ms or (match.start_ms, match.end_ms)
             to = min(end_ms // FRAME_MS + MARGIN, entry.pages * PAGE_FRAMES)
             begin = min(start_ms // FRAME_MS, to - 1)
@@ -57,7 +64,7 @@ class Windows:
         # The pages are laid end to end, so those of one window stay neighbours.
         order = {page[:2]: at for at, page in enumerate(stored)}
         firsts = [span[0] // PAGE_FRAMES for span in spans]
-        shifts = [order[entry.key, entry.passages + page] - page for entry, page in zip(listeners, firsts)]
+        shifts = [order[entry.key, entry.passages + page] - page for entry, page in zip(entries, firsts)]
         self._windows = np.array(spans, np.int64) + PAGE_FRAMES * np.array(shifts)[:, None]
         _, self._letter, self._cost = Frames.joined(map(frames.decoded, stored))
         self._first = np.append(np.flatnonzero(self._cost == 0), len(self._cost))

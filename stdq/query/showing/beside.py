@@ -1,4 +1,4 @@
-"""For a match that only a CTC model's letters have: the word recogniser's text round it."""
+"""For a match that only a CTC model's letters have: the word recogniser's text round it, and its speaker."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,10 +8,22 @@ import numpy as np
 from stdq.corrections.best_path import best_paths
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import CONTEXT, Entry, Passage, display
+from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
 
 PROBES = 8  # passages that are fetched for a match in each round of the search for its time
+
+
+def with_speakers(context: SearchContext, found: Scored) -> Scored:
+    """For a filter by speaker, which cannot wait until the hits are shown."""
+    matches, crowd = found
+    if crowd:
+        by_key = np.array(list(map(context.is_letters, crowd.keys)), bool)
+        of_letters = by_key[crowd.rows["transcript"][crowd.leaders]]
+        matches = [*matches, *crowd.matches(context, np.flatnonzero(of_letters))]
+        crowd = crowd.only(crowd.rows_of(np.flatnonzero(~of_letters))[0])
+    return Scored(with_written_context(context, matches), crowd)
 
 
 def with_written_context(context: SearchContext, found: Sequence[Match]) -> list[Match]:
@@ -63,4 +75,6 @@ def _in_context(context: SearchContext, match: Match, passages: Sequence[Passage
     timed = [(text, time) for text, time in zip(context.overlay.applied(path).texts, middle) if text]
     before = [text for text, time in timed if time < match.start_ms]
     after = [text for text, time in timed if time > match.end_ms]
-    return replace(match, before=display(before[-CONTEXT:]), after=display(after[:CONTEXT]))
+    apart = abs(middle - (match.start_ms + match.end_ms) / 2)
+    speaker = path.speaker(int(apart.argmin())) if len(apart) else ""
+    return replace(match, before=display(before[-CONTEXT:]), after=display(after[:CONTEXT]), speaker=speaker)
