@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import socket
 
 SPARE_THREADS = 16  # beyond those that wait for a worker, so that a refusal or a file never has to
-_LIMITS = {"max_request_body_size": 16384, "max_request_header_size": 32768}
+_BODY_BYTES, _HEADER_BYTES = 16384, 32768
 _CONNECTIONS = 500 if os.name == "nt" else 1000  # Windows' `select` fails beyond 512 sockets
 
 
@@ -58,6 +58,7 @@ def serve(
     from stdq.web.serving import pool
     from stdq.web.serving.front import Front
     from stdq.web.site import KEY_VARIABLE, Site
+    from stdq.web.speaking import CLIP_BYTES, can_hear
 
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # a waiting request is no news
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # which clears the workers and the folder away
@@ -81,7 +82,8 @@ def serve(
             asyncore_use_poll=True,
             connection_limit=_CONNECTIONS,
             ident="stdq",
-            **_LIMITS,
+            max_request_body_size=CLIP_BYTES if can_hear(site) else _BODY_BYTES,
+            max_request_header_size=_HEADER_BYTES,
         )
         address, port = listener.getsockname()[:2]
         warn(f"Serving at http://{f'[{host}]' if ':' in host else host}:{port}/ until Ctrl-C.")

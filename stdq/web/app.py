@@ -13,7 +13,7 @@ from stdq.errors import Missing, StdqError, UsageError
 from stdq.output.text import one_line
 from stdq.system.budget import CutShort
 from stdq.system.media_types import media_type
-from stdq.web import api, asking, documents, naming, page, signing_in, visitors
+from stdq.web import api, asking, documents, naming, page, signing_in, speaking, visitors
 from stdq.web.reader import Reader
 from stdq.web.site import TOKEN_HEADER, Site
 
@@ -22,6 +22,7 @@ _POLICY = (
     "media-src 'self' http: https:; "  # a recording's own media may be at its URL
     "connect-src 'self'; form-action 'self'; base-uri 'none'; require-trusted-types-for 'script'"
 )
+_WRITE_NOTHING = signing_in.NAME, speaking.NAME
 
 
 class _App(Flask):
@@ -53,6 +54,7 @@ def create_app(open_archive: Callable[[], Archive], site: Site | None = None, **
         asking.routes(reader),
         naming.routes(reader),
         signing_in.routes(site),
+        speaking.routes(reader, site),
     ):
         app.register_blueprint(routes, url_prefix="/page")
     _guard(app, site)
@@ -73,7 +75,7 @@ def _guard(app: Flask, site: Site) -> None:
 
     @app.before_request
     def check_writer() -> None:
-        if request.method != "POST" or not request.url_rule or request.blueprint == signing_in.NAME:
+        if request.method != "POST" or not request.url_rule or request.blueprint in _WRITE_NOTHING:
             return
         if visitors.is_visitor():
             abort(403, "Only the owner can mark and correct, after signing in.")

@@ -22,7 +22,7 @@ from stdq.query.decide import YES_SCORE
 from stdq.query.registry import METHODS
 from stdq.system.links import media_url, moment_url
 from stdq.system.media_types import media_type
-from stdq.web import overview, parameters, transcript, visitors
+from stdq.web import overview, parameters, speaking, transcript, visitors
 from stdq.web.downloads import download
 from stdq.web.excerpt import excerpt
 from stdq.web.reader import Found, Reader
@@ -85,6 +85,7 @@ def routes(reader: Reader, site: Site) -> Blueprint:
             token=token,
             is_visitor=is_visitor,
             has_owner=bool(site.key),
+            can_hear=speaking.can_hear(site),
         )
 
     @page.get("/search")

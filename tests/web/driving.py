@@ -33,13 +33,15 @@ def served(*arguments):
 
 
 @contextmanager
-def chromium():
+def chromium(*arguments):
     names = ("chromium", "chromium-browser", "google-chrome")
     path = next(filter(None, map(shutil.which, names)), None)
     if not path:
         lacking("Chromium on PATH")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--disable-gpu", "--disable-quic", *arguments]
+        )
         try:
             yield browser
         finally:

@@ -5,6 +5,7 @@ import { byId, counted, element, number, refill } from "./dom.js";
 import { resetChoice } from "./download.js";
 import { showChosen, showFilters } from "./filters.js";
 import { loadGroups, stepMoments } from "./groups.js";
+import { showMicrophone } from "./microphone.js";
 import { replay } from "./moment.js";
 import { showMonths } from "./months.js";
 import { showNames } from "./names.js";
@@ -153,6 +154,7 @@ try {
   Object.assign(archive, await ask("archive"));
   document.body.classList.toggle("visiting", archive.is_visitor);
   showOwner();
+  showMicrophone(archive.can_hear);
   const length = archive.seconds < 3600 ? `${number(archive.seconds / 60, 1)} min` : `${number(archive.seconds / 3600, 1)} h`;
   refill("archive", archive.name && element("b", {}, archive.name), ` ${counted(archive.recordings, "recording")}, ${length}`);
   refill("method", ...archive.methods.map((name) => element("option", {}, name)));
