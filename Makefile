@@ -69,6 +69,9 @@ accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.names
 	$(BIN)/python -m benchmarks.evidence
 	$(BIN)/python -m benchmarks.pronouncer
+	$(BIN)/python -m benchmarks.expansion
+	$(BIN)/python -m benchmarks.acoustic
+	$(BIN)/python -m benchmarks.acoustic_examples
 	$(BIN)/python -m benchmarks.listening terms examples
 
 weights: .venv/dev

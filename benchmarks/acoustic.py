@@ -8,7 +8,6 @@ from all folds. Results are kept under .cache, and made again when what they res
 """
 
 import argparse
-import json
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -18,7 +17,6 @@ from typing import Any
 import numpy as np
 
 import stdq
-from benchmarks.acoustic_examples import examples_table
 from benchmarks.acoustic_fitting import (
     TASK,
     Case,
@@ -30,10 +28,11 @@ from benchmarks.acoustic_fitting import (
     kept,
     matches,
     row,
+    save,
     with_scores,
 )
-from benchmarks.acoustic_phones import KEPT, frames, train
-from stdq.audio import phones, weights
+from benchmarks.acoustic_phones import frames, train
+from stdq.audio import phones
 from stdq.audio.rescore import rescoring
 from stdq.audio.stretches import Audio, ranked
 from stdq.model import Hit
@@ -133,6 +132,9 @@ def rescored_as_in_the_paper(context: SearchContext, audio: Audio) -> None:
             if heard:
                 rescoring.update(updated[-1], apart)
         values(f"`{name}`", context, updated)
+        is_known = [all(map(context.count, QueryTerm.parse(term.text).words)) for term in spoken]
+        thesis = [old if known else new for old, new, known in zip(found, updated, is_known)]
+        values(f"`{name}`, `--unknown-only`", context, thesis)
         values(f"`{name}`, equalised", context, list(map(equalised, updated, found)))
 
 
@@ -180,7 +182,6 @@ def main() -> None:
     asked = parser.parse_args()
     if asked.train:
         train(list(frames())).save(phones.WEIGHTS)
-    KEPT.mkdir(parents=True, exist_ok=True)
     with stdq.open(TASK.archive()) as archive, archive._state.store.reading():
         context = archive._state.context(Options(all=True))
         audio = HeldOut(lambda name: {entry.key: name for entry in context.entries([name])[name]})
@@ -203,9 +204,8 @@ def main() -> None:
         rescored_as_in_the_paper(
             archive._state.context(Options(method="phones", decision="tst", all=True)), audio
         )
-        examples_table(context, found, audio)
         if asked.fit:
-            weights.PATH.write_text(json.dumps(weights.shipped() | fitted, indent=1) + "\n")
+            save()
         times_table(context, found)
 
 

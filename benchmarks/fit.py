@@ -113,6 +113,7 @@ def fit_auto() -> None:
 
 def fit_audio() -> None:
     run([sys.executable, "-m", "benchmarks.acoustic", "--train", "--fit"], check=True)
+    run([sys.executable, "-m", "benchmarks.acoustic_examples", "--fit"], check=True)
 
 
 def fit_letters() -> None:

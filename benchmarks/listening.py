@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from statistics import fmean
 from unittest.mock import patch
@@ -22,21 +23,22 @@ import numpy as np
 import stdq
 from benchmarks import fit
 from benchmarks.accuracy import calibration, figures, table
-from benchmarks.acoustic_examples import is_at
-from benchmarks.acoustic_fitting import regress
+from benchmarks.acoustic_examples import Query, pooled
+from benchmarks.acoustic_fitting import Case, cross_validate, matches, right, save, with_scores
 from benchmarks.speed import HEADER, STDQ, measured, row
-from benchmarks.tasks import CACHE, CORPORA, Task, made
-from stdq.audio import media, weights
-from stdq.audio.by_example import alternatives, ranking
+from benchmarks.tasks import CACHE, CORPORA, Task, cached, made
+from stdq.audio import media, phones, weights
+from stdq.audio.by_example import alternatives, spelling
+from stdq.audio.by_example.alternatives import Example
+from stdq.audio.by_example.ranking import of_rows
 from stdq.audio.recognise.ctc import ENGLISH, Listener
 from stdq.audio.recognise.recognisers import load
 from stdq.audio.stretches import ranked
-from stdq.query import logistic, search
-from stdq.query.auto import letters, method
-from stdq.query.auto.comparison import probability
-from stdq.query.auto.sampling import LEAST_PROBABILITY
+from stdq.query import logistic
+from stdq.query.auto import letters
+from stdq.query.context import SearchContext
+from stdq.query.match import Match
 from stdq.query.options import Options
-from stdq.query.term import QueryTerm
 from stdq.training import tuning
 
 TASK = Task("voices", "en", ("whisper-small",))
@@ -75,166 +77,119 @@ def listened(is_muffled: bool = False) -> Path:
     return made(kept.stem, make)
 
 
-def held_out(inputs: np.ndarray, truth: np.ndarray, weight: np.ndarray, folds: np.ndarray) -> np.ndarray:
-    logits = np.zeros(len(truth))
-    for own in (folds == number for number in range(tuning.FOLDS)):
-        logits[own] = inputs[own] @ regress(inputs[~own], truth[~own], weight[~own])
-    return probability(logits)
-
-
-def cross_validated(cases: list[tuple]) -> tuple[list[np.ndarray], dict[str, float]]:
-    """A case is a term's text, its matches and their evidence. Returns their scores, and the weights."""
-    names = list(cases[0][2])
-    inputs = np.vstack(
-        [np.column_stack([*evidence.values(), np.ones(len(found))]) for _, found, evidence in cases]
-    )
-    truth = np.concatenate([right(text, found) for text, found, _ in cases])
-    counts = (len(TASK.reference.occurrences(text)) for text, *_ in cases)
-    sizes = [len(found) for _, found, _ in cases]
-    weight = np.repeat([count**-0.5 if count else 1 for count in counts], sizes)
-    folds = np.array([FOLD[match.key.recording] for _, found, _ in cases for match in found])
-    fitted = dict(zip([*names, "intercept"], regress(inputs, truth, weight).round(4).tolist()))
-    return np.split(held_out(inputs, truth, weight, folds), np.cumsum(sizes)[:-1]), fitted
-
-
-def right(text, found) -> np.ndarray:
-    detections = [tuning.detection(match)._replace(score=match.score) for match in found]
-    return np.array(TASK.reference.label(text, detections), bool)
-
-
-def judged(path: Path) -> list[tuple]:
-    """Each term, its matches by weights that never saw their recording, and the letters' evidence."""
-    models, cases = fit.fold_models(), []
+def judged(path: Path) -> tuple[list[tuning.Sample], np.ndarray, np.ndarray]:
+    """Each term's places, and for each its fold and its probability by weights that never saw that."""
     with stdq.open(path) as archive, archive._state.store.reading():
-        context = archive._state.context(Options())
-        for term in TASK.terms:
-            parsed = QueryTerm.parse(term.text, "en")
-            if not (weighed := method.weighed(context, parsed)):
-                continue
-            by_fold = [model.judge(weighed.candidates)[0] for model in models]
-            shown = weighed.shown(context, range(len(weighed.places)))
-            for place, match in enumerate(shown):
-                match.score = float(by_fold[FOLD[match.key.recording]][place])
-            shown = [match for match in shown if match.score >= LEAST_PROBABILITY or match.literal]
-            cases.append((term, shown, letters.evidence(context, parsed, shown)))
-    return cases
+        samples = tuning.samples(archive._state.context(Options()), TASK.terms, TASK.reference)
+    candidates, fold = tuning.stacked(samples)[0], tuning.fold_of_places(samples, FOLD)
+    return samples, fold, np.choose(fold, [model.judge(candidates)[0] for model in fit.fold_models()])
 
 
 def terms_table(writes: bool) -> None:
-    plain, clear, bad = judged(TASK.archive()), judged(listened()), judged(listened(True))
+    plain, clear, bad = map(judged, (TASK.archive(), listened(), listened(True)))
     rows = {}
 
-    def add(label: str, cases: list[tuple], recordings: list[str] = RECORDINGS) -> None:
-        reference = TASK.reference.only(recordings)
-        samples = [
-            tuning.Sample(term, None, places, reference.label(term.text, places), 0)
-            for term, found, _ in cases
-            if (places := list(map(tuning.detection, found)))
-        ]
-        scores = np.array([match.score for _, found, _ in cases for match in found])
-        report = reference.score(
-            TASK.terms, tuning.decided(samples, scores, TASK.reference.ecf.seconds, False)
-        )
-        rows[label] = [*figures(report.atwv, report.stwv, report.f), f"{report.never_spoken_yes:.1%}"]
+    def add(label: str, samples: list[tuning.Sample], scores: np.ndarray, recordings=RECORDINGS) -> None:
+        decided = tuning.decided(samples, scores, TASK.reference.ecf.seconds, False)
+        report = TASK.reference.only(recordings).score(TASK.terms, decided)
         truth = np.array([one for sample in samples for one in sample.right], bool)
         misheard = np.array([place.verdict != "YES" for sample in samples for place in sample.places])
-        rows[label] += (
-            calibration(scores[misheard], truth[misheard]) if recordings is RECORDINGS else [""] * 4
-        )
+        bins = calibration(scores[misheard], truth[misheard]) if recordings is RECORDINGS else [""] * 4
+        rows[label] = [*figures(report.atwv, report.stwv, report.f), f"{report.never_spoken_yes:.1%}", *bins]
 
-    add("Whisper's words", plain)
-    add("And the letters' best path", clear)
-    add("A third: Whisper's words", plain, RECORDINGS[::3])
-    add("A third: and muffled letters' best path", bad, RECORDINGS[::3])
-    cases = [(term.text, *heard) for term, _, heard in clear + bad if heard[0]]
-    scores, fitted = cross_validated(cases)
-    for (_, found, _), own in zip(cases, scores):
-        logistic.assign(found, own, {})
-    add("And the letters' score of the term", clear)
-    add("A third: and muffled letters' score", bad, RECORDINGS[::3])
+    samples = clear[0] + bad[0]
+    fold, before = (np.concatenate(pair) for pair in zip(clear[1:], bad[1:]))
+    spelt, (_, truth, weight) = tuning.stacked_letters(samples), tuning.stacked(samples)
+    after = np.split(spelt.held_out(before, truth, weight, fold), [len(clear[1])])
+    add("Whisper's words", plain[0], plain[2])
+    add("And the letters' best path", clear[0], clear[2])
+    add("And the letters' score of the term", clear[0], after[0])
+    add("A third: Whisper's words", plain[0], plain[2], RECORDINGS[::3])
+    add("A third: and muffled letters' best path", bad[0], bad[2], RECORDINGS[::3])
+    add("A third: and muffled letters' score", bad[0], after[1], RECORDINGS[::3])
     table(
         ["Evidence", "ATWV", "STWV", "F", "Never spoken: `decision`", "From 0.05", "0.15", "0.3", "0.6"], rows
     )
     if writes:
-        letters.WEIGHTS.write_text(json.dumps(fitted, indent=1) + "\n")
+        letters.WEIGHTS.write_text(json.dumps(spelt.fit(before, truth, weight), indent=1) + "\n")
 
 
 @cache
-def queries() -> list[tuple]:
+def queries() -> list[Query]:
     """Each term that was said in two recordings or more, with one of its occurrences, drawn at random."""
     said = ((term, TASK.reference.occurrences(term.text)) for term in TASK.terms)
     return [
-        (term, random.Random(term.text).choice(own))
+        Query(term, random.Random(term.text).choice(own))
         for term, own in said
         if len({one.recording for one in own}) > 1
     ]
 
 
-def clips() -> list[tuple[dict, dict]]:
-    """What PocketSphinx and the CTC model hear in each query's occurrence, cut out of its sentence."""
-    if not (kept := CACHE / "voices-clips.pickle").exists():
+def clips() -> list[tuple]:
+    """Each query's occurrence, cut out of its sentence, and what both recognisers hear in it."""
+
+    def hear() -> list[tuple]:
         recogniser, listener = load("pocketsphinx"), Listener(ENGLISH)
         cut = (
             media.decode(AUDIO / f"{at.recording}.opus", at.start - 0.05, at.end + 0.05)
             for _, at in queries()
         )
-        heard = [
-            (alternatives.clip_paths(one, recogniser), alternatives.clip_letters(one, listener, "en"))
+        return [
+            (one, alternatives.clip_paths(one, recogniser), alternatives.clip_letters(one, listener, "en"))
             for one in cut
         ]
-        kept.write_bytes(pickle.dumps(heard))
-    return pickle.loads(kept.read_bytes())
+
+    return pickle.loads(cached("voices clips", hear))
 
 
-def precision(query: tuple, found: list) -> float:
+def precision(query: Query, found: list[Match]) -> float:
     """Average precision, over the other recordings. Their sentences are other speakers'."""
     term, own = query
     wanted = sum(said.recording != own.recording for said in TASK.reference.occurrences(term.text))
-    ranks = (
-        np.flatnonzero(right(term.text, ranked([one for one in found if one.key.recording != own.recording])))
-        + 1
-    )
+    others = ranked([one for one in found if one.key.recording != own.recording])
+    ranks = np.flatnonzero(right(term.text, others, TASK)) + 1
     return float((np.arange(1, len(ranks) + 1) / ranks).sum() / wanted)
 
 
+def spoken_example(clip: tuple, has_letters: bool) -> Example:
+    samples, words, spelt = clip
+    cut = alternatives.clip_cut(samples, phones.shipped())
+    return (
+        Example(alternatives.heard_by_both(words, spelt), cut, letters=spelt)
+        if has_letters
+        else Example(words, cut)
+    )
+
+
+def by_example(
+    context: SearchContext, model: str, cases: list[Case], examples: list[Example]
+) -> list[list[Match]]:
+    """The first step's weights never saw `voices`. Those for the letters are cross-validated."""
+    for case in filter(attrgetter("found"), cases):
+        logistic.assign(case.found, logistic.probabilities(case.evidence, weights.shipped()[model]), {})
+    spelt = []
+    for (term, found, evidence), example in zip(cases, examples):
+        rows, more = spelling.evidence(context, example.paths, found)
+        spelt += [Case(term, [found[row] for row in rows], of_rows(evidence, rows) | more)] if rows else []
+    scores = cross_validate(f"{model}+letters", spelt, TASK, FOLD.__getitem__) if spelt else []
+    return with_scores([case.found for case in cases], scores)
+
+
 def examples_table(writes: bool) -> None:
-    results, fitted = {}, {}
-    for has_letters, path in (False, TASK.archive()), (True, listened()):
+    results = {}
+    for label, path in ("", TASK.archive()), (", with letters", listened()):
         with stdq.open(path) as archive, archive._state.store.reading():
             context = archive._state.context(Options(all=True))
-            typed = [search.search(context, [QueryTerm.parse(term.text)])[0] for term, _ in queries()]
-            spoken = [
-                alternatives.heard_by_both(words, spelt if has_letters else {}) for words, spelt in clips()
+            results[f"Typed{label}"] = matches(context, (term.text for term, _ in queries()))
+            spoken = [spoken_example(clip, bool(label)) for clip in clips()]
+            alike = [
+                Example(alternatives.paths_at(query.place, context), None, query.place) for query in queries()
             ]
-            places = [
-                alternatives.Place(at.recording, round(1000 * at.start), round(1000 * at.end))
-                for _, at in queries()
-            ]
-            alike = [alternatives.paths_at(place, context) for place in places]
-            label = ", with letters" if has_letters else ""
-            results[f"Typed{label}"] = typed
-            for name, model, paths, terms in (
-                ("`--spoken`", "spoken", spoken, [None] * len(typed)),
-                ("`--like`", "place", alike, [None] * len(typed)),
-                ("Typed and `--like`", "typed", alike, typed),
-            ):
-                found, cases = [], []
-                for (term, at), own, matched in zip(queries(), paths, terms):
-                    example = alternatives.Example(own, None)
-                    pool = ranking.pool(example, ranking.searched(context, example) if own else [], matched)
-                    logistic.assign(
-                        pool.found, logistic.probabilities(pool.evidence, weights.shipped()[model]), {}
-                    )
-                    found.append([match for match in pool.found if not is_at(match, at)])
-                    heard, evidence = (
-                        ranking.by_letters(context, example, found[-1], pool) if own else ([], {})
-                    )
-                    cases += [(term.text, heard, evidence)] if heard else []
-                if cases:
-                    scores, fitted[f"{model}+letters"] = cross_validated(cases)
-                    for (_, heard, _), own in zip(cases, scores):
-                        logistic.assign(heard, own, {})
-                results[name + label] = found
+            of_clips = [pooled(context, *pair)[0] for pair in zip(queries(), spoken)]
+            of_places, with_term = zip(*(pooled(context, *pair) for pair in zip(queries(), alike)))
+            results[f"`--spoken`{label}"] = by_example(context, "spoken", of_clips, spoken)
+            results[f"`--like`{label}"] = by_example(context, "place", of_places, alike)
+            results[f"Typed and `--like`{label}"] = by_example(context, "typed", with_term, alike)
     means = {label: fmean(map(precision, queries(), found)) for label, found in results.items()}
     base = means["Typed, with letters"]
     table(
@@ -242,7 +197,7 @@ def examples_table(writes: bool) -> None:
         {k: [*figures(v), f"{v / base:.0%}"] for k, v in means.items()},
     )
     if writes:
-        weights.PATH.write_text(json.dumps(weights.shipped() | fitted, indent=1) + "\n")
+        save()
 
 
 def speed_table() -> None:

@@ -176,6 +176,7 @@ _PARLIAMENT = "whisper-base", "whisper-large", "mms"
 _VOICES = "whisper-small", "wav2vec2"
 EARNINGS = [Task("earnings", "en", (source,)) for source in _EARNINGS]  # the four good recognisers
 LATTICES = Task("audiobooks", "en", ("lattices",))
+BEST_PATH = Task("audiobooks", "en", ("best-path",))
 PODCASTS = Task("podcasts", "en", ("whisper-large",))
 # The licences of these allow weights to be fitted on them.
 LICENSED = [
@@ -183,7 +184,7 @@ LICENSED = [
     Task("earnings", "en", ("librispeech-kaldi",)),
     Task("earnings", "en", _EARNINGS),
     *(Task("voices", "en", sources) for sources in (*zip(_VOICES), _VOICES)),
-    Task("audiobooks", "en", ("best-path",)),
+    BEST_PATH,
     LATTICES,
     PODCASTS,
     PODCASTS._replace(inside="pythonbytes"),

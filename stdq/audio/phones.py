@@ -18,6 +18,7 @@ STEP = 2  # frames from one judgement to the next
 CONTEXT = np.array([-14, -10, -7, -4, -2, 0, 2, 4, 7, 10, 14])  # the frames that one judgement sees
 SILENCE = 2 * len(PHONES)  # the states before it are each phone's first and second half
 SHIFT = 0.5  # what it costs to start or end one step away from where the recogniser did
+PHONE_COST, PRIOR_WEIGHT = 2.0, 0.6  # for hearing phones without a word to go by
 WEIGHTS = Path(__file__).with_name("phones.npz")
 
 
@@ -79,6 +80,20 @@ def align(gains: np.ndarray, before: np.ndarray, after: np.ndarray) -> np.ndarra
     for entry in entries[::-1]:
         edges.append(int(entry[: edges[-1]].argmax()))
     return np.array(edges[::-1])
+
+
+def likeliest(log_posteriors: np.ndarray, prior: np.ndarray) -> str:
+    """Viterbi through a loop of all phones. Each of its two halves keeps its best path's gain and phones."""
+    begun, ending = [(0.0, phone) for phone in PHONES], [(-np.inf, "")] * len(PHONES)
+    for step, gains in enumerate((log_posteriors - PRIOR_WEIGHT * prior).tolist()):
+        gain, heard = max(ending)
+        ending = list(map(max, begun, ending)) if step else ending
+        begun = [max(own, (gain - PHONE_COST, heard + phone)) for own, phone in zip(begun, PHONES)]
+        begun, ending = (
+            [(total + more, path) for (total, path), more in zip(half, gains[first::2])]
+            for first, half in enumerate((begun, ending))
+        )
+    return max(ending)[1]
 
 
 class Fit(NamedTuple):

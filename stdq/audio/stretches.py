@@ -9,7 +9,7 @@ import numpy as np
 
 from stdq.audio import features, media, phones
 from stdq.audio.features import FRAME_MS, HOP, WINDOW
-from stdq.audio.phones import STEP, PhoneNetwork
+from stdq.audio.phones import STEP, Fit, PhoneNetwork
 from stdq.errors import StdqError, need
 from stdq.model import Key
 from stdq.query.match import Match
@@ -66,7 +66,10 @@ class Cut:
     def both(self) -> np.ndarray:
         return np.hstack([self.cepstra, self.posteriorgram], dtype=float)
 
-    def fit(self, sounds: str) -> phones.Fit:
+    def phones(self) -> str:
+        return phones.likeliest(self.log_posteriors[self.inside], self._network.prior)
+
+    def fit(self, sounds: str) -> Fit:
         return phones.fit(self.log_posteriors, self._network.prior, self.inside, sounds)
 
 

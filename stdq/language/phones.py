@@ -120,6 +120,10 @@ ARPABET = table(
     " dh,th=T el=@l em=@m en=@n f=f g=g hh,h=h jh=J k=k l=l m=m n,nx=n ng=N p=p r=r s=s sh=S t=t v=v w,wh=w"
     " y=j z=z zh=Z q="
 )
+_TO_ARPABET = table(
+    "i,y=IY u=UW e=EH E=EY Q=ER @=AH o=OW Y=OY A=AE a=AA I=AY W=AW p=P b=B t=T d=D k,x=K g=G C=CH J=JH f=F"
+    " v=V T=TH s=S z=Z S=SH Z=ZH h=HH m=M n=N N=NG l=L r=R w=W j=Y"
+)
 _IPA = table(
     "a,ɑ=a æ=A e,ɛ=e i,ɪ,ɨ,ᵻ=i o,ɔ,ɒ,oʊ,əʊ,ɤ=o u,ʊ,ɯ,ʉ=u y,ʏ=y ø,œ,ɶ,ɵ=Q ə,ʌ,ɐ,ɜ,ɘ=@ ɚ,ɝ=@r"
     " eɪ,ɛɪ,ɛi=E aɪ,ɑɪ=I"
@@ -150,6 +154,15 @@ def _transcribe(text: str, symbols: dict[str, str]) -> str:
         sounds.append(symbols.get(symbol, ""))
         place += len(symbol)
     return single("".join(sounds))
+
+
+def to_arpabet(sounds: str) -> list[str]:
+    return [_TO_ARPABET[phone] for phone in sounds if phone in _TO_ARPABET]
+
+
+def as_unit(sounds: str) -> str:
+    """A word that is pronounced so, such as `/k_ae_t/`."""
+    return f"/{'_'.join(to_arpabet(sounds)).lower()}/"
 
 
 def from_arpabet(symbols: list[str]) -> str | None:

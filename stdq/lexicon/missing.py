@@ -9,15 +9,11 @@ from stdq.archive.state import ArchiveState
 from stdq.evaluation.terms import Term
 from stdq.language.language import Language
 from stdq.language.normalise import normalise, pieces
-from stdq.language.phones import table
+from stdq.language.phones import to_arpabet
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.graphones import Pronouncer
 
 # From stdq's own coarse phones to the nearest English ones.
-_ARPABET = table(
-    "i,y=IY u=UW e=EH E=EY Q=ER @=AH o=OW Y=OY A=AE a=AA I=AY W=AW p=P b=B t=T d=D k,x=K g=G C=CH J=JH f=F"
-    " v=V T=TH s=S z=Z S=SH Z=ZH h=HH m=M n=N N=NG l=L r=R w=W j=Y"
-)
 _PUNCTUATION = '-‐‑–—/.,;:!?"“”„«»()[]'
 
 
@@ -57,7 +53,7 @@ def dictionary_lines(new: Sequence[str], language: Language, dictionary: Diction
             )
             line = dictionary.line(word.upper() if dictionary.in_capitals else word, phones)
         else:
-            phones = [_ARPABET[phone] for phone in language.sounds(normal) if phone in _ARPABET]
+            phones = to_arpabet(language.sounds(normal))
             line = " ".join([word, *phones])
         if phones:
             yield line

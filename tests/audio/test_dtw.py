@@ -8,6 +8,7 @@ from hypothesis.extra.numpy import arrays
 
 from stdq.audio import dtw, phones
 from stdq.audio.rescore import ssm, walk
+from stdq.language.phones import PHONES
 
 values = st.integers(-40, 40).map(lambda number: number / 8)
 stretches = st.integers(1, 4).flatmap(
@@ -58,6 +59,14 @@ def test_phones_are_aligned_as_well_as_by_trying_every_way(states, steps, seed):
     assert tuple(phones.align(gains, before, after)) == max(
         combinations(range(steps + 1), states + 1), key=gain
     )
+
+
+def test_the_likeliest_phones_need_both_halves_and_pass_over_a_glitch():
+    first = {phone: 2 * PHONES.index(phone) for phone in "kAts"}
+    states = [first[phone] + half for phone in "kAt" for half in (0, 0, 1, 1, 1)]
+    states[8] = first["s"]
+    log_posteriors = np.where(np.array(states)[:, None] == np.arange(phones.SILENCE + 1), 0.0, -8)
+    assert phones.likeliest(log_posteriors, np.zeros(phones.SILENCE + 1)) == "kAt"
 
 
 def test_self_similarity_ignores_pace_and_a_constant_in_each_band():

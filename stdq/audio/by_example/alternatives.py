@@ -11,7 +11,7 @@ import numpy as np
 
 from stdq.audio import features, media, phones
 from stdq.audio.by_example import spelling
-from stdq.audio.recognise.ctc import ENGLISH, Listener
+from stdq.audio.recognise.ctc import ENGLISH, Listener, Posteriors
 from stdq.audio.recognise.recognisers import Recogniser, load
 from stdq.audio.stretches import LONGEST, SHORTEST, Audio, Cut
 from stdq.errors import StdqError, UsageError, file_error
@@ -19,6 +19,7 @@ from stdq.language.language import Language
 from stdq.language.normalise import words
 from stdq.model import Key, Slot
 from stdq.passages.batch import PassageBatch
+from stdq.passages.frames import Frames
 from stdq.query.context import SearchContext, missing
 from stdq.store.names import recording_called
 
@@ -52,6 +53,7 @@ class Example(NamedTuple):
     paths: Paths
     cut: Cut | None
     place: Place | None = None  # where it is in the archive
+    letters: Posteriors | None = None  # of a clip, by the model that listened to the archive
 
 
 def recognised(clip: Clip, context: SearchContext) -> Example:
@@ -59,15 +61,15 @@ def recognised(clip: Clip, context: SearchContext) -> Example:
     samples = media.decode(clip.path, 0, LONGEST + 1)
     if len(samples) > LONGEST * media.RATE:
         raise file_error(clip.path, None, f"it is over {LONGEST} seconds long. Cut it down to the term.")
-    paths = {}
+    paths, letters = {}, None
     if cut := clip_cut(samples, phones.shipped()):
         usual = "pocketsphinx" if language.code == "en" else "whisper"
         paths = clip_paths(samples, load(clip.recogniser or usual, clip.model, language.code))
-        if context.contents.listened:
-            paths = heard_by_both(paths, _letters(samples, context))
+        if context.contents.listened and (letters := _letters(samples, context)):
+            paths = heard_by_both(paths, letters)
     if not paths:
         raise file_error(clip.path, None, "no word was recognised in it. Record the term again, or type it.")
-    return Example(paths, cut)
+    return Example(paths, cut, letters=letters)
 
 
 def clip_paths(samples: np.ndarray, recogniser: Recogniser) -> Paths:
@@ -75,27 +77,27 @@ def clip_paths(samples: np.ndarray, recogniser: Recogniser) -> Paths:
     return likeliest_paths(slot for network in networks for slot in network.slots)
 
 
-def _letters(samples: np.ndarray, context: SearchContext) -> Paths:
+def _letters(samples: np.ndarray, context: SearchContext) -> Posteriors | None:
     try:
         listener = Listener(context.settings.get("listener") or ENGLISH)
     except StdqError as error:
         warnings.warn(
             f"The clip is not heard by the model that listened to the archive: {error}", stacklevel=1
         )
-        return {}
+        return None
     return clip_letters(samples, listener, context.language.code)
 
 
-def clip_letters(samples: np.ndarray, listener: Listener, code: str) -> Paths:
-    """A cut-out term often has scraps of its neighbours, so each text also counts without those."""
+def clip_letters(samples: np.ndarray, listener: Listener, code: str) -> Posteriors:
     ramp = np.minimum(np.arange(len(samples)) / (FADE * media.RATE), 1).astype(np.float32)
-    heard = listener.hear(np.pad(samples * ramp * ramp[::-1], round(PADDING * media.RATE)), code)
-    texts = spelling.texts(heard.frames).items()
-    return _summed([*texts, *((_SCRAPS.sub("", text), 2 * chance) for text, chance in texts)])
+    return listener.posteriors(np.pad(samples * ramp * ramp[::-1], round(PADDING * media.RATE)), code)
 
 
-def heard_by_both(words: Paths, letters: Paths) -> Paths:
-    return _summed([*words.items(), *((text, LETTERS_WEIGHT * chance) for text, chance in letters.items())])
+def heard_by_both(words: Paths, letters: Posteriors) -> Paths:
+    """A cut-out term often has scraps of its neighbours, so each text also counts without those."""
+    texts = spelling.texts(Frames.of(*letters)).items()
+    spelt = summed([*texts, *((_SCRAPS.sub("", text), 2 * chance) for text, chance in texts)])
+    return summed([*words.items(), *((text, LETTERS_WEIGHT * chance) for text, chance in spelt.items())])
 
 
 def clip_cut(samples: np.ndarray, network: phones.PhoneNetwork) -> Cut | None:
@@ -121,11 +123,11 @@ def confirmed(like: str, context: SearchContext, audio: Audio) -> Example:
     key = next(iter(heard))
     needs_no_audio = any(entry.pages for entry in entries) and not audio.has(key)
     cut = None if needs_no_audio else audio.cut(key, place.start_ms, place.end_ms)
-    return Example(_summed(pair for paths in heard.values() for pair in paths.items()), cut, place)
+    return Example(summed(pair for paths in heard.values() for pair in paths.items()), cut, place)
 
 
 def paths_at(place: Place, context: SearchContext) -> Paths:
-    return _summed(pair for _, paths in _heard_at(place, context) for pair in paths.items())
+    return summed(pair for _, paths in _heard_at(place, context) for pair in paths.items())
 
 
 def _heard_at(place: Place, context: SearchContext) -> Iterator[tuple[Key, Paths]]:
@@ -155,7 +157,7 @@ def likeliest_paths(slots: Iterable[Slot]) -> Paths:
     paths = {"": 1.0}
     for slot in slots:
         rivals = [(" ".join(words(rival.word)), max(rival.posterior, 1e-6)) for rival in slot]
-        paths = _summed(
+        paths = summed(
             (f"{text} {said}".strip(), chance * posterior)
             for text, chance in paths.items()
             for said, posterior in rivals
@@ -168,22 +170,25 @@ def worth_searching(example: Example, language: Language, most: int = SEARCHED) 
     texts: dict[str, str] = {}
     for text in example.paths:
         texts.setdefault(language.pronounce(text.split()), text)
-    merged = _summed((texts[language.pronounce(text.split())], p) for text, p in example.paths.items())
+    merged = summed((texts[language.pronounce(text.split())], p) for text, p in example.paths.items())
     logits = POSTERIOR_WEIGHT * np.log(list(merged.values()))
-    if example.cut and language.code == phones.LANGUAGE:
-        logits += FIT_WEIGHT * np.array(
-            [example.cut.fit(language.pronounce(text.split())).gain for text in merged]
-        )
-    best, *others = _summed(zip(merged, np.exp(logits - logits.max()).tolist()), most).items()
+    if cut := english_cut(language, example):
+        logits += FIT_WEIGHT * np.array([cut.fit(language.pronounce(text.split())).gain for text in merged])
+    best, *others = summed(zip(merged, np.exp(logits - logits.max()).tolist()), most).items()
     least = LEAST_OF_PLACE if example.place else LEAST_OF_CLIP
-    return dict([best, *(pair for pair in others if pair[1] >= least and not _is_common(pair[0], language))])
+    return dict([best, *(pair for pair in others if pair[1] >= least and not is_common(pair[0], language))])
 
 
-def _is_common(text: str, language: Language) -> bool:
+def english_cut(language: Language, example: Example) -> Cut | None:
+    """The example's audio, if the phone network knows its language."""
+    return example.cut if language.code == phones.LANGUAGE else None
+
+
+def is_common(text: str, language: Language) -> bool:
     return " " not in text and language.zipf(text) >= COMMON
 
 
-def _summed(chances: Iterable[tuple[str, float]], most: int = BEAM) -> Paths:
+def summed(chances: Iterable[tuple[str, float]], most: int = BEAM) -> Paths:
     totals: Paths = defaultdict(float)
     for text, chance in chances:
         totals[text] += chance

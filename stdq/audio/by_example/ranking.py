@@ -3,27 +3,25 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from stdq.audio import dtw, weights
-from stdq.audio.by_example import spelling
-from stdq.audio.by_example.alternatives import SEARCHED, Example, Paths, Place, worth_searching
+from stdq.audio.by_example import spelling, wordings
+from stdq.audio.by_example.alternatives import Example, Paths, Place
+from stdq.audio.by_example.candidates import Alternative
 from stdq.audio.stretches import Audio, Cut
-from stdq.query import logistic, search
+from stdq.language.language import Language
+from stdq.query import logistic
 from stdq.query.context import SearchContext
 from stdq.query.logistic import Evidence, logit
 from stdq.query.match import Match
-from stdq.query.term import MAX_TERM_LETTERS, QueryTerm
+from stdq.query.term import Words
 
 COMPARED = 100  # places, the likeliest, whose audio is compared with the example's
-
-
-class Alternative(NamedTuple):
-    text: str
-    chance: float
-    found: list[Match]
+LEAST_LOG_CHANCE = -20
 
 
 class Pool(NamedTuple):
@@ -34,15 +32,6 @@ class Pool(NamedTuple):
     confirmed: Match | None  # the example itself, which is not among `found`
 
 
-def searched(context: SearchContext, example: Example) -> list[Alternative]:
-    if context.contents.listened:  # the letters are a better guide than the small phone network
-        paths = worth_searching(example._replace(cut=None), context.language, 2 * SEARCHED)
-    else:
-        paths = worth_searching(example, context.language)
-    found = search.search(context, [QueryTerm.parse(text[:MAX_TERM_LETTERS]) for text in paths])
-    return list(map(Alternative, paths, paths.values(), found))
-
-
 def rank(
     context: SearchContext,
     example: Example,
@@ -51,69 +40,76 @@ def rank(
     audio: Audio,
 ) -> list[Match]:
     """`typed` are the term's own matches, if there is a term."""
-    pooled = found, evidence, confirmed = pool(example, alternatives, typed)
+    found, evidence, confirmed = pool(context.language, example, alternatives, typed)
     model = "typed" if typed is not None else "place" if example.place else "spoken"
-    spelt, spelt_evidence = by_letters(context, example, found, pooled)
-    heard, rows, acoustic = against_example(example.cut, found, audio, set(map(id, spelt)))
-    logistic.assign(found, logistic.probabilities(evidence, weights.shipped()[model]), {})
+
+    def rescore(rows: list[int], more: Evidence, step: str, shown: Evidence) -> None:
+        chances = logistic.probabilities(of_rows(evidence, rows) | more, weights.shipped()[model + step])
+        logistic.assign([found[row] for row in rows], chances, shown)
+
+    rescore(list(range(len(found))), {}, "", {})
+    spelt, by_letters = spelling.evidence(context, example.paths, found)
+    heard, by_audio = against_example(example.cut, found, audio, set(spelt))
     if spelt:
-        chances = logistic.probabilities(spelt_evidence, weights.shipped()[f"{model}+letters"])
-        logistic.assign(spelt, chances, {"letters_cost": spelt_evidence["mean_cost"]})
+        rescore(spelt, by_letters, "+letters", {"letters_cost": by_letters["mean_cost"]})
     if heard:
-        evidence = {name: values[rows] for name, values in evidence.items()} | acoustic
-        chances = logistic.probabilities(evidence, weights.shipped()[f"{model}+audio"])
-        logistic.assign(heard, chances, {"distance_to_example": acoustic["phone_distance"]})
+        rescore(heard, by_audio, "+audio", {"distance_to_example": by_audio["phone_distance"]})
     return [replace(confirmed, score=1.0), *found] if confirmed else found
 
 
-def pool(example: Example, alternatives: Sequence[Alternative], typed: list[Match] | None) -> Pool:
-    """One match for each stretch of speech. For now its score is the best that any search gave it."""
+def of_rows(evidence: Evidence, rows: list[int]) -> Evidence:
+    return {name: values[rows] for name, values in evidence.items()}
+
+
+def pool(
+    language: Language, example: Example, alternatives: Sequence[Alternative], typed: list[Match] | None
+) -> Pool:
+    """One match for each stretch of speech."""
+    offered = [(one.chance * match.score, one.text, match) for one in alternatives for match in one.found]
+    offered += [(0.0, one.text, match) for one in alternatives for match in one.long_shots]
+    every = chain(typed or (), (match for *_, match in offered))
+    heard = sorted({words for match in every for words in _wordings(match)})
+    fits = wordings.fits(language, example, heard)
+    row_of = {words: row for row, words in enumerate(heard)}
+
+    def order(offer: tuple[float, str, Match]) -> tuple:
+        chance, text, match = offer
+        return -round(chance, 9), -round(fits.log_chance[row_of[match.words]], 9), text, match.place()
+
     places = _Places()
     for match in typed or ():
         places.add(replace(match))
     chances: dict[int, dict[str, float]] = defaultdict(dict)
-    offered = [(one.chance * match.score, one.text, match) for one in alternatives for match in one.found]
-    for chance, text, match in sorted(
-        offered, key=lambda offer: (-round(offer[0], 9), offer[1], offer[2].place())
-    ):
+    for chance, text, match in sorted(offered, key=order):
         if (at := places.holding(match)) is None:
             # Nobody typed these words, so a literal match of them need not be shown.
             at = places.add(replace(match, literal=False, score=0.0, explanation={"searched_as": text}))
         chances[at].setdefault(text, chance)
+        places.wordings[at].update(_wordings(match))
     itself = example.place and places.at(example.place)
     kept = [at for at in range(len(places.found)) if at != itself]
     found = [places.found[at] for at in kept]
     own = np.array([match.score for match in found])
     mixed = np.array([sum(chances[at].values()) for at in kept])
-    evidence = _as_heard(mixed, found, example.paths) | ({} if typed is None else _as_typed(own, mixed))
-    logistic.assign(found, np.maximum(own, mixed), {})
+    rows = (sorted(map(row_of.__getitem__, places.wordings[at])) for at in kept)
+    best = [max(own_rows, key=fits.log_chance.__getitem__) for own_rows in rows]
+    evidence = _as_heard(mixed, found, example.paths) | _as_worded(fits, best, heard)
+    evidence |= {} if typed is None else _as_typed(own, mixed)
     return Pool(found, evidence, None if itself is None else places.found[itself])
 
 
-def by_letters(
-    context: SearchContext, example: Example, found: Sequence[Match], pooled: Pool
-) -> tuple[list[Match], Evidence]:
-    """Those of the pool's matches in `found` that have letters, and all the evidence for them."""
-    chosen, evidence = (
-        spelling.evidence(context, example.paths, found) if context.contents.listened else ([], {})
-    )
-    row_of = {id(match): row for row, match in enumerate(pooled.found)}
-    rows = [row_of[id(found[at])] for at in chosen]
-    return [found[at] for at in chosen], {
-        name: values[rows] for name, values in pooled.evidence.items()
-    } | evidence
+def _wordings(match: Match) -> set[Words]:
+    return {run.words for run in (match, *match.others)}
 
 
 def against_example(
     cut: Cut | None, found: Sequence[Match], audio: Audio, left_out: Collection[int] = ()
-) -> tuple[list[Match], list[int], Evidence]:
-    """The matches that could be compared with the example's audio, their rows in `found`, and how alike."""
-    heard, cuts = (
-        audio.likeliest([one for one in found if id(one) not in left_out], COMPARED) if cut else ([], [])
-    )
+) -> tuple[list[int], Evidence]:
+    """The rows of the likeliest matches whose audio can be read, and how like the example's that is."""
+    rows = {id(match): row for row, match in enumerate(found) if row not in left_out}
+    heard, cuts = audio.likeliest([found[row] for row in rows.values()] if cut else [], COMPARED)
     if not cut or not heard:
-        return [], [], {}
-    rows = {id(match): row for row, match in enumerate(found)}
+        return [], {}
     cepstral = dtw.distances([one.cepstra for one in (cut, *cuts)], rows=1)[0, 1:]
     phonetic = dtw.distances([one.posteriorgram for one in (cut, *cuts)], rows=1)[0, 1:]
     longer = np.log(np.array(list(map(len, cuts))) / len(cut))
@@ -124,7 +120,7 @@ def against_example(
         "length_difference": abs(longer),
         "example_length": np.full(len(cuts), np.log(min(len(cut), 50))),
     }
-    return heard, [rows[id(match)] for match in heard], evidence
+    return [rows[id(match)] for match in heard], evidence
 
 
 def _as_heard(mixed: np.ndarray, found: Sequence[Match], paths: Paths) -> Evidence:
@@ -138,6 +134,17 @@ def _as_heard(mixed: np.ndarray, found: Sequence[Match], paths: Paths) -> Eviden
     }
 
 
+def _as_worded(fits: wordings.Fits, best: list[int], heard: Sequence[Words]) -> Evidence:
+    """`best` is each place's wording that fits the example best."""
+    return {
+        "likeness": fits.likeness[best],
+        "wording_chance": fits.by_sound * fits.log_chance[best].clip(LEAST_LOG_CHANCE),
+        "by_sound": np.full(len(best), float(fits.by_sound)),
+        "several_words": np.array([len(heard[row]) > 1 for row in best], float),
+        "same_wording": np.log(np.bincount(best)[best]) if best else np.zeros(0),
+    }
+
+
 def _as_typed(own: np.ndarray, mixed: np.ndarray) -> Evidence:
     return {"logit": logit(own), "both": np.sqrt(own * mixed)}
 
@@ -147,12 +154,14 @@ class _Places:
 
     def __init__(self) -> None:
         self.found: list[Match] = []
+        self.wordings: list[set[Words]] = []  # of all the runs at each
         self._filed: dict[tuple[str, int], list[int]] = defaultdict(list)
 
     def add(self, match: Match) -> int:
         for second in range(match.start_ms // 1000, match.end_ms // 1000 + 1):
             self._filed[match.key.recording, second].append(len(self.found))
         self.found.append(match)
+        self.wordings.append(_wordings(match))
         return len(self.found) - 1
 
     def holding(self, match: Match) -> int | None:

@@ -40,6 +40,13 @@ class Heard(NamedTuple):
     frames: Frames
 
 
+class Posteriors(NamedTuple):
+    """All that the model hears in a short clip, of which `Frames` keep only the likely letters."""
+
+    logs: np.ndarray  # a row for each frame
+    alphabet: str  # a letter for each column
+
+
 class Listener:
     def __init__(self, model: str) -> None:
         need("faster_whisper", "transcribe")  # for the pauses; better to know before a download
@@ -94,6 +101,13 @@ class Listener:
 
     def hear(self, samples: np.ndarray, code: str, start: Seconds = 0) -> Heard:
         log_posteriors, first = self.log_posteriors(samples), round(1000 * start / FRAME_MS)
+        slots = [[word] for word in self._words(log_posteriors, first)]
+        return Heard(Network(slots), Frames.of(*self._merged(log_posteriors, code), first))
+
+    def posteriors(self, samples: np.ndarray, code: str) -> Posteriors:
+        return self._merged(self.log_posteriors(samples), code)
+
+    def _merged(self, log_posteriors: np.ndarray, code: str) -> Posteriors:
         # A term is normalised, so labels that it cannot tell apart become one.
         letters = [
             BLANK if label == "'" else (fold(label.casefold(), code) or BLANK)[0] for label in self._labels
@@ -101,8 +115,7 @@ class Listener:
         alphabet, column = np.unique(letters, return_inverse=True)
         merged = np.full((len(alphabet), len(log_posteriors)), -np.inf, np.float32)
         np.logaddexp.at(merged, column, log_posteriors.T)
-        slots = [[word] for word in self._words(log_posteriors, first)]
-        return Heard(Network(slots), Frames.of(merged.T, "".join(alphabet), first))
+        return Posteriors(merged.T, "".join(alphabet))
 
     def _words(self, log_posteriors: np.ndarray, first: int) -> Iterator[Hypothesis]:
         """A word's posterior is that of its least sure letter."""
