@@ -75,7 +75,7 @@ accuracy: .venv/dev
 	$(BIN)/python -m benchmarks.listening terms examples
 
 weights: .venv/dev
-	$(BIN)/python -m benchmarks.fit
+	$(BIN)/python -m training
 
 docs: .venv/stdq
 	$(BIN)/python -m tests.surface --write-docs

@@ -1,4 +1,4 @@
-"""The build step that compiles stdq's C files. stdq/system/compiling.py does the work."""
+"""The build step that compiles stdq's C files. stdq/native/compiling.py does the work."""
 
 from functools import cached_property
 from pathlib import Path
@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
-compiling = SimpleNamespace(**run_path(str(Path(__file__).parent / "stdq" / "system" / "compiling.py")))
+compiling = SimpleNamespace(**run_path(str(Path(__file__).parent / "stdq" / "native" / "compiling.py")))
 
 
 class Compile(BuildHookInterface):

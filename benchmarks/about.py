@@ -21,8 +21,8 @@ from statistics import fmean, median
 import stdq
 from benchmarks.accuracy import figures, table
 from benchmarks.speed import HEADER, row, seconds
-from benchmarks.tasks import CORPORA, PODCASTS, large, large_archive, made
-from stdq.system.parallel import mapped
+from stdq.processes.parallel import mapped
+from training.tasks import CORPORA, PODCASTS, large, large_archive, made
 
 ARCHIVES = "podcasts", "pythonbytes", "wan"
 TOKENIZERS = "unicode61", "porter"

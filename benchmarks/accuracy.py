@@ -13,16 +13,16 @@ import numpy as np
 import stdq
 from benchmarks import fuzzy, held_out
 from benchmarks.held_out import Hit, Hits
-from benchmarks.tasks import EARNINGS, LICENSED, PARLIAMENT, PODCASTS, ROOT, WORLD, Task, cached
 from stdq.evaluation.nist import Detection
 from stdq.evaluation.plot import plot_det
 from stdq.evaluation.report import Report, is_yes
 from stdq.evaluation.terms import Term
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
+from stdq.processes.parallel import mapped
 from stdq.query import decide
 from stdq.query.options import DECISIONS, Options
 from stdq.query.registry import METHODS
-from stdq.system.parallel import mapped
+from training.tasks import EARNINGS, LICENSED, PARLIAMENT, PODCASTS, ROOT, WORLD, Task, cached
 
 NAMED = [name for name in METHODS if name not in ("auto", "multigrams")]  # the last needs a hybrid decode
 TASKS = [task for task in (*LICENSED, *PARLIAMENT) if not task.inside]

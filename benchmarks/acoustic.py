@@ -1,151 +1,91 @@
 """What the audio adds, on the audiobooks' lattices: the tables of "With the audio" in docs/accuracy.md.
 
-    python -m benchmarks.acoustic [--fit] [--train]
+python -m benchmarks.acoustic
 
-Every figure is cross-validated: a place is scored by a phone network and by weights that learnt from the
-other folds' readers. `--fit` also writes stdq/audio/weights.json, and `--train` the phone network,
-from all folds. Results are kept under .cache, and made again when what they rest on changes.
+A place is scored by a phone network and by weights that learnt from the other folds' readers.
 """
 
-import argparse
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from operator import itemgetter
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from dtaidistance import dtw_ndim
 
-import stdq
-from benchmarks.acoustic_fitting import (
-    TASK,
-    Case,
-    HeldOut,
-    code,
-    cross_validate,
-    fitted,
-    head,
-    kept,
-    matches,
-    row,
-    save,
-    with_scores,
-)
-from benchmarks.acoustic_phones import frames, train
-from stdq.audio import phones
+from benchmarks.accuracy import figures, table
 from stdq.audio.rescore import rescoring
-from stdq.audio.stretches import Audio, ranked
-from stdq.model import Hit
+from stdq.audio.stretches import Audio, best_first
 from stdq.query.choosing import choose
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
-from stdq.query.logistic import Evidence
 from stdq.query.match import Match
-from stdq.query.options import Options
-from stdq.query.showing.hits import hits as query_hits
+from stdq.query.showing.hits import hits
 from stdq.query.term import QueryTerm
+from training.acoustic import HeldOut, Trainer, matches, searching
+from training.rescoring import cases
+from training.tasks import LATTICES as TASK
 
-LISTENING = "stdq/audio/*.py", "stdq/audio/rescore/*.py", "benchmarks/acoustic_phones.py"
+WITHOUT_AUDIO = "logit", "other_hits", "phones", "literal"  # evidence that the transcripts alone give
 
-
-def hits(context: SearchContext, term: str, found: Sequence[Match]) -> list[Hit]:
-    scored = Scored([replace(match, sample=()) for match in found])  # so that no long shot is counted
-    return query_hits(
-        context, QueryTerm.parse(term), choose(context, scored, None, TASK.reference.ecf.seconds)
-    )
+Found = list[list[Match]]  # for each term
 
 
-def values(label: str, context: SearchContext, found: list[list[Match]]) -> None:
-    report = TASK.reference.score(
-        TASK.terms, {term.id: hits(context, term.text, own) for term, own in zip(TASK.terms, found)}
-    )
-    sets = report.by_attribute["set"]
-    figures = [
-        f"{value:.3f}" for name in ("unknown", "known") for value in (sets[name].atwv, sets[name].mtwv)
-    ]
+def cells(context: SearchContext, found: Found) -> list[str]:
+    chosen = (choose(context, Scored(own), None, TASK.reference.ecf.seconds) for own in found)
+    shown = {term.id: hits(context, QueryTerm.parse(term.text), own) for term, own in zip(TASK.terms, chosen)}
+    sets = TASK.reference.score(TASK.terms, shown).by_attribute["set"]
     absent = f"{sets['absent'].never_spoken_yes:.0%}" if len(found) == len(TASK.terms) else ""
-    row(f"`{context.options.method}`", label, *figures, absent)
+    return [
+        *figures(sets["unknown"].atwv, sets["unknown"].mtwv, sets["known"].atwv, sets["known"].mtwv),
+        absent,
+    ]
 
 
-def rescored_auto(context: SearchContext, found: list[list[Match]], audio: Audio) -> None:
-    def listen() -> list[dict[str, Evidence]]:
-        listened = []
-        for term, own in zip(TASK.terms, found):
-            heard, cuts = audio.likeliest(own, rescoring.COMPARED)
-            chances, evidence = np.array([match.score for match in heard]), {}
-            if heard:
-                evidence = {
-                    name: rescoring.among_candidates(chances, cuts, name) for name in rescoring.MEASURES
-                }
-                evidence["phones"] = rescoring.against_term(
-                    context.language, QueryTerm.parse(term.text), heard, cuts
-                )
-            listened.append(evidence)
-        return listened
-
-    listened = kept("evidence", (found, code(*LISTENING)), listen)
-    heard = [audio.likeliest(own, rescoring.COMPARED)[0] for own in found]
-    values("none", context, found)
-
-    def scored(label: str, model: str, pick: Callable[[dict[str, Evidence]], Evidence]) -> None:
-        cases = [
-            Case(term.text, own, pick(parts)) for term, own, parts in zip(TASK.terms, heard, listened) if own
-        ]
-        values(label, context, with_scores(found, cross_validate(model, cases)))
-
-    def deaf(parts: dict[str, Evidence]) -> Evidence:
-        """The control: how much is gained just by fitting to this corpus?"""
-        return {
-            name: (parts["dtw"] | parts["phones"])[name]
-            for name in ("logit", "other_hits", "phones", "literal")
-        }
-
-    scored("none, but fitted like the rows below", "control", deaf)
-    del fitted["control"]
-    for name in rescoring.MEASURES:
-        scored(f"`{name}`, without the phone network", name, itemgetter(name))
-    for name in rescoring.MEASURES:
-        scored(f"`{name}`", f"{name}+phones", lambda parts, name=name: parts[name] | parts["phones"])
+def of_auto() -> Iterator[tuple[str, Found]]:
+    by_model, trainer = cases(), Trainer()
+    yield "none", [case.found for case in by_model["dtw"]]
+    deaf = [
+        case._replace(evidence={name: case.evidence.get(name) for name in WITHOUT_AUDIO})
+        for case in by_model["dtw+phones"]
+    ]
+    yield "none, but fitted like the rows below", trainer.fit("control", deaf)
+    for model, own in by_model.items():
+        name, _, phones = model.partition("+")
+        yield f"`{name}`" + ", without the phone network" * (not phones), trainer.fit(model, own)
 
 
-def rescored_as_in_the_paper(context: SearchContext, audio: Audio) -> None:
-    spoken = [term for term in TASK.terms if term.attributes["set"] != "absent"]
-    assert spoken == TASK.terms[: len(spoken)]
-    sources = "stdq/query/methods/ex[ap]*.py", "stdq/query/fuse.py", "stdq/language/rules/en.toml"
-    found = kept(
-        "expanded",
-        (context.store.entries(), code(*sources)),
-        lambda: matches(context, (term.text for term in spoken)),
-    )
-    listened = [audio.likeliest(own, rescoring.COMPARED) for own in found]
-    places = [match.place() for heard, _ in listened for match in heard]
-    values("none", context, found)
+def as_in_the_paper(context: SearchContext) -> Iterator[tuple[str, Found]]:
+    texts = [term.text for term in TASK.terms if term.attributes["set"] != "absent"]  # which come last
+    found, audio = matches(context, texts), HeldOut()
+    is_known = [all(map(context.count, QueryTerm.parse(text).words)) for text in texts]
+    heard = [audio.likeliest(own, rescoring.COMPARED) for own in found]
+    yield "none", found
     for name, measure in rescoring.MEASURES.items():
-        distances = kept(
-            f"distances-{name}",
-            (places, code("stdq/audio/features.py", f"stdq/audio/**/{name}.py")),
-            lambda measure=measure: [measure([cut.log_mel for cut in cuts]) for _, cuts in listened],
+        updated = [
+            rescoring.updated(
+                own,
+                [*cuts, *best_first(own)[rescoring.COMPARED :]],
+                measure([cut.log_mel for cut in cuts.values()]),
+            )
+            if cuts
+            else own
+            for own, cuts in zip(found, heard)
+        ]
+        yield f"`{name}`", updated
+        yield (
+            f"`{name}`, `--unknown-only`",
+            [old if known else new for old, new, known in zip(found, updated, is_known)],
         )
-        updated = []
-        for own, (heard, _), apart in zip(found, listened, distances):
-            updated.append(list(map(replace, [*heard, *ranked(own)[rescoring.COMPARED :]])))
-            if heard:
-                rescoring.update(updated[-1], apart)
-        values(f"`{name}`", context, updated)
-        is_known = [all(map(context.count, QueryTerm.parse(term.text).words)) for term in spoken]
-        thesis = [old if known else new for old, new, known in zip(found, updated, is_known)]
-        values(f"`{name}`, `--unknown-only`", context, thesis)
-        values(f"`{name}`, equalised", context, list(map(equalised, updated, found)))
+        yield f"`{name}`, equalised", list(map(equalised, updated, found))
 
 
-def equalised(new: list[Match], old: list[Match]) -> list[Match]:
+def equalised(new: Sequence[Match], old: Sequence[Match]) -> list[Match]:
     """The paper's histogram equalisation onto the original range: the old scores, in the new order."""
-    return [replace(match, score=other.score) for match, other in zip(ranked(new), ranked(old))]
+    return [new[row]._replace(score=old[other].score) for row, other in zip(best_first(new), best_first(old))]
 
 
-def times_table(context: SearchContext, found: list[list[Match]]) -> None:
+def times_table(context: SearchContext) -> None:
     """CPU time, as the median over five terms."""
-    from dtaidistance import dtw_ndim
 
     def milliseconds(work: Callable[..., object], *arguments: Any, **options: Any) -> float:
         began = time.process_time()
@@ -153,14 +93,11 @@ def times_table(context: SearchContext, found: list[list[Match]]) -> None:
         return 1000 * (time.process_time() - began)
 
     rows = []
-    for term, own in [pair for pair in zip(TASK.terms, found) if len(pair[1]) >= 50][:5]:
+    for text, found, *_ in [case for case in cases()["dtw"] if len(case.found) >= 50][:5]:
         audio = Audio(lambda name: {entry.key: entry.media or "" for entry in context.entries([name])[name]})
-        wanted = QueryTerm.parse(term.text)
-        whole = [
-            milliseconds(rescoring.rescore, context, wanted, list(map(replace, own)), audio, name)
-            for name in ("dtw", "dtw", "ssm")
-        ]
-        same = [cut.both for cut in audio.likeliest(own, 50)[1]]
+        given = context, QueryTerm.parse(text), found, audio
+        whole = [milliseconds(rescoring.rescored, *given, name) for name in ("dtw", "dtw", "ssm")]
+        same = [cut.both for cut in audio.likeliest(found, 50).values()]
         bare = milliseconds(dtw_ndim.distance_matrix_fast, same, parallel=False, inner_dist="euclidean")
         rows.append([*whole, milliseconds(rescoring.MEASURES["dtw"], same), bare])
     labels = (
@@ -170,43 +107,22 @@ def times_table(context: SearchContext, found: list[list[Match]]) -> None:
         "The 1,225 DTW distances alone",
         "`dtaidistance` on the same frames",
     )
-    head("A term with 50 candidates", "CPU time")
-    for label, median in zip(labels, np.median(rows, axis=0)):
-        row(label, f"{median:.0f} ms")
+    medians = zip(labels, np.median(rows, axis=0))
+    table(
+        ["A term with 50 candidates", "CPU time"], {label: [f"{median:.0f} ms"] for label, median in medians}
+    )
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--fit", action="store_true")
-    parser.add_argument("--train", action="store_true")
-    asked = parser.parse_args()
-    if asked.train:
-        train(list(frames())).save(phones.WEIGHTS)
-    with stdq.open(TASK.archive()) as archive, archive._state.store.reading():
-        context = archive._state.context(Options(all=True))
-        audio = HeldOut(lambda name: {entry.key: name for entry in context.entries([name])[name]})
-        sources = code("stdq/query/auto/weights.json")
-        found = kept(
-            "auto",
-            (context.store.entries(), sources),
-            lambda: matches(context, (term.text for term in TASK.terms)),
-        )
-        head(
-            "Method",
-            "Rescoring",
-            "`unknown` ATWV",
-            "MTWV",
-            "`known` ATWV",
-            "MTWV",
-            "`absent` with `decision` true",
-        )
-        rescored_auto(context, found, audio)
-        rescored_as_in_the_paper(
-            archive._state.context(Options(method="phones", decision="tst", all=True)), audio
-        )
-        if asked.fit:
-            save()
-        times_table(context, found)
+    with (
+        searching(TASK.archive()) as auto,
+        searching(TASK.archive(), method="phones", decision="tst") as phones,
+    ):
+        rows = {f"`auto` | {label}": cells(auto, found) for label, found in of_auto()}
+        rows |= {f"`phones` | {label}": cells(phones, found) for label, found in as_in_the_paper(phones)}
+        sets = "`unknown` ATWV", "MTWV", "`known` ATWV", "MTWV", "`absent` with `decision` true"
+        table(["Method", "Rescoring", *sets], rows)
+        times_table(auto)
 
 
 if __name__ == "__main__":

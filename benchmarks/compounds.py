@@ -1,15 +1,10 @@
 """How well and how fast each algorithm of `stdq split` splits German compounds."""
 
-import json
 import time
-from functools import cache
-from pathlib import Path
 
-from stdq.language.compounds import WEIGHTS, Compounds, Costs
+from stdq.language.compounds.splitting import Splitting, splitter
 from stdq.language.language import Language
-from stdq.language.splitting import Splitting, splitter
-
-LISTS = Path(__file__).parent.parent.parent / "shared" / "corpora" / "compounds"
+from training.splitter import LISTS, folded, on_wikidata, wikidata
 
 # The thesis does not print its right splits, so these are model-labelled. `|` separates equally good forms.
 # A part is written as in the compound, then `=` and its dictionary form. Neighbours may stay together.
@@ -60,49 +55,11 @@ def right_splits(label):
     return "".join(part[0] for part in parts), {way for way in ways(0) if len(way) > 1}
 
 
-def folded(parts):
-    return tuple(part.casefold() for part in parts)
-
-
-def on_wikidata(splits, rows):
-    """The shares of right heads, and of both dictionary forms right."""
-    pairs = [(folded(splits(word)[0]), folded(parts)) for word, *parts in rows]
-    heads = sum(found[-1] == right[-1] for found, right in pairs)
-    return heads / len(rows), sum(found == right for found, right in pairs) / len(rows)
-
-
 def on_thesis(splits, words):
     """How many words have a right split first, and how many among their alternatives."""
     labels = dict(map(right_splits, THESIS.split()))
     right = [[folded(way) in labels[word] for way in splits(word)] for word in words]
     return sum(ways[0] for ways in right), sum(map(any, right))
-
-
-def wikidata(folder=LISTS):
-    return [line.split("\t") for line in (folder / "wikidata-de.tsv").read_text("utf-8").splitlines()]
-
-
-def fit():
-    """A coordinate search from 0, on every other line. A step is taken if it gains two words or more."""
-    rows, german = wikidata()[::2], Language("de")
-
-    @cache
-    def right(costs):
-        compounds = Compounds("de", german.zipf, costs)
-        shares = on_wikidata(lambda word: [[part.lemma for part in compounds.splits(word, 2)[0]]], rows)
-        return round(sum(shares) * len(rows))
-
-    fitted = [name for name in Costs._fields if name not in Costs._field_defaults]
-    costs = Costs(**dict.fromkeys(fitted, 0.0))
-    for step in 2, 1, 0.5:
-        for name in fitted:
-            for change in (sign * step * (0.1 if name == "head" else 1) for sign in (1, -1)):
-                while (
-                    right(new := costs._replace(**{name: round(getattr(costs, name) + change, 2)}))
-                    > right(costs) + 1
-                ):
-                    costs = new
-    WEIGHTS.write_text(json.dumps({name: getattr(costs, name) for name in fitted}, indent=1) + "\n")
 
 
 def as_in_the_thesis(words):

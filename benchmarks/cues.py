@@ -8,11 +8,11 @@ from itertools import groupby
 import numpy as np
 
 import stdq
-from benchmarks.tasks import CORPORA
 from stdq.language.language import Language
 from stdq.output.cuts import PADDING
 from stdq.passages.batch import PassageBatch
 from stdq.passages.packing import pack
+from training.tasks import CORPORA
 
 RECORDINGS = 6
 

@@ -16,7 +16,6 @@ from opensearchpy import helpers
 
 import stdq
 from benchmarks.speed import HEADER, row, seconds
-from benchmarks.tasks import LICENSED, PARLIAMENT, PODCASTS, large_archive
 from stdq.language.language import Language
 from stdq.passages.packing import pack
 from stdq.query.registry import METHODS
@@ -24,6 +23,7 @@ from stdq.store.engine.hypotheses import hypothesis_actions
 from stdq.store.engine.indices import common_words, template
 from tests.store.engine.fixtures import client, counted_requests, scratch_archive
 from tests.store.engine.nodes import STEADY, some_node
+from training.tasks import LICENSED, PARLIAMENT, PODCASTS, large_archive
 
 COMPARED = "earnings: rev-kaldi", "audiobooks: lattices"
 SAMPLE = 40  # terms, for the methods other than exact and auto

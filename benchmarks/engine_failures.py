@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 import stdq
-from benchmarks.tasks import CORPORA, EARNINGS
 from stdq.store.engine.connection import Connection
 from tests.store.engine.fixtures import client
 from tests.store.engine.nodes import Node, free_port
+from training.tasks import CORPORA, EARNINGS
 
 RECORDINGS, TERMS = 4, 200
 

@@ -11,13 +11,13 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import fit
 from benchmarks.accuracy import table
-from benchmarks.tasks import EARNINGS, LATTICES, LICENSED, PARLIAMENT, PODCASTS, WORLD
 from stdq.evaluation.report import is_yes
+from stdq.processes.parallel import mapped
 from stdq.query.auto.explain import groups
-from stdq.system.parallel import mapped
-from stdq.training import fitting, tuning
+from stdq.tuning import fitting, tuning
+from training import auto
+from training.tasks import EARNINGS, LATTICES, LICENSED, PARLIAMENT, PODCASTS, WORLD
 
 SHORT = fitting.Recipe(updates=5000, members=2)
 COLUMNS = {
@@ -41,10 +41,10 @@ def _losses(training: tuple, measured: dict, without: tuple[str, ...], fold: int
 
 
 def main() -> None:
-    training, measured = fit.stacked(fit.gathered(fit.TRAINING)), {}
+    training, measured = auto.stacked(auto.gathered(auto.TRAINING)), {}
     for name, tasks in COLUMNS.items():
-        samples = fit.gathered(tasks)
-        candidates, right, weight, folds = fit.stacked(samples)
+        samples = auto.gathered(tasks)
+        candidates, right, weight, folds = auto.stacked(samples)
         is_open = [not is_yes(place) for own in samples.values() for one in own for place in one.places]
         measured[name] = candidates, right, weight * is_open, folds
 

@@ -15,11 +15,11 @@ from matplotlib.figure import Figure
 import stdq
 from benchmarks.accuracy import figures, table
 from benchmarks.lexicon_decode import MODEL
-from benchmarks.tasks import BEST_PATH, LATTICES, PARLIAMENT, ROOT, Task
 from stdq.evaluation.report import Report
 from stdq.lexicon.hybrid import read_model
+from stdq.processes.parallel import mapped
 from stdq.query.methods import expand
-from stdq.system.parallel import mapped
+from training.tasks import BEST_PATH, LATTICES, PARLIAMENT, ROOT, Task
 
 COUNTS = 1, 2, 5, 10, 20, 35, 50
 GERMAN = PARLIAMENT[0]

@@ -14,7 +14,7 @@ from rapidfuzz.distance import OSA
 
 from stdq.evaluation.nist import Detection
 from stdq.evaluation.terms import Term
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import Hypothesis, Key, Transcript
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 import stdq
 from benchmarks import held_out
 from benchmarks.accuracy import figures, table
-from benchmarks.tasks import CORPORA, PODCASTS, large_archive
+from training.tasks import CORPORA, PODCASTS, large_archive
 
 MISHEARD = CORPORA.parent / "tools" / "misheard.py"
 SHARES = "listed", "recall", "precision", "F"

@@ -10,11 +10,11 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import stdq
-from benchmarks import fit
-from benchmarks.tasks import Task, cached
-from stdq.language.normalise import words
-from stdq.system.parallel import mapped
-from stdq.training.tuning import FOLDS
+from stdq.language.text.normalise import words
+from stdq.processes.parallel import mapped
+from stdq.tuning.tuning import FOLDS
+from training import auto
+from training.tasks import Task, cached
 
 
 class Hit(NamedTuple):
@@ -47,8 +47,8 @@ def opened(task: Task, fold: int | None) -> Iterator[tuple[stdq.Archive, set[str
         stdq.open(shutil.copy(task.archive(), Path(folder, "copy.stdq"))) as archive,
     ):
         if fold is not None:
-            archive._state.configure({"model": fit.fold_models()[fold].stored()})
-        yield archive, {name for name, its in fit.folds_of(task).items() if fold in (its, None)}
+            archive._state.configure({"model": auto.fold_models()[fold].stored()})
+        yield archive, {name for name, its in auto.folds_of(task).items() if fold in (its, None)}
 
 
 def _searched(job: tuple[Task, int | None]) -> bytes:
@@ -65,9 +65,9 @@ def _searched(job: tuple[Task, int | None]) -> bytes:
 
 def hits(tasks: Sequence[Task]) -> dict[Task, Hits]:
     """Each fold of a corpus that the weights learn from is searched apart. Others get the shipped ones."""
-    learnt = {task.corpus for task in fit.TRAINING}
+    learnt = {task.corpus for task in auto.TRAINING}
     jobs = [(task, fold) for task in tasks for fold in (range(FOLDS) if task.corpus in learnt else [None])]
-    fit.fold_models()
+    auto.fold_models()
     list(mapped(Task.archive, tasks))  # so that no two workers make the same
     found = {task: {term.id: [] for term in task.terms} for task in tasks}
     for (task, _), some in zip(jobs, map(pickle.loads, mapped(_searched, jobs))):

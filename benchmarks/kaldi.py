@@ -17,12 +17,12 @@ from benchmarks import kaldi_files
 from benchmarks.accuracy import figures, table
 from benchmarks.kaldi_files import FRAMES, PROGRAMS, Symbols, run
 from benchmarks.speed import STDQ
-from benchmarks.tasks import CORPORA, LATTICES
 from stdq.evaluation.nist import Detection, read_detections, read_rttm
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.graphones import Pronouncer
 from stdq.lexicon.hybrid import read_model
 from stdq.query.decide import term_threshold
+from training.tasks import CORPORA, LATTICES
 
 CORPUS = CORPORA / "audiobooks"
 CLIPS = sorted((CORPUS / "lattices").glob("*.slf.gz"))

@@ -8,16 +8,16 @@ from itertools import pairwise
 
 import pocketsphinx
 
-from benchmarks.tasks import CORPORA
 from stdq.evaluation.nist import read_rttm
-from stdq.language.frequencies import frequencies
-from stdq.language.larson import Splitter
-from stdq.language.normalise import normalise
+from stdq.language.compounds.larson import Splitter
+from stdq.language.text.normalise import normalise
+from stdq.language.words.frequencies import frequencies
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.graphones import Pronouncer
 from stdq.lexicon.recombination import SIZE, THRESHOLDS, Recombiner, choose, table
 from stdq.lexicon.splitting import split_text
 from stdq.model import MAX_GAP
+from training.tasks import CORPORA
 
 EARNINGS_SIZE = 5000  # about half of that text's different words, so that the budget binds
 

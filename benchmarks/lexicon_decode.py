@@ -18,9 +18,9 @@ import pocketsphinx
 
 import stdq
 from benchmarks.lexicon import earnings_text
-from benchmarks.tasks import CACHE, CORPORA, Task
 from stdq.audio import media
 from stdq.lexicon.hybrid import read_model
+from training.tasks import CACHE, CORPORA, Task
 
 TASK = Task("audiobooks", "en", ())
 FOLDER = CACHE / "lexicon"

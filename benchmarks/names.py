@@ -18,13 +18,13 @@ import stdq
 from benchmarks import held_out
 from benchmarks.accuracy import figures, table
 from benchmarks.haystack import MISHEARD
-from benchmarks.tasks import CORPORA, PODCASTS
 from stdq.archive.correcting_lists import THRESHOLD
 from stdq.evaluation.nist import read_rttm
 from stdq.model import CorrectedWord
-from stdq.system.parallel import mapped
-from stdq.training.tuning import FOLDS
+from stdq.processes.parallel import mapped
+from stdq.tuning.tuning import FOLDS
 from stdq.web import review
+from training.tasks import CORPORA, PODCASTS
 
 ANSWERED, FIRST = 100, 200  # names
 misheard = runpy.run_path(str(MISHEARD))

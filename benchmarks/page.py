@@ -20,8 +20,8 @@ from urllib.parse import urlencode
 from urllib.request import urlopen
 
 from benchmarks.speed import HEADER, row
-from benchmarks.tasks import PODCASTS, large_archive
 from tests.web.driving import served
+from training.tasks import PODCASTS, large_archive
 
 PEOPLE, SEARCHES, ROUNDS = 8, 4, 6
 COMMONEST = "the", "i", "to", "a", "you", "and", "that", "it"

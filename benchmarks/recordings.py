@@ -14,9 +14,9 @@ from statistics import median
 import stdq
 from benchmarks.fts5 import cues
 from benchmarks.speed import HEADER, STDQ, measured, row
-from benchmarks.tasks import CACHE, large
 from tests.store.engine.fixtures import scratch_archive
 from tests.store.engine.nodes import STEADY, some_node
+from training.tasks import CACHE, large
 
 SCRATCH = CACHE / "recordings"
 FEW, MANY = 1_000, 100_000

@@ -16,7 +16,8 @@ from tempfile import TemporaryDirectory
 
 import stdq
 from benchmarks import fts5
-from benchmarks.tasks import CORPORA, EARNINGS, LATTICES, PODCASTS, ROOT, Task, large, made, release
+from benchmarks.releases import release
+from training.tasks import CORPORA, EARNINGS, LATTICES, PODCASTS, ROOT, Task, large, made
 
 COMMON_WORDS = {"wan": "people", "pythonbytes": "like"}  # each is written over 30,000 times
 SHOWN = 50

@@ -9,19 +9,19 @@ import time
 
 import stdq
 from benchmarks.accuracy import best_report, figures, table
-from benchmarks.speed import in_release
-from benchmarks.tasks import CORPORA, LATTICES
 from stdq.evaluation.nist import Detection
 from stdq.language.language import Language
 from stdq.passages.batch import PassageBatch
 from stdq.passages.tokens import language_token
-from stdq.query.auto.align import align, peaks
-from stdq.query.match import matches
+from stdq.query.auto.finding.align import align, peaks
+from stdq.query.match import Match
 from stdq.query.methods import syllables
 from stdq.query.methods.ngrams import NgramArray
+from stdq.query.runs import as_records
 from stdq.query.term import QueryTerm
 from stdq.store.base import Query
-from stdq.training.tuning import detection
+from stdq.tuning.tuning import detection
+from training.tasks import LATTICES
 
 ENGLISH = Language("en")
 SCAN_LIMIT = 0.15  # edits for each phone, at which its score falls to 0
@@ -33,13 +33,8 @@ def scanned(batch, text):
     fits = 1 - costs / len(sounds) / SCAN_LIMIT
     runs, fits = runs[fits > 0], fits[fits > 0]
     kept = peaks(batch, runs, fits)
-    found = {
-        (one.key, one.first_slot): (one, fit) for one, fit in zip(matches(batch, runs[kept]), fits[kept])
-    }
-    return [
-        detection(one)._replace(score=fit**3 * one.posterior**syllables.POSTERIOR_WEIGHT)
-        for one, fit in found.values()
-    ]
+    found = {run[:2]: (run, fit) for run, fit in zip(as_records(batch, runs[kept]), fits[kept])}.values()
+    return [detection(Match(run, fit**3 * run.posterior**syllables.POSTERIOR_WEIGHT)) for run, fit in found]
 
 
 def main():
@@ -63,8 +58,6 @@ def main():
     start = time.process_time()
     array = NgramArray(batch, ENGLISH)
     print(f"The array has {len(array):,} entries, and takes {time.process_time() - start:.1f} s to make.")
-    search = "--terms", CORPORA / "audiobooks/terms.kwlist.xml", "--method", "syllables", "--format", "jsonl"
-    in_release(1, "The term list by `syllables`", LATTICES, *search)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from stdq.archive.facade import Archive, open
     from stdq.evaluation.scoring import score
     from stdq.ingest.reading import read
-    from stdq.language.splitting import split
+    from stdq.language.compounds.splitting import split
     from stdq.output.groups import group_hits
 
 __all__ = ["Archive", "Hit", "Hypothesis", "Network", "StdqError", "Transcript"]

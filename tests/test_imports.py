@@ -9,8 +9,8 @@ from tests.support import ROOT
 PACKAGE = ROOT / "stdq"
 TREES = {path: ast.parse(path.read_bytes()) for path in PACKAGE.rglob("*.py")}
 # A folder may import only from those after it.
-ORDER = "__main__ cli web __init__ lexicon archive audio output training evaluation query corrections feeds"
-ORDER += " ingest store passages language system model errors"
+ORDER = "__main__ cli web __init__ lexicon archive audio output tuning evaluation query corrections feeds"
+ORDER += " ingest store passages language files native processes dates links model errors"
 
 
 def imported(tree):
@@ -66,7 +66,7 @@ def test_no_private_name_is_used_outside_its_folder():
 
 
 def test_the_commands_and_the_page_reach_an_archive_only_through_its_facade():
-    inner = {"store", "training", "state.py", "contents.py", "indexing.py", "settings.py"}
+    inner = {"store", "tuning", "state.py", "contents.py", "indexing.py", "settings.py"}
     outer = (path for path in TREES if path.parent.name in ("cli", "web"))
     reached = ((a, b) for a in outer for b in imported(TREES[a]) if b.parent.name not in ("cli", "web"))
     assert [(a, b) for a, b in reached if inner & set(b.relative_to(PACKAGE).parts)] == []

@@ -55,7 +55,8 @@ class About(Search):
         def chosen(scored: Scored, narrows: bool) -> Chosen:
             if narrows:
                 return choose(context, scored, self._filter, None, combination)
-            return choose(context, scored._replace(matches=[one for one in scored.matches if not one.deeper]))
+            matches = [one for one in scored.matches if not one.is_for_filter]
+            return choose(context, scored._replace(matches=matches))
 
         every = finding.scored(context, terms, None if self._listens else self._filter)
         return [

@@ -15,14 +15,14 @@ from stdq.archive import adding, checking, contents, migrating, teaching
 from stdq.archive.settings import DEFAULT_LANGUAGE, RequestedSettings, Settings
 from stdq.archive.state import ArchiveState, store_at
 from stdq.errors import StdqError, UsageError
+from stdq.files.locations import check_output, is_same_file, is_url
+from stdq.files.opening import FilePath, stream_lines
+from stdq.files.saving import replacing
 from stdq.ingest.formats import jsonl
 from stdq.model import Progress, Transcript, tracked
 from stdq.passages.encoding import Entry
 from stdq.passages.packing import former_digest
 from stdq.store.base import RESCUE, EngineOptions
-from stdq.system.files import FilePath, stream_lines
-from stdq.system.locations import check_output, is_same_file, is_url
-from stdq.system.saving import replacing
 
 
 class Copied(int):

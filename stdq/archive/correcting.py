@@ -10,14 +10,14 @@ from stdq.corrections import best_path, places, records
 from stdq.corrections.records import Correction, Place, Renaming
 from stdq.corrections.speakers import holds_in
 from stdq.errors import StdqError, UsageError
-from stdq.language.normalise import words
+from stdq.language.text.composition import composed
+from stdq.language.text.normalise import words
 from stdq.model import Seconds
 from stdq.output.text import clock, one_line
 from stdq.passages.encoding import GLUE
 from stdq.query.context import SearchContext, missing
 from stdq.query.filters import among
 from stdq.query.term import QueryTerm
-from stdq.system.accents import composed
 
 
 def edits(

@@ -15,15 +15,15 @@ from stdq.corrections.overlay import Change
 from stdq.corrections.records import Correction
 from stdq.corrections.rewriting import ENDINGS, bare, edges, is_handle, is_something_else, without_clitics
 from stdq.errors import StdqError, UsageError
-from stdq.language.capitals import MAX_INITIALS, has_inner_capital
 from stdq.language.language import Language
-from stdq.language.normalise import words
+from stdq.language.readings.capitals import MAX_INITIALS, has_inner_capital
+from stdq.language.text.normalise import Words, words
 from stdq.model import Key, Progress, tracked
 from stdq.passages.encoding import display
 from stdq.query import search
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
-from stdq.query.term import QueryTerm, Words
+from stdq.query.term import QueryTerm
 
 THRESHOLD = 0.5
 RARE_ZIPF = 3.0  # a commoner word is not always the name, so it keeps the capitals that it has
@@ -56,7 +56,7 @@ def edits(
     for term, found in tracked(_searched(context, terms), progress, len(terms)):
         everywhere += _capitals(context.language, term, found)
         for match in (one for one in found.matches if one.score >= threshold):
-            best_by_source = {run.key: run for run in reversed([match, *match.others])}
+            best_by_source = {run.key: run for run in reversed(match.runs)}
             for run in best_by_source.values():
                 claims[run.key].append(Claim(match.score, term.text, run.first_slot, run.last_slot))
     everywhere += (checked(term, heard) for heard, term in spellings.items() if words(heard))
@@ -95,8 +95,8 @@ def _capitals(language: Language, term: QueryTerm, found: Scored) -> list[Correc
         is_meant = is_rare and len(text) <= MAX_INITIALS
     else:
         is_meant = not text.islower() and (is_rare or any(map(has_inner_capital, text.split())))
-    written = [match.heard for match in found.matches if match.on_path]
-    written += found.crowd.heard if found.crowd else ()
+    written = [match.run.text.heard for match in found.matches if match.run.on_path]
+    written += found.literals.heard if found.literals else ()
     others = (one for one in map(bare, set(written)) if one != text and one.casefold() == text.casefold())
     return [Correction(text, text.lower())] if is_meant and any(others) else []
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from stdq.archive import contents
 from stdq.archive.state import ArchiveState
 from stdq.evaluation.terms import Term, term_id
+from stdq.files.locations import check_output, output_format
+from stdq.files.saving import replacing
 from stdq.model import Hit, Seconds
 from stdq.output import cuts, formats
 from stdq.output.fields import media_lookup
-from stdq.system.locations import check_output, output_format
-from stdq.system.saving import replacing
 
 EXTENSIONS = formats.EXTENSIONS | {"wav": (".wav",)}
 

@@ -13,10 +13,10 @@ from stdq.archive import contents, migrating, searching, teaching
 from stdq.archive.settings import RequestedSettings
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError
+from stdq.files.opening import FilePath
 from stdq.model import FollowReport, Hit, Hits, IndexReport, Progress, Seconds, Transcript
 from stdq.query.options import Options, SearchOptions
 from stdq.store.base import EngineOptions
-from stdq.system.files import FilePath
 
 if TYPE_CHECKING:
     from stdq.evaluation.report import Report

@@ -16,6 +16,8 @@ from stdq.errors import StdqError, UsageError
 from stdq.feeds import episodes, folder, notes
 from stdq.feeds.episodes import Episode
 from stdq.feeds.folder import Folder
+from stdq.files.locations import check_archive_name
+from stdq.files.saving import replacing
 from stdq.ingest.formats import jsonl
 from stdq.ingest.origin import Origin, stamp
 from stdq.ingest.reading import read
@@ -23,8 +25,6 @@ from stdq.language.language import Language, language_code
 from stdq.model import DEFAULT_SOURCE, FollowReport, Key, Progress, tracked
 from stdq.passages.encoding import Entry
 from stdq.passages.packing import Packed, pack
-from stdq.system.locations import check_archive_name
-from stdq.system.saving import replacing
 
 RECENT = 20  # episodes whose transcripts are checked on every run
 RECOGNISED = ".jsonl"  # the extension of a transcript that stdq has made

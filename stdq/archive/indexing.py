@@ -15,6 +15,7 @@ from stdq.archive import corrections, restoring
 from stdq.archive.state import ArchiveState
 from stdq.archive.writing import Writer
 from stdq.errors import StdqError, UsageError
+from stdq.files.opening import FilePath
 from stdq.ingest import batch
 from stdq.ingest.folders import is_media, longer_names, media_by_name, walk
 from stdq.ingest.metadata import info, matching, table
@@ -31,7 +32,6 @@ from stdq.ingest.reading import (
 )
 from stdq.model import VERSION, IndexReport, Progress, tracked
 from stdq.passages.encoding import Entry
-from stdq.system.files import FilePath
 
 # Kaldi's files are read with the help of these, if they lie beside them.
 _HELPERS = "words.txt", "segments", "utt2spk", "frame_shift", "frame_subsampling_factor", "*times*"

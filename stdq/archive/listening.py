@@ -10,7 +10,7 @@ from stdq.archive.state import ArchiveState
 from stdq.audio import media
 from stdq.audio.recognise.ctc import ENGLISH, Listener
 from stdq.errors import StdqError
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import IndexReport, Network, Progress, Transcript
 from stdq.passages import frames
 from stdq.passages.encoding import Entry

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from stdq.archive.searching import Search
+from stdq.links import moment_url
 from stdq.model import Progress
 from stdq.passages.encoding import Entry
 from stdq.query import marks
 from stdq.query.combining import Combination
 from stdq.query.context import SearchContext
 from stdq.query.names import described, grouping, rows, speech, spellings, words
-from stdq.system.links import moment_url
 
 
 class Names(Search):

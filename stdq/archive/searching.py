@@ -17,8 +17,8 @@ from stdq.query.context import SearchContext
 from stdq.query.corrected import finding as corrected
 from stdq.query.filters import Filter
 from stdq.query.options import Options
-from stdq.query.showing.beside import with_speakers
 from stdq.query.showing.hits import hits
+from stdq.query.showing.written_context import with_speakers
 from stdq.query.term import QueryTerm
 
 if TYPE_CHECKING:
@@ -85,7 +85,7 @@ class Search:
         combination = self._combination(context) if self._others else None
         chosen = [choose(context, own, self._filter, self._stated_seconds, combination) for own in scored]
         if len(terms) > 1:  # one question now spares one for each term
-            context.metadata({match.key.recording for own in chosen for match in own.shown.matches})
+            context.metadata({match.run.key.recording for own in chosen for match in own.shown.matches})
         return [hits(context, names[0], own) for names, own in zip(terms, chosen)]
 
     def _combination(self, context: SearchContext) -> Combination:

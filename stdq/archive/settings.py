@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 from stdq.corrections import records
 from stdq.errors import StdqError, UsageError
-from stdq.language import normalise
-from stdq.language.dictionary import read_lexicon
+from stdq.files.opening import FilePath
 from stdq.language.language import Language, language_code
+from stdq.language.sounds.dictionary import read_lexicon
+from stdq.language.text import normalise
 from stdq.query import marks
 from stdq.store.base import FORMAT_VERSION
-from stdq.system.files import FilePath
 
 DEFAULT_LANGUAGE = "en"
 LOG = "taught "  # and then a time. Such a setting lists the names of those that were changed then.

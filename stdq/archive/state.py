@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from stdq.archive.settings import RequestedSettings, Settings
 from stdq.errors import StdqError, UsageError
+from stdq.files.locations import check_archive_name, is_url
+from stdq.files.opening import FilePath
 from stdq.language.language import language_code
 from stdq.model import Key, T
 from stdq.passages.encoding import Entry
@@ -14,8 +16,6 @@ from stdq.query.context import Memo, SearchContext
 from stdq.query.options import Options
 from stdq.store.base import Changed, EngineOptions, Store
 from stdq.store.sqlite.store import SqliteStore
-from stdq.system.files import FilePath
-from stdq.system.locations import check_archive_name, is_url
 
 if TYPE_CHECKING:
     from stdq.passages.packing import Packed

@@ -7,7 +7,7 @@ from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import Term
 from stdq.model import Progress, tracked
 from stdq.query.options import Options
-from stdq.training import tuning
+from stdq.tuning import tuning
 
 
 def tune(

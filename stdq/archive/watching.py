@@ -15,12 +15,12 @@ from stdq.archive import contents
 from stdq.archive.searching import Names, Search
 from stdq.archive.state import ArchiveState
 from stdq.errors import UsageError, file_error
-from stdq.language.normalise import words
+from stdq.files.locking import turn
+from stdq.files.opening import read_text
+from stdq.files.saving import replacing
+from stdq.language.text.normalise import words
 from stdq.model import Hit, Hits, Key
 from stdq.query.options import Options
-from stdq.system.files import read_text
-from stdq.system.locking import turn
-from stdq.system.saving import replacing
 
 VERSION = 2
 

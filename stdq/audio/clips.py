@@ -10,11 +10,11 @@ from typing import IO
 
 from stdq.audio.media import RATE, decode, pcm, sample_rate
 from stdq.errors import StdqError, need
+from stdq.files.saving import replacing, safe_name, unused_name
 from stdq.model import Hit, Seconds
 from stdq.output.cuts import Cut, cut, cuts
 from stdq.output.fields import MediaOf
 from stdq.output.text import clock
-from stdq.system.saving import replacing, safe_name, unused_name
 
 GAP: Seconds = 0.4  # of silence between the hits in a joined file
 _HIGHEST_RATE = 48000

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from stdq.errors import file_error, need
-from stdq.system import ffmpeg
+from stdq.files import ffmpeg
 
 RATE = 16000  # what recognisers expect
 

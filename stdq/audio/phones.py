@@ -1,7 +1,7 @@
 """A small network that tells phones from frames, and how well a string of phones fits a stretch of speech.
 
 Most rare terms are said once, so their candidates have nothing to be compared with but the term itself.
-The network learnt from read English, spelled out by stdq's own rules (`benchmarks/acoustic_phones.py`).
+The network learnt from read English, spelled out by stdq's own rules (`training/phone_network.py`).
 """
 
 from functools import cache
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdq.language.phones import PHONES
+from stdq.language.sounds.phones import PHONES
 
 LANGUAGE = "en"
 STEP = 2  # frames from one judgement to the next

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cache, cached_property, lru_cache
 
 import numpy as np
@@ -27,8 +27,9 @@ def need_audio() -> None:
         need(module, "audio")
 
 
-def ranked(found: Sequence[Match]) -> list[Match]:
-    return sorted(found, key=lambda match: (-round(match.score, 9), match.place()))
+def best_first(found: Sequence[Match]) -> list[int]:
+    """Their rows."""
+    return sorted(range(len(found)), key=lambda row: (-round(found[row].score, 9), found[row].place()))
 
 
 class Cut:
@@ -82,11 +83,10 @@ class Audio:
         self._block = lru_cache(1024)(self.decode)
         self._told = False
 
-    def likeliest(self, found: Sequence[Match], most: int) -> tuple[list[Match], list[Cut]]:
-        """The likeliest matches whose audio can be read, best first, and that audio."""
-        cuts = ((one, self.cut(one.key, one.start_ms, one.end_ms)) for one in ranked(found)[:most])
-        heard = [(match, cut) for match, cut in cuts if cut]
-        return [match for match, _ in heard], [cut for _, cut in heard]
+    def likeliest(self, found: Sequence[Match], most: int, but: Collection[int] = ()) -> dict[int, Cut]:
+        """By row, the audio of the likeliest matches, best first. Those that cannot be heard are left out."""
+        runs = [(row, found[row].run) for row in best_first(found) if row not in but][:most]
+        return {row: cut for row, run in runs if (cut := self.cut(run.key, run.start_ms, run.end_ms))}
 
     def _path(self, key: Key) -> str:
         paths = self._paths(key.recording)

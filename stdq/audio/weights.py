@@ -1,4 +1,4 @@
-"""The logistic models that turn acoustic evidence into probabilities. `benchmarks/acoustic.py` fits them."""
+"""The logistic models that turn acoustic evidence into probabilities. `make weights` fits them."""
 
 import json
 from functools import cache

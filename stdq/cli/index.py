@@ -56,7 +56,7 @@ def index(
       stdq index talks.stdq transcripts/ --metadata episodes.csv
     """
     from stdq.ingest.reading import ReadOptions
-    from stdq.language.frequencies import word_list
+    from stdq.language.words.frequencies import word_list
 
     if not (paths or metadata):
         raise UsageError("Give the files or folders to index, or --metadata FILE.")

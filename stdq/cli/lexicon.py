@@ -13,8 +13,8 @@ from typer import Option
 from stdq.cli.console import warn
 from stdq.cli.options import Encoding, argument, option
 from stdq.errors import UsageError, file_error
+from stdq.files.locations import check_output
 from stdq.output.text import one_line
-from stdq.system.locations import check_output
 
 lexicon = typer.Typer(
     help="""Make better units for a recogniser's vocabulary.
@@ -44,7 +44,7 @@ def split(
     Example:
       stdq lexicon split corpus.txt > split.txt
     """
-    from stdq.language.larson import Splitter
+    from stdq.language.compounds.larson import Splitter
     from stdq.lexicon.splitting import split_text, words_of
     from stdq.lexicon.text import open_text
 

@@ -41,9 +41,9 @@ def names(
       stdq names talks.stdq --limit 200 --output names.xlsx
     """
     import stdq
+    from stdq.files.locations import check_output, output_format
+    from stdq.files.saving import replacing
     from stdq.output import names as writers
-    from stdq.system.locations import check_output, output_format
-    from stdq.system.saving import replacing
 
     check_output(output, [location])
     format = output_format(output, format, writers.EXTENSIONS)

@@ -37,8 +37,8 @@ def score(
     from stdq.evaluation import scoring
     from stdq.evaluation.mistakes import mistakes, with_heard
     from stdq.evaluation.plot import plot_det
+    from stdq.files.locations import check_output
     from stdq.output.text import to_json
-    from stdq.system.locations import check_output
 
     if archive and not errors:
         raise UsageError("--archive says what was heard at each error. Give --errors too.")

@@ -16,15 +16,15 @@ from stdq.cli.console import bar, counted, warn
 from stdq.cli.options import of_search
 from stdq.errors import UsageError, choice
 from stdq.evaluation.terms import Term, TermList, read_term_list, term_id
+from stdq.files.locations import check_output, is_url, output_format
+from stdq.files.saving import replacing
 from stdq.model import Hit, tracked
 from stdq.output import advice, cuts, formats
 from stdq.output.fields import media_lookup
 from stdq.output.formats import NIST
 from stdq.output.groups import GROUPINGS
 from stdq.output.table import cut_short, in_all
-from stdq.system.locations import check_output, is_url, output_format
-from stdq.system.parallel import mapped
-from stdq.system.saving import replacing
+from stdq.processes.parallel import mapped
 
 PARALLEL_TERMS = 128  # a shorter list is done before a second process would be warm
 NOTED_TERMS = 20  # a longer list would drown in notes on terms without hits

@@ -30,8 +30,8 @@ def show(
     Example:
       stdq show talks.stdq lecture-07 --at 0:12:04
     """
-    from stdq.system.locations import check_output, output_format
-    from stdq.system.saving import replacing
+    from stdq.files.locations import check_output, output_format
+    from stdq.files.saving import replacing
 
     check_output(output, [location])
     format = output_format(output, format, EXTENSIONS)

@@ -36,10 +36,10 @@ def split(
       stdq split Blätterwälder Adjazenzliste --language de
     """
     import stdq
+    from stdq.files.opening import read_text
+    from stdq.language.compounds.splitting import Splitting, splitter
     from stdq.language.language import Language
-    from stdq.language.splitting import Splitting, splitter
     from stdq.output.text import one_line, to_json
-    from stdq.system.files import read_text
 
     choice("format", format, FORMATS)
     if not words and not word_file:

@@ -8,7 +8,7 @@ from typing import Any
 
 from typer import BadParameter
 
-from stdq.system.locations import is_url
+from stdq.files.locations import is_url
 
 NEEDED = os.name == "nt"
 _PLACES = "ARCHIVE", "FROM", "TO", "NAME|FOLDER"  # metavars of text that may name a file

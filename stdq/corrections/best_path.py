@@ -11,8 +11,8 @@ from stdq.passages.batch import PassageBatch
 from stdq.passages.cues import LONG_CUE_MS
 from stdq.passages.encoding import OWN_SLOTS, Entry, Passage, turn_at
 from stdq.passages.vocabulary import SPELLING, WORD
+from stdq.processes import budget
 from stdq.store.base import Changed, Store
-from stdq.system import budget
 
 LONG_PAUSE_MS = 2000  # between two words that are no phrase
 _FETCHED = 5000  # passages at once, unless one transcript has more

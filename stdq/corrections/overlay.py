@@ -12,7 +12,7 @@ from stdq.corrections.records import Correction
 from stdq.corrections.rewriting import edges, hosts, is_handle, rewritten
 from stdq.corrections.speakers import Speakers
 from stdq.language.language import Language
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import Key
 from stdq.passages.encoding import Entry, display
 from stdq.store.base import Store

@@ -6,7 +6,7 @@ from stdq.corrections.best_path import BestPath
 from stdq.corrections.records import Correction, Place
 from stdq.corrections.rewriting import hosts
 from stdq.language.language import Language
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import Seconds
 
 REACH_MS = 1000  # by which a given time may miss the words

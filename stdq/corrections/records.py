@@ -8,7 +8,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import Key
 
 PREFIX = "correction "

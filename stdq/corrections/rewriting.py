@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from stdq.language import clitics
 from stdq.language.language import Language
-from stdq.language.normalise import normalise
-from stdq.language.stems import are_forms_of_one
+from stdq.language.readings import clitics
+from stdq.language.text.normalise import normalise
+from stdq.language.words.stems import are_forms_of_one
 from stdq.passages.encoding import GLUE, display
 
 ENDINGS = "'s", "'ll", "'d", "'re", "'ve"

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from stdq.corrections.records import Renaming
-from stdq.system.accents import composed, fits
+from stdq.language.text.composition import composed, fits
 
 
 class Speakers:

@@ -3,8 +3,8 @@
 import math
 
 from stdq.errors import file_error
-from stdq.system.files import FilePath
-from stdq.system.markup import Element, line_of, parse_xml
+from stdq.files.markup import Element, line_of, parse_xml
+from stdq.files.opening import FilePath
 
 
 def parse(path: FilePath, text: str, *roots: str) -> Element:

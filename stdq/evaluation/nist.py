@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from stdq.errors import file_error
 from stdq.evaluation import markup
-from stdq.system.files import FilePath, read_text
-from stdq.system.markup import Element, line_of, read_declared
+from stdq.files.markup import Element, line_of, read_declared
+from stdq.files.opening import FilePath, read_text
 
 _AUDIO_PATH = re.compile(r"^.*[/\\]|\.(sph|wav|flac|mp3|mp4|m4a|ogg|opus|webm|mkv)$", re.IGNORECASE)
 _ROUNDING = 5e-5  # NIST compares times to four decimals

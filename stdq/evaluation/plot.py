@@ -6,7 +6,7 @@ from statistics import NormalDist
 
 from stdq.errors import UsageError, need
 from stdq.evaluation.report import Report
-from stdq.system.files import FilePath
+from stdq.files.opening import FilePath
 
 SUFFIXES = (".png", ".svg", ".pdf")
 

@@ -9,9 +9,9 @@ from stdq.errors import file_error
 from stdq.evaluation.nist import read_detections
 from stdq.evaluation.report import Detected
 from stdq.evaluation.terms import Term
+from stdq.files.markup import read_declared
+from stdq.files.opening import FilePath
 from stdq.model import Seconds
-from stdq.system.files import FilePath
-from stdq.system.markup import read_declared
 
 _WAY_OUT = "Give a kwslist, or what `stdq search --format jsonl` writes."
 

@@ -12,8 +12,8 @@ from stdq.evaluation.nist import Ecf, Lexeme, nist_channel, read_ecf, read_rttm
 from stdq.evaluation.report import Detected, Occurrence, Report, TermResult
 from stdq.evaluation.results import read_results
 from stdq.evaluation.terms import Term, read_term_list
+from stdq.files.opening import FilePath
 from stdq.model import MAX_GAP
-from stdq.system.files import FilePath
 
 WINDOW = 0.5  # how far outside an occurrence the middle of its detection may lie
 _UNSCORED = ("frag", "fp")  # fragments and filled pauses neither match a term nor break a phrase

@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 from stdq.errors import file_error
 from stdq.evaluation import markup
-from stdq.system import sheets
-from stdq.system.files import FilePath
-from stdq.system.markup import Element, line_of, read_declared
-from stdq.system.sheets import tidy
+from stdq.files import sheets
+from stdq.files.markup import Element, line_of, read_declared
+from stdq.files.opening import FilePath
+from stdq.files.sheets import tidy
 
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|kwlist|termlist|kwslist|stdlist|ecf)")
 _SHEET = re.compile(r"\.[ct]sv(\.gz)?$", re.IGNORECASE)

@@ -14,9 +14,9 @@ from stdq.feeds.addresses import Reach
 from stdq.feeds.fetching import Fetcher, Limits, Unfetched, joined, shown
 from stdq.feeds.identity import Traits
 from stdq.feeds.notes import Notes
+from stdq.files.markup import Element
 from stdq.ingest.metadata import feed
 from stdq.ingest.metadata.values import cleaned, text
-from stdq.system.markup import Element
 
 PAGE, MOST_PAGES = Limits(50, 120), 500
 # Those with times for words come first. A feed's own word for a type never becomes a part of a path.

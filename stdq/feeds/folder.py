@@ -15,10 +15,10 @@ from stdq.feeds import identity
 from stdq.feeds.episodes import Episode, Link, digest
 from stdq.feeds.fetching import Fetcher, Limits, Unfetched, shown
 from stdq.feeds.notes import Notes
+from stdq.files.opening import read_text
+from stdq.files.saving import unused_name
 from stdq.ingest import reading
 from stdq.model import Transcript
-from stdq.system.files import read_text
-from stdq.system.saving import unused_name
 
 TRANSCRIPT, AUDIO = Limits(20, 60), Limits(2000, 3600)
 RECHECK_SECONDS = 7 * 86_400  # after which an old episode's server is asked about its transcript again

@@ -7,8 +7,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from stdq.errors import StdqError
+from stdq.files.markup import Element, read_declared
 from stdq.ingest.metadata import feed
-from stdq.system.markup import Element, read_declared
 
 _CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _TEXT = re.compile(r"<!\[CDATA\[(.*?)(?:\]\]>|\Z)|&(?:#?\w{1,32};)?", re.DOTALL)

@@ -18,7 +18,7 @@ from stdq.ingest.reading import ReadOptions, copied_settings, detection, looks_l
 from stdq.language.language import Language
 from stdq.model import Transcript
 from stdq.passages.packing import Packed, pack
-from stdq.system.parallel import mapped
+from stdq.processes.parallel import mapped
 
 PEEK_BYTES = 5_000_000  # a larger file is not read just to see whether it states its language
 PEEKED_FILES = 3  # of each extension

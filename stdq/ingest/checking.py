@@ -4,11 +4,11 @@ import warnings
 from collections.abc import Iterator
 
 from stdq.errors import file_error
+from stdq.files.opening import FilePath
 from stdq.ingest.codes import are_codes, is_code
 from stdq.ingest.document import Document, Malformed, NoSpeech, quoted
 from stdq.model import Transcript
 from stdq.passages.cue_slots import CueSlots
-from stdq.system.files import FilePath
 
 _FLAWS_NAMED = 5  # of a file; the others are counted
 _SAMPLED_TURNS, _SAMPLED_WORDS = 10, 40  # of a transcript and of a turn, by which words are told from codes

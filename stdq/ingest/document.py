@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from stdq.errors import StdqError
+from stdq.files.markup import Element, parse_xml, read_declared, without_namespaces
+from stdq.files.opening import FilePath, read_bytes, read_text
 from stdq.model import T
-from stdq.system.files import FilePath, read_bytes, read_text
-from stdq.system.markup import Element, parse_xml, read_declared, without_namespaces
 
 MAX_LINE = 1 << 24  # characters
 MAX_SECONDS = 1e6  # eleven days

@@ -8,7 +8,7 @@ from rapidfuzz.distance import Levenshtein
 
 from stdq.ingest.document import Malformed
 from stdq.ingest.tokens import slot_of
-from stdq.language.normalise import normalise
+from stdq.language.text.normalise import normalise
 from stdq.model import Hypothesis, Slot
 
 MAX_PATHS = 1000

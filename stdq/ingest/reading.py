@@ -11,14 +11,14 @@ from types import ModuleType
 from typing import Any, TypedDict
 
 from stdq.errors import StdqError, UsageError, file_error
+from stdq.files.opening import HEAD_BYTES, FilePath, read_head
+from stdq.files.sheets import is_workbook
 from stdq.ingest import strays
 from stdq.ingest.checking import spoken_only, tell_flaws
 from stdq.ingest.document import Document, Malformed, quoted
 from stdq.ingest.subtitle_names import language_in, without_language
 from stdq.ingest.tokens import join_pieces
 from stdq.model import Key, Network, Seconds, Transcript
-from stdq.system.files import HEAD_BYTES, FilePath, read_head
-from stdq.system.sheets import is_workbook
 
 # A format is the module of its name in `formats`. These are told by the start of their text, and
 # are taken for a broken file of theirs if nothing but the extension fits.

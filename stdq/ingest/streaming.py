@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from stdq.errors import file_error
+from stdq.files.opening import stream_lines
 from stdq.ingest import reading
 from stdq.ingest.document import Document, Malformed
 from stdq.model import Transcript
-from stdq.system.files import stream_lines
 
 FORMATS = "ctm", "jsonl"
 LARGE_BYTES = 2_000_000  # on disk; a gzipped file counts five times

@@ -11,8 +11,8 @@ from stdq.ingest import nbest
 from stdq.ingest.document import Document, Malformed, probability, quoted, seconds
 from stdq.ingest.tokens import MAX_JOINED, can_be_spoken
 from stdq.language.language import CODES
-from stdq.language.normalise import normalise, pieces
-from stdq.language.phones import table
+from stdq.language.rules.facts import table
+from stdq.language.text.normalise import normalise, pieces
 from stdq.model import MAX_GAP, Hypothesis, Network, Slot
 from stdq.passages.pauses import SHORT_SEGMENT_MS
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from stdq.ingest.codes import is_code
 from stdq.ingest.document import Malformed, quoted
-from stdq.language.normalise import is_phones
+from stdq.language.text.normalise import is_phones
 from stdq.model import MAX_GAP, Hypothesis, Slot
 from stdq.passages.cue_slots import CueSlots
 from stdq.passages.slots import holds_word

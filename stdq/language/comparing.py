@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from stdq.language import accents, clitics, unspaced
 from stdq.language.language import Language
-from stdq.language.normalise import UNSPACED, words
-from stdq.language.numbers import Words
+from stdq.language.readings import accents, clitics
+from stdq.language.text import unspaced
+from stdq.language.text.normalise import UNSPACED, Words, words
 from stdq.language.transliteration import transliterates
 
 CONTEXT_LETTERS = 3  # on each side: enough for the word that a run may cut

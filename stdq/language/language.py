@@ -8,11 +8,14 @@ from itertools import groupby
 from typing import Any
 
 from stdq.errors import UsageError, choice
-from stdq.language import chinese, clitics, japanese, numbers, phones, scripts, spelling, unspaced
-from stdq.language.folding import fold
-from stdq.language.frequencies import frequencies, word_list
-from stdq.language.normalise import pieces
-from stdq.language.readings import readings
+from stdq.language.readings import clitics, numbers
+from stdq.language.readings.readings import readings
+from stdq.language.rules.facts import facts
+from stdq.language.sounds import chinese, japanese, phones, spelling
+from stdq.language.text import scripts, unspaced
+from stdq.language.text.folding import fold
+from stdq.language.text.normalise import pieces
+from stdq.language.words.frequencies import frequencies, word_list
 
 PRONOUNCERS = ("rules", "espeak")
 _CACHED_WORDS = 1 << 17
@@ -69,7 +72,7 @@ class Language:
     @cached_property
     def pronouncer_version(self) -> str:
         if self.pronouncer == "espeak":
-            from stdq.language import espeak
+            from stdq.language.sounds import espeak
 
             return f"{spelling.VERSION}+{espeak.version(self.code)}"
         return f"{spelling.VERSION}{_DICTIONARY * self.has_dictionary}"
@@ -106,7 +109,7 @@ class Language:
     @cached_property
     def fillers(self) -> list[str]:
         """What is said while one looks for a word."""
-        return spelling.facts(self.code).get("fillers", "").split()
+        return facts(self.code).get("fillers", "").split()
 
     @cached_property
     def has_frequencies(self) -> bool:
@@ -220,7 +223,7 @@ class Language:
 
     def _pronounce(self, word: str) -> str:
         if self.pronouncer == "espeak":
-            from stdq.language import espeak
+            from stdq.language.sounds import espeak
 
             if sounds := espeak.pronounce(self.code, word):
                 return sounds

@@ -7,10 +7,11 @@ import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
 
-from stdq.language import scripts
 from stdq.language.language import Language
-from stdq.language.phones import VOWELS, single
-from stdq.language.spelling import for_language, romanised_sounds, script_facts
+from stdq.language.rules.facts import for_language, script_facts
+from stdq.language.sounds.phones import VOWELS, single
+from stdq.language.sounds.spelling import romanised_sounds
+from stdq.language.text import scripts
 
 MIN_PHONES = 3
 MIN_KANA_PHONES = 6  # fewer are in many a run of endings and particles

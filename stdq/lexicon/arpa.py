@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TextIO
 
 from stdq.errors import file_error
-from stdq.system.files import FilePath, stream_lines
+from stdq.files.opening import FilePath, stream_lines
 
 START, END, UNKNOWN = "<s>", "</s>", "<unk>"
 NEVER = -99.0

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from stdq.errors import file_error
-from stdq.system.files import FilePath, read_text
+from stdq.files.opening import FilePath, read_text
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _PROBABILITY = re.compile(r"\d*\.\d+(e-?\d+)?")

@@ -16,13 +16,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from stdq.errors import UsageError, file_error
+from stdq.files.locations import check_output
+from stdq.files.opening import FilePath, read_head
+from stdq.files.saving import replacing
 from stdq.lexicon.arpa import END, NEVER, START, UNKNOWN, Gram, Model, read_arpa, write_arpa
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.multigrams import phone_names
 from stdq.lexicon.trie import MAGIC, read_trie
-from stdq.system.files import FilePath, read_head
-from stdq.system.locations import check_output
-from stdq.system.saving import replacing
 
 UNKNOWN_RATE = 0.01  # stands in for `<unk>` where the word model has none
 

@@ -8,8 +8,8 @@ from stdq.archive import migrating
 from stdq.archive.state import ArchiveState
 from stdq.evaluation.terms import Term
 from stdq.language.language import Language
-from stdq.language.normalise import normalise, pieces
-from stdq.language.phones import to_arpabet
+from stdq.language.sounds.phones import to_arpabet
+from stdq.language.text.normalise import normalise, pieces
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.graphones import Pronouncer
 

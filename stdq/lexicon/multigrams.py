@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import chain, pairwise
 
 from stdq.errors import file_error
-from stdq.language.normalise import normalise, words
+from stdq.language.text.normalise import normalise, words
 from stdq.lexicon.arpa import END, START, Bigrams, Model
 from stdq.lexicon.dictionary import Dictionary
 from stdq.lexicon.text import Text

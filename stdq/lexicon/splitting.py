@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from stdq.language.larson import Splitter
+from stdq.language.compounds.larson import Splitter
 
 MARK = "_"  # ends every part but the last
 

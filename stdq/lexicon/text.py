@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from stdq.errors import file_error
-from stdq.system.files import MAX_STREAMED_LINE
+from stdq.files.opening import MAX_STREAMED_LINE
 
 
 class Text:

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stdq.errors import file_error
+from stdq.files.opening import FilePath, read_bytes
 from stdq.lexicon.arpa import Gram, Model
-from stdq.system.files import FilePath, read_bytes
 
 MAGIC = "Trie Language Model"
 

@@ -8,10 +8,10 @@ from itertools import count
 from pathlib import Path
 from typing import TextIO
 
+from stdq.files.media_types import media_type
 from stdq.model import Hit
 from stdq.output.fields import OutputOptions, Results
 from stdq.output.text import one_line
-from stdq.system.media_types import media_type
 
 _HEAD = """<?xml version="1.0" encoding="UTF-8"?>
 <ANNOTATION_DOCUMENT AUTHOR="" DATE="{date}" FORMAT="3.0" VERSION="3.0"

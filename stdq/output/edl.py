@@ -12,10 +12,10 @@ import warnings
 from pathlib import PurePath
 from typing import TextIO
 
+from stdq.files.media_types import media_type
 from stdq.output.cuts import cuts
 from stdq.output.fields import OutputOptions, Results
 from stdq.output.text import one_line
-from stdq.system.media_types import media_type
 
 MOST_EVENTS = 999
 _TITLE_LETTERS = 70

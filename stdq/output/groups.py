@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from stdq.errors import choice
-from stdq.language.normalise import PUNCTUATION, words
+from stdq.language.text.normalise import PUNCTUATION, words
 from stdq.model import Hit, tallies
 
 _spelling = lru_cache(1 << 10)(lambda heard: " ".join(words(heard)))

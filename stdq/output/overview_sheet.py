@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from stdq.evaluation.terms import Term
+from stdq.links import media_url, moment_url
 from stdq.model import Hit, tallies
 from stdq.output.groups import group_hits
 from stdq.output.text import clock
-from stdq.system.links import media_url, moment_url
 
 TITLE = "Overview"
 WIDTHS = {"Term": 22, "Verdict": 10, "Recording": 34, "Date": 11, "Time": 10, "Sentence": 80, "Listen": 16}

@@ -10,10 +10,10 @@ import numpy as np
 
 from stdq.errors import StdqError
 from stdq.model import Hypothesis, Network
+from stdq.native import compiled
 from stdq.passages import cues, encoding
 from stdq.passages.encoding import CONTEXT, RECORD, Passage, turn_at
 from stdq.passages.vocabulary import SOUNDS, SPELLING, WORD, Vocabulary
-from stdq.system import compiled
 
 T = TypeVar("T")
 

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stdq.model import Key, Seconds
+from stdq.native import compiled
 from stdq.passages.vocabulary import Vocabulary
-from stdq.system import compiled
 
 OWN_SLOTS = 32
 SPAN = 8

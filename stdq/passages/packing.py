@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from stdq.errors import StdqError
-from stdq.language import normalise
 from stdq.language.language import Language
+from stdq.language.text import normalise
 from stdq.model import Transcript
 from stdq.passages import filing, frames
 from stdq.passages.cutting import Cut, cut

@@ -11,7 +11,7 @@ import numpy as np
 
 from stdq.errors import StdqError
 from stdq.language.language import Language
-from stdq.language.normalise import is_mark, normalise, pieces
+from stdq.language.text.normalise import is_mark, normalise, pieces
 from stdq.model import Hypothesis, Slot, T, Transcript
 from stdq.passages.batch import numbered, ranges
 from stdq.passages.cue_slots import CueSlots

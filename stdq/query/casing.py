@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from stdq.language.spelling import unaccented
+from stdq.language.text.folding import unaccented
 from stdq.query.common import Scored
 from stdq.query.match import Match
 from stdq.query.term import QueryTerm
@@ -12,13 +12,15 @@ def cased_like(term: QueryTerm, found: Scored) -> Scored:
     """Where several recognisers wrote the same words, one that has the capitals is enough."""
 
     def passes(match: Match) -> bool:
-        same = (run for run in (match, *match.others) if run.words == match.words)
-        return any(has_case_of(term.text, run.heard) for run in same)
+        same = (run for run in match.runs if run.words == match.run.words)
+        return any(has_case_of(term.text, run.text.heard) for run in same)
 
-    if crowd := found.crowd:
-        rows = np.array([has_case_of(term.text, text) for text in crowd.heard], bool)[crowd.rows["heard"]]
-        crowd = crowd.only(np.isin(crowd.rows["moment"], crowd.rows["moment"][rows]))
-    return Scored(list(filter(passes, found.matches)), crowd)
+    if literals := found.literals:
+        rows = np.array([has_case_of(term.text, text) for text in literals.heard], bool)[
+            literals.rows["heard"]
+        ]
+        literals = literals.only(np.isin(literals.rows["moment"], literals.rows["moment"][rows]))
+    return Scored(list(filter(passes, found.matches)), literals)
 
 
 def has_case_of(term: str, heard: str) -> bool:

@@ -9,8 +9,8 @@ from stdq.query import decide
 from stdq.query.combining import Combination
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
-from stdq.query.crowd import Crowd
 from stdq.query.filters import Filter
+from stdq.query.literals import LiteralTable
 from stdq.query.match import Match
 from stdq.query.options import Options
 
@@ -30,30 +30,27 @@ def choose(
     combination: Combination | None = None,
 ) -> Chosen:
     """`stated_seconds` is the length of the speech by an ECF, which stands for what the filter leaves."""
-    options, contents = context.options, context.contents
-    matches, crowd = passing = narrowed.chosen(context, found) if narrowed else found
-    counted = passing if stated_seconds else found
-    scores = [match_score(options, match) for match in counted.matches if not match.deeper]
-    scores += crowd_scores(options, counted.crowd)[counted.crowd.leaders].tolist() if counted.crowd else ()
-    threshold = round(
-        decide.threshold(scores, stated_seconds or contents.seconds, options, contents.lattices), 6
-    )
+    passing = narrowed.chosen(context, found) if narrowed else found
+    threshold = _threshold(context, passing if stated_seconds else found, stated_seconds)
+    shown = _likely_enough(context.options, passing, threshold)
+    return Chosen(combination.chosen(context, shown) if combination else shown, threshold)
+
+
+def _threshold(context: SearchContext, found: Scored, stated_seconds: Seconds | None) -> float:
+    options, contents, (matches, literals) = context.options, context.contents, found
+    scores = [match_score(options, match) for match in matches if not match.is_for_filter]
+    scores += literal_scores(options, literals)[literals.leaders].tolist() if literals else ()
+    return round(decide.threshold(scores, stated_seconds or contents.seconds, options, contents.lattices), 6)
+
+
+def _likely_enough(options: Options, found: Scored, threshold: float) -> Scored:
     is_probability = options.method == "auto" and options.decision == "default"
     least = 0 if options.all else min(threshold, yes_score(options)) if is_probability else threshold
-
-    matches = [one for one in matches if match_score(options, one) >= least or (one.literal and one.on_path)]
-    if crowd:
-        kept = (crowd_scores(options, crowd) >= least) | crowd.rows["is_yes"]
-        if combination:
-            kept &= np.array([combination.may_keep(key.recording) for key in crowd.keys])[
-                crowd.rows["transcript"]
-            ]
-        crowd = crowd.only(crowd.rows_of(np.flatnonzero(kept[crowd.leaders]))[0])
-    if combination:
-        matches = list(filter(combination.keeps, matches))
-        if crowd and options.terms("near"):
-            matches, crowd = [*matches, *filter(combination.keeps, crowd.matches(context))], None
-    return Chosen(Scored(matches, crowd), threshold)
+    matches = [one for one in found.matches if match_score(options, one) >= least or one.run.is_written]
+    if literals := found.literals:
+        kept = (literal_scores(options, literals) >= least) | literals.rows["is_yes"]
+        literals = literals.at_moments(kept[literals.leaders])
+    return Scored(matches, literals)
 
 
 def match_score(options: Options, match: Match) -> float:
@@ -61,20 +58,20 @@ def match_score(options: Options, match: Match) -> float:
     return max(round((match.score - options.penalty) * 1e6) / 1e6, LEAST_SCORE)
 
 
-def crowd_scores(options: Options, crowd: Crowd) -> np.ndarray:
+def literal_scores(options: Options, literals: LiteralTable) -> np.ndarray:
     """The same, for each row."""
-    return np.maximum(np.rint((crowd.rows["score"] - options.penalty) * 1e6) / 1e6, LEAST_SCORE)
+    return np.maximum(np.rint((literals.rows["score"] - options.penalty) * 1e6) / 1e6, LEAST_SCORE)
 
 
 def match_verdict(options: Options, match: Match) -> str:
     if match.is_overruled:
         return "maybe"
-    return decide.verdict(match_score(options, match), match.literal and match.on_path, yes_score(options))
+    return decide.verdict(match_score(options, match), match.run.is_written, yes_score(options))
 
 
-def crowd_verdicts(options: Options, crowd: Crowd) -> np.ndarray:
+def literal_verdicts(options: Options, literals: LiteralTable) -> np.ndarray:
     """Whether each row is a YES."""
-    return crowd.rows["is_yes"] | (crowd_scores(options, crowd) >= yes_score(options))
+    return literals.rows["is_yes"] | (literal_scores(options, literals) >= yes_score(options))
 
 
 def yes_score(options: Options) -> float:

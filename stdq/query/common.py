@@ -9,7 +9,7 @@ import numpy as np
 from stdq.passages.encoding import SPAN
 from stdq.query import fuse
 from stdq.query.context import SearchContext
-from stdq.query.crowd import Crowd
+from stdq.query.literals import LiteralTable
 from stdq.query.match import Match
 from stdq.query.plan import NO_LITERAL, Plan, batches, scoped
 from stdq.store.base import Query, tokens_of
@@ -23,13 +23,13 @@ class Scored(NamedTuple):
     """One term's matches."""
 
     matches: list[Match]
-    crowd: Crowd | None = None  # further ones
+    literals: LiteralTable | None = None  # further ones
 
     def listed(self, context: SearchContext) -> list[Match]:
-        return [*self.matches, *self.crowd.matches(context)] if self.crowd else self.matches
+        return [*self.matches, *self.literals.matches(context)] if self.literals else self.matches
 
 
-def crowds(context: SearchContext, plans: Sequence[Plan]) -> list[Crowd | None]:
+def literal_tables(context: SearchContext, plans: Sequence[Plan]) -> list[LiteralTable | None]:
     """For each plan of a common term."""
     most = (min(COMMON, 2 * JUDGED) if context.skims else COMMON) * context.contents.breadth
     asked = [Query(plan.literal.groups if plan.span <= SPAN else ()) for plan in plans]
@@ -42,75 +42,77 @@ def crowds(context: SearchContext, plans: Sequence[Plan]) -> list[Crowd | None]:
     ]
     sizes = dict(zip(doubtful, context.store.sizes([scoped(context, asked[at]) for at in doubtful])))
     return [
-        Crowd.gathered(context, plan.literal, plan.judges) if sizes.get(at, 0) > most else None
+        LiteralTable.gathered(context, plan.literal, plan.judges) if sizes.get(at, 0) > most else None
         for at, plan in enumerate(plans)
     ]
 
 
-def beside(plan: Plan[T]) -> Plan[T]:
-    """For what is not in the crowd."""
+def without_literals(plan: Plan[T]) -> Plan[T]:
+    """For what is not in the table."""
 
     def without(query: Query) -> Query:
         return replace(query, unranked=[*query.unranked, *plan.literal.groups])
 
-    deeper = plan.deeper
+    for_filter = plan.for_filter
     return replace(
         plan,
         query=without(plan.query),
         literal=NO_LITERAL,
-        deeper=deeper and (lambda share: without(deeper(share))),
+        for_filter=for_filter and (lambda share: without(for_filter(share))),
     )
 
 
-def sample(context: SearchContext, plan: Plan[T], crowd: Crowd) -> list[T]:
+def sample(context: SearchContext, plan: Plan[T], literals: LiteralTable) -> list[T]:
     """What a method that judges its matches finds at some of the moments, evenly spread."""
     if not plan.judges:
         return []
-    passages, _ = crowd.passages(context, crowd.rows_of(_sampled(crowd))[0])
+    passages, _ = literals.passages(context, literals.rows_of(_sampled(literals))[0])
     return [one for batch in batches(context, plan.span, passages) for one in plan.match(batch)]
 
 
-def _sampled(crowd: Crowd) -> np.ndarray:
-    count = len(crowd.leaders)
+def _sampled(literals: LiteralTable) -> np.ndarray:
+    count = len(literals.leaders)
     return np.arange(0, count, max(1, count // JUDGED))
 
 
-def calibrated(plan: Plan, judged: list[Match], crowd: Crowd | None) -> Scored:
+def calibrated(plan: Plan, judged: list[Match], literals: LiteralTable | None) -> Scored:
     """Each moment gets the score of those in the sample that rank as it does by their posteriors."""
-    if not crowd or not len(crowd.rows):
+    if not literals or not len(literals.rows):
         return Scored(judged)
     if not plan.judges:
-        return Scored(judged, replace(crowd, explanation={"similarity": 1.0}))
-    if len(_sampled(crowd)) == len(crowd.leaders):  # as for a rare phrase of common words
+        return Scored(judged, replace(literals, explanation={"similarity": 1.0}))
+    if len(_sampled(literals)) == len(literals.leaders):  # as for a rare phrase of common words
         return Scored(judged)
-    by_place = {(run.key, run.first_slot): one.score for one in judged for run in (one, *one.others)}
+    by_place = {(run.key, run.first_slot): one.score for one in judged for run in one.runs}
     known = [
-        (posterior, by_place.get((crowd.keys[transcript], slot), 0.0))
-        for transcript, slot, posterior in crowd.rows[crowd.leaders[_sampled(crowd)]][
+        (posterior, by_place.get((literals.keys[transcript], slot), 0.0))
+        for transcript, slot, posterior in literals.rows[literals.leaders[_sampled(literals)]][
             ["transcript", "first_slot", "score"]
         ].tolist()
     ]
     posteriors, scores = np.sort(known, axis=0).T
     levels, level = np.unique(posteriors, return_inverse=True)
-    crowd.rows["score"] = np.interp(
-        crowd.rows["score"], levels, np.bincount(level, scores) / np.bincount(level)
+    literals.rows["score"] = np.interp(
+        literals.rows["score"], levels, np.bincount(level, scores) / np.bincount(level)
     )
-    # By their words, since a match in a CTC model's letters is in the crowd too, and is never `literal`.
+    # By their words, since a match in a CTC model's letters is in the table too, and is never `literal`.
     own = {tuple(next(iter(choice)) for choice in phrase) for phrase in plan.literal.phrases}
-    others = [one for one in judged if not any(run.words in own for run in (one, *one.others))]
+    others = [one for one in judged if not any(run.words in own for run in one.runs)]
     return Scored(
         others,
-        replace(crowd, explanation={"match": "the term itself", "judged_as_one_of": len(crowd.leaders)}),
+        replace(
+            literals, explanation={"match": "the term itself", "judged_as_one_of": len(literals.leaders)}
+        ),
     )
 
 
 def merged(context: SearchContext, found: Sequence[Scored]) -> Scored:
-    """As `fuse.merged`. What touches no other match stays in the largest crowd."""
+    """As `fuse.merged`. What touches no other match stays in the largest table."""
     if len(found) <= 1:
         return found[0] if found else Scored([])
-    largest, *smaller = sorted(found, key=lambda one: -len(one.crowd.rows) if one.crowd else 0)
-    others, crowd = [match for one in smaller for match in one.listed(context)], largest.crowd
-    if crowd and others:
-        touching = crowd.touching(others)
-        others, crowd = [*others, *crowd.only(touching).matches(context)], crowd.only(~touching)
-    return Scored(fuse.merged(largest.matches, others), crowd)
+    largest, *smaller = sorted(found, key=lambda one: -len(one.literals.rows) if one.literals else 0)
+    others, literals = [match for one in smaller for match in one.listed(context)], largest.literals
+    if literals and others:
+        touching = literals.touching(match.run for match in others)
+        others, literals = [*others, *literals.only(touching).matches(context)], literals.only(~touching)
+    return Scored(fuse.merged(largest.matches, others), literals)

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from stdq.corrections.overlay import Overlay
 from stdq.errors import Missing
@@ -15,9 +15,19 @@ from stdq.passages.vocabulary import Vocabulary
 from stdq.query.options import Options
 from stdq.store.base import Changed, Store
 from stdq.store.catalogue import Selection, Totals
-from stdq.system.caching import read_once
 
 T = TypeVar("T")
+
+
+class read_once(Generic[T]):
+    """Unlike `cached_property` in Python 3.11, it takes no lock that other instances would wait for."""
+
+    def __init__(self, read: Callable[[Any], T]) -> None:
+        self._read = read
+
+    def __get__(self, instance: object, owner: type | None = None) -> T:
+        value = vars(instance)[self._read.__name__] = self._read(instance)
+        return value
 
 
 class Memo:
@@ -53,7 +63,7 @@ class SearchContext:
     options: Options
     within: Collection[Key] | None = None  # look only at these transcripts
     # These two are for ranking recordings.
-    wants_shingles: bool = False  # a crowd's rows get theirs
+    wants_shingles: bool = False  # the rows of a `LiteralTable` get theirs
     skims: bool = False  # the hits are only counted, so few need a score of their own
     _counts: dict[str, int] = field(default_factory=dict)
     _entries: dict[str, list[Entry]] = field(default_factory=dict)

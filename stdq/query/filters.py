@@ -3,26 +3,25 @@
 import re
 import warnings
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from stdq.corrections.speakers import Speakers
 from stdq.errors import Missing
+from stdq.language.text.composition import composed, fits, forms, shared_start
 from stdq.model import Key
 from stdq.passages.batch import numbered
 from stdq.passages.encoding import Entry
 from stdq.passages.tokens import speaker_token
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext, missing
-from stdq.query.crowd import Crowd
+from stdq.query.literals import LiteralTable
 from stdq.query.match import Match
 from stdq.store.catalogue import LAST, Selection, label
 from stdq.store.names import recording_called, source_called
-from stdq.system.accents import composed, fits, forms, shared_start
 
-MOST_DUG = 5000  # transcripts; a filter that leaves more gets no candidates of its own
+MOST_SEARCHED = 5000  # transcripts; a filter that leaves more gets no candidates of its own
 _LISTED = 30
 _WILDCARD = re.compile(r"[*?[]")
 
@@ -45,13 +44,7 @@ class Filter:
         self.share = 0.0  # of the archive's passages that it leaves, if it gets candidates of its own
         if self._source and self._source not in context.contents.sources:
             raise missing(context.store, options.recording, options.source)
-        if only is not None:
-            entries = context.store.entries(Selection({key.recording for key in only}), MOST_DUG + 1)
-        elif options.recording or self._by_metadata:
-            entries = self._selected(context)
-        else:
-            entries = None
-        if entries is not None and len(entries) <= MOST_DUG:
+        if (entries := self._entries(context)) is not None and len(entries) <= MOST_SEARCHED:
             self.keys = [key for key, one in entries.items() if self._passes(key.recording, one.metadata)]
             self.share = sum(entries[key].passages for key in self.keys) / max(1, context.contents.passages)
             if only is None and not any(map(self._takes, self.keys)):
@@ -60,29 +53,24 @@ class Filter:
         if tokens and self.keys is None:
             self.share = min(1, spoken / max(1, context.contents.passages))
         if tokens and not spoken:
-            every = context.store.entries().items()
-            speakers = (self._speakers.name(key.recording, own) for key, one in every for own in one.speakers)
-            warnings.warn(
-                f'Nobody in the archive is called "{options.speaker}". {among("speakers", speakers)}',
-                stacklevel=1,
-            )
+            self._warn_of_speaker(context)
 
     def chosen(self, context: SearchContext, found: Scored) -> Scored:
         """The matches that pass. Where several sources have a moment, the run of one that passes."""
         if not (self._by_metadata or self._only is not None or self._options.narrows()):
             return found
-        crowd = found.crowd
+        literals = found.literals
         names = {
             key.recording
-            for key in chain((match.key for match in found.matches), crowd.keys if crowd else ())
+            for key in chain((match.run.key for match in found.matches), literals.keys if literals else ())
         }
         metadata = context.metadata(names) if self._by_metadata else {}
         passing = {name for name in names if self._passes(name, metadata.get(name, {}))}
-        if crowd:
-            by_key = np.array([key.recording in passing and self._takes(key) for key in crowd.keys], bool)
-            crowd = crowd.only(by_key[crowd.rows["transcript"]] & self._by_speaker(crowd))
-        runs = (self._run(match) for match in found.matches if match.key.recording in passing)
-        return Scored([run for run in runs if run], crowd)
+        if literals:
+            by_key = np.array([key.recording in passing and self._takes(key) for key in literals.keys], bool)
+            literals = literals.only(by_key[literals.rows["transcript"]] & self._by_speaker(literals))
+        matches = (match for match in found.matches if match.run.key.recording in passing)
+        return Scored(list(filter(None, map(self._by_run_that_passes, matches))), literals)
 
     def leaves(self, entry: Entry) -> bool:
         """Whether a transcript passes, whoever speaks in it."""
@@ -98,11 +86,13 @@ class Filter:
         every = {own for entry in context.store.entries().values() for own in entry.speakers}
         return [*usual, *sorted(own for own in every if composed(own) in labels)]
 
-    def _by_speaker(self, crowd: Crowd) -> np.ndarray | bool:
+    def _by_speaker(self, literals: LiteralTable) -> np.ndarray | bool:
         if not self._options.speaker:
             return True
-        pairs, pair = numbered(crowd.rows[["transcript", "speaker"]].tolist())
-        return np.array([self._said(crowd.keys[at], crowd.speakers[own]) for at, own in pairs], bool)[pair]
+        pairs, pair = numbered(literals.rows[["transcript", "speaker"]].tolist())
+        return np.array([self._said(literals.keys[at], literals.speakers[own]) for at, own in pairs], bool)[
+            pair
+        ]
 
     def _said(self, key: Key, label: str) -> bool:
         return not self._options.speaker or self._speakers.is_called(
@@ -112,11 +102,11 @@ class Filter:
     def _takes(self, key: Key) -> bool:
         return (self._only is None or key in self._only) and self._source in (None, "", key.source)
 
-    def _run(self, match: Match) -> Match | None:
-        others = (run for run in match.others if run.key != match.key)
-        for run in match, *sorted(others, key=lambda run: not (run.literal and run.on_path)):
-            if self._takes(run.key) and self._said(run.key, run.speaker):
-                return replace(run, score=match.score, explanation=match.explanation, deeper=match.deeper)
+    def _by_run_that_passes(self, match: Match) -> Match | None:
+        others = (run for run in match.others if run.key != match.run.key)
+        for run in match.run, *sorted(others, key=lambda run: not run.is_written):
+            if self._takes(run.key) and self._said(run.key, run.text.speaker):
+                return match if run is match.run else match._replace(run=run, others=(), sample=())
         return None
 
     def _passes(self, recording: str, metadata: Mapping[str, str]) -> bool:
@@ -128,6 +118,12 @@ class Filter:
         return fits(recording, self._options.recording or "*") and all(
             _has(metadata, key, values) for key, values in self._conditions.items()
         )
+
+    def _entries(self, context: SearchContext) -> dict[Key, Entry] | None:
+        """Those that may pass, or None if no filter chooses recordings."""
+        if self._only is not None:
+            return context.store.entries(Selection({key.recording for key in self._only}), MOST_SEARCHED + 1)
+        return self._selected(context) if self._options.recording or self._by_metadata else None
 
     def _selected(self, context: SearchContext) -> dict[Key, Entry]:
         """What a store can look up by itself: at least the recordings that pass, or else too many."""
@@ -141,10 +137,18 @@ class Filter:
         names = {*forms(name), recording_called(context.store, name)} if name and not wildcards else None
         selection = Selection(names, shared_start(start), labels, dates)
         if selection.prefix == start:
-            return context.store.entries(selection, MOST_DUG + 1)
+            return context.store.entries(selection, MOST_SEARCHED + 1)
         return {
             key: one for key, one in context.store.entries(selection).items() if fits(key.recording, name)
         }
+
+    def _warn_of_speaker(self, context: SearchContext) -> None:
+        every = context.store.entries().items()
+        known = among(
+            "speakers",
+            (self._speakers.name(key.recording, own) for key, one in every for own in one.speakers),
+        )
+        warnings.warn(f'Nobody in the archive is called "{self._options.speaker}". {known}', stacklevel=1)
 
     def _explain(self, context: SearchContext, entries: Collection[Entry]) -> None:
         """Say which filter leaves nothing. A name that the archive lacks is an error, and a value is not."""

@@ -30,10 +30,15 @@ def change(cause: str, logit_change: float) -> dict[str, float | str]:
     return {f"{way} by {cause}": f"odds {sign} {factor:,.{0 if factor >= 10 else 1}f}"}
 
 
-def assign(found: Sequence[Match], scores: np.ndarray, shown: Evidence, cause: str = "") -> None:
-    """Give the matches their new scores, and add to what `--explain` shows."""
-    changes = logit(scores) - logit(np.array([match.score for match in found]))
-    for place, (match, score) in enumerate(zip(found, scores.tolist())):
-        added = {name: round(float(values[place]), 4) for name, values in shown.items()}
-        told = change(cause, changes[place]) if cause else {}
-        match.score, match.explanation = score, {**match.explanation, **told, **added}
+def rescored(
+    found: Sequence[Match], rows: Sequence[int], scores: np.ndarray, shown: Evidence, cause: str = ""
+) -> list[Match]:
+    """All the matches. Those at `rows` have new scores, and more for `--explain` to show."""
+    result, changes = list(found), logit(scores) - logit(np.array([found[row].score for row in rows]))
+    for at, (row, score) in enumerate(zip(rows, scores.tolist())):
+        added = {name: round(float(values[at]), 4) for name, values in shown.items()}
+        told = change(cause, changes[at]) if cause else {}
+        result[row] = found[row]._replace(
+            score=score, explanation={**found[row].explanation, **told, **added}
+        )
+    return result

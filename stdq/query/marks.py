@@ -6,18 +6,19 @@ Each mark is one of the archive's settings, so that two people who mark at once 
 import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
-from stdq.language.normalise import words
+from stdq.language.text.normalise import Words, words
 from stdq.query import fuse
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
-from stdq.query.term import QueryTerm, Words
+from stdq.query.runs import Run
+from stdq.query.term import QueryTerm
 
 PREFIX = "mark "
 # The least score of: a right place, a right spelling, and a right place's spelling in its recording
 PLACE, SPELLING, SAME_RECORDING = 1.0, 0.95, 0.8
+_THIS_PLACE = {"marked_right": "this place"}
 
 
 class Mark(NamedTuple):
@@ -40,17 +41,17 @@ class Mark(NamedTuple):
         """Among the settings. A later mark of the same spelling or place has the same name."""
         return PREFIX + json.dumps([words(self.term), self.words, *self[3:6]])
 
-    def shared(self, match: Match) -> float:
-        """How much of the shorter of the two, this place or the match, they have in common."""
-        if match.key[:2] != (self.recording, self.channel):
+    def shared(self, run: Run) -> float:
+        """How much of the shorter of the two, this place or the run, they have in common."""
+        if run.key[:2] != (self.recording, self.channel):
             return 0.0
-        common = min(self.end_ms, match.end_ms) - max(self.start_ms, match.start_ms)
-        return (common + 1) / (min(self.end_ms - self.start_ms, match.end_ms - match.start_ms) + 1)
+        common = min(self.end_ms, run.end_ms) - max(self.start_ms, run.start_ms)
+        return (common + 1) / (min(self.end_ms - self.start_ms, run.end_ms - run.start_ms) + 1)
 
 
-def spelling(match: Match) -> Words:
+def spelling(run: Run) -> Words:
     """What was heard, normalised like a mark: without the rules of any one language."""
-    return tuple(words(match.heard))
+    return tuple(words(run.text.heard))
 
 
 def by_term(settings: Mapping[str, Any]) -> dict[Words, list[Mark]]:
@@ -65,7 +66,7 @@ def of(context: SearchContext, term: QueryTerm) -> list[Mark]:
     return context.memo(by_term, context.settings).get(term.words, [])
 
 
-def applied(marks: Sequence[Mark], found: Sequence[Match], spelt: Sequence[Match]) -> list[Match]:
+def applied(marks: Sequence[Mark], found: Sequence[Match], spelt: Sequence[Run]) -> list[Match]:
     """A term's matches as its marks want them. `spelt` are all runs of the spellings in right marks.
 
     A mark of a place goes before a mark of its spelling.
@@ -74,25 +75,21 @@ def applied(marks: Sequence[Mark], found: Sequence[Match], spelt: Sequence[Match
     places = [mark for mark in marks if mark.recording]
     nearby = {(mark.recording, mark.words) for mark in places if mark.right}
 
-    def raised(match: Match) -> Match | None:
-        heard = spelling(match)
-        if any(mark.right and mark.words == heard and mark.shared(match) > 0.5 for mark in places):
-            return _right(match, PLACE, "this place")
-        if match.on_path and spellings.get(heard):
-            return _right(match, SPELLING, "this spelling")
-        if match.on_path and heard not in spellings and (match.key.recording, heard) in nearby:
-            return _right(match, SAME_RECORDING, "this spelling elsewhere in the recording")
+    def raised(run: Run) -> Match | None:
+        heard = spelling(run)
+        if any(mark.right and mark.words == heard and mark.shared(run) > 0.5 for mark in places):
+            return Match(run, PLACE, _THIS_PLACE)
+        if run.on_path and spellings.get(heard):
+            return Match(run, SPELLING, {"marked_right": "this spelling"})
+        if run.on_path and heard not in spellings and (run.key.recording, heard) in nearby:
+            return Match(run, SAME_RECORDING, {"marked_right": "this spelling elsewhere in the recording"})
         return None
 
-    kept = [match for match in found if spellings.get(spelling(match), True)]
+    kept = [match for match in found if spellings.get(spelling(match.run), True)]
     result = fuse.merged(kept, filter(None, map(raised, spelt)))
     for mark in places:  # by time, since the recording may have been transcribed again
-        there = [match for match in result if mark.shared(match) > 0.5]
-        if there := [match for match in there if spelling(match) == mark.words] or there:
+        there = [match for match in result if mark.shared(match.run) > 0.5]
+        if there := [match for match in there if spelling(match.run) == mark.words] or there:
             result = [match for match in result if not any(match is one for one in there)]
-            result += [_right(match, PLACE, "this place") for match in there if mark.right]
+            result += [match._replace(score=PLACE, explanation=_THIS_PLACE) for match in there if mark.right]
     return result
-
-
-def _right(match: Match, score: float, what: str) -> Match:
-    return replace(match, score=score, explanation={"marked_right": what})

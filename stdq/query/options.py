@@ -6,9 +6,9 @@ from datetime import date
 from difflib import get_close_matches
 from typing import Literal, Self, TypedDict
 
+from stdq.dates import BadDate, iso_date
 from stdq.errors import UnknownOption, UsageError, choice
-from stdq.system.dates import BadDate, iso_date
-from stdq.system.files import FilePath
+from stdq.files.opening import FilePath
 
 DECISIONS = ("default", "tst")
 RESCORINGS = ("dtw", "ssm")

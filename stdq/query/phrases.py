@@ -5,11 +5,11 @@ from itertools import accumulate
 
 import numpy as np
 
+from stdq.native import compiled
 from stdq.passages.batch import Layout, PassageBatch
 from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD
 from stdq.store.base import Group
-from stdq.system import compiled
 
 # For each place in a phrase, the words that may stand there and their similarity to what was asked.
 Phrase = Sequence[Mapping[str, float]]

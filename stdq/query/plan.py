@@ -9,19 +9,19 @@ from stdq.passages.batch import PassageBatch, joined
 from stdq.passages.encoding import SPAN, Passage
 from stdq.passages.frames import is_page
 from stdq.passages.tokens import language_token
+from stdq.processes import budget
 from stdq.query import fuse
 from stdq.query.context import SearchContext
 from stdq.query.match import Match
 from stdq.query.phrases import Phrase
 from stdq.store.base import Group, Query
-from stdq.system import budget
 
 T = TypeVar("T")
 BATCH_PASSAGES = 1000  # at a time, so that memory does not grow with the number of candidates
 
 
 class Literal(NamedTuple):
-    """How to find the term's own words. If those are common, they become a `Crowd`."""
+    """How to find the term's own words. If those are common, they become a `LiteralTable`."""
 
     groups: Sequence[Group] = ()
     phrases: Sequence[Phrase] = ()
@@ -43,7 +43,7 @@ class Plan(Generic[T]):
     span: int  # the most words that a match can have
     literal: Literal = NO_LITERAL
     # If `query` leaves candidates out: the query for a filter that leaves this share of the archive
-    deeper: Callable[[float], Query] | None = None
+    for_filter: Callable[[float], Query] | None = None
     known: Sequence[T] = ()  # for such a query: what was found in the whole archive, to be judged beside it
     judges: ClassVar = False  # whether a literal match can score other than its posterior
 
@@ -53,10 +53,10 @@ class Plan(Generic[T]):
     ) -> list[list[Match]]:
         """From all that each plan found, a scored match for each stretch of speech.
 
-        Here, `match` has found matches, and the best `fit` of those that overlap is their score.
+        Here, `match` has found matches, and the best of those that overlap gives their score.
         """
-        recognisers = context.recognisers(match.key for own in found for match in own)
-        return [fuse.averaged(sorted(own, key=Match.place), recognisers) for own in found]
+        recognisers = context.recognisers(match.run.key for own in found for match in own)
+        return [fuse.averaged(own, recognisers) for own in found]
 
 
 def concluded(context: SearchContext, plans: Sequence[Plan], found: Sequence[list]) -> list[list[Match]]:

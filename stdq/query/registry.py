@@ -49,7 +49,7 @@ def plans(context: SearchContext, term: QueryTerm) -> list[Plan]:
 def tokens(context: SearchContext, terms: Sequence[QueryTerm]) -> set[str]:
     """The tokens whose counts the method will ask for, so that a term list can ask once."""
     if context.options.method == "auto":
-        counted = _load("auto.candidates:counted")
+        counted = _load("auto.finding.lookup:counted")
         own = (token for term in terms if term.words for token in counted(context, term))
         return {*own, *_load("methods.interrupted:signs")(context)}
     return {WORD + word for term in terms for word in term.words}

@@ -4,15 +4,15 @@ A place has three: of the words before it, after it, and on both sides. So one m
 A fingerprint is 0 where there are too few words.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import CONTEXT
 from stdq.passages.vocabulary import HEAD
-from stdq.query.match import Match, nearby
+from stdq.query.runs import Text, nearby
 
 SIZE, BEFORE = 5, (0, 2, 5)  # words in a shingle, and how many of them come before the place
 _COLUMNS = np.array([range(CONTEXT - before, CONTEXT - before + SIZE) for before in BEFORE])
@@ -23,10 +23,10 @@ def of_runs(batch: PassageBatch, runs: np.ndarray) -> np.ndarray:
     return _fingerprints(batch.vocabulary.heads[nearby(batch, runs)])
 
 
-def of_matches(found: Sequence[Match], code: str) -> np.ndarray:
+def of_texts(texts: Iterable[Text], code: str) -> np.ndarray:
     rows, none = [], [""] * CONTEXT
-    for match in found:
-        before, after = none + words(match.before, code), words(match.after, code) + none
+    for text in texts:
+        before, after = none + words(text.before, code), words(text.after, code) + none
         rows.append([word.encode(errors="replace") for word in before[-CONTEXT:] + after[:CONTEXT]])
     return _fingerprints(np.array(rows, f"S{HEAD}").reshape(len(rows), 2 * CONTEXT).view(np.uint64))
 

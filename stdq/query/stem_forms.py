@@ -1,6 +1,6 @@
 """The archive's words that have the same stem as one. That needs no dictionary, which is slow to load."""
 
-from stdq.language.stems import stem
+from stdq.language.words.stems import stem
 from stdq.passages.tokens import WORD, unlauted
 from stdq.query.context import SearchContext
 

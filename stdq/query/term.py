@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from stdq.errors import UsageError
-from stdq.language.normalise import words
+from stdq.language.text.normalise import Words, words
 
 MAX_TERM_LETTERS = 500
-
-Words = tuple[str, ...]
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
+from stdq.language.text.normalise import Words
 from stdq.passages.encoding import SPAN, Passage
 from stdq.query import phrases
 from stdq.query.context import SearchContext
-from stdq.query.match import places, wordings
 from stdq.query.phrases import Phrase
 from stdq.query.plan import batches
-from stdq.query.term import Words
+from stdq.query.runs import places, wordings
 from stdq.store.base import Query
 
 REMEMBERED = 50_000  # spellings

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from stdq.language.text.composition import composed, forms, shared_start
 from stdq.store.base import Store
 from stdq.store.catalogue import Selection
-from stdq.system.accents import composed, forms, shared_start
 
 
 def recording_called(store: Store, typed: str) -> str:

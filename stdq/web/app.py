@@ -10,9 +10,9 @@ from werkzeug.exceptions import HTTPException
 
 from stdq import Archive
 from stdq.errors import Missing, StdqError, UsageError
+from stdq.files.media_types import media_type
 from stdq.output.text import one_line
-from stdq.system.budget import CutShort
-from stdq.system.media_types import media_type
+from stdq.processes.budget import CutShort
 from stdq.web import api, asking, documents, naming, page, signing_in, speaking, visitors
 from stdq.web.reader import Reader
 from stdq.web.site import TOKEN_HEADER, Site

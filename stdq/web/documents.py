@@ -8,9 +8,9 @@ from flask import Blueprint, render_template, request
 from werkzeug import Response
 
 from stdq import Transcript
+from stdq.links import web_url
 from stdq.output.paragraphs import PARAGRAPH, Word, joined, preferred, runs_of
 from stdq.output.text import clock, one_line
-from stdq.system.links import web_url
 from stdq.web.reader import Reader
 from stdq.web.site import Site
 

@@ -11,8 +11,8 @@ from flask import Response, send_file
 
 from stdq import Archive, Hit
 from stdq.errors import UsageError, choice
-from stdq.system.media_types import media_type
-from stdq.system.saving import safe_name
+from stdq.files.media_types import media_type
+from stdq.files.saving import safe_name
 from stdq.web import visitors
 
 FORMATS = "csv", "xlsx", "clips", "wav", "edl", "eaf"

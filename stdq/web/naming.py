@@ -7,8 +7,8 @@ from flask import Blueprint, jsonify, request, send_file
 from werkzeug import Response
 
 from stdq.errors import UsageError, choice
-from stdq.language.spelling import unaccented
-from stdq.system.saving import safe_name
+from stdq.files.saving import safe_name
+from stdq.language.text.folding import unaccented
 from stdq.web import parameters, review, visitors
 from stdq.web.reader import Reader
 from stdq.web.rows import hit_row

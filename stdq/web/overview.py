@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from stdq import Hit, group_hits
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import Tally
 from stdq.query.showing.hits import recording_ranks
 

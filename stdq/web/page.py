@@ -11,8 +11,10 @@ from werkzeug import Response
 
 from stdq import Hit
 from stdq.errors import UsageError
+from stdq.files.media_types import media_type
 from stdq.ingest.reading import MEDIA_EXTENSIONS
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
+from stdq.links import media_url, moment_url
 from stdq.model import tallies
 from stdq.output.fields import record
 from stdq.output.paragraphs import preferred
@@ -20,8 +22,6 @@ from stdq.output.table import cut_short
 from stdq.query.combining import operator_hint
 from stdq.query.decide import YES_SCORE
 from stdq.query.registry import METHODS
-from stdq.system.links import media_url, moment_url
-from stdq.system.media_types import media_type
 from stdq.web import overview, parameters, speaking, transcript, visitors
 from stdq.web.downloads import download
 from stdq.web.excerpt import excerpt

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from stdq import Archive
 from stdq.model import Hits, Transcript
-from stdq.system.budget import CutShort
+from stdq.processes.budget import CutShort
 
 NAMES_WAIT = 6  # seconds
 _notes: ContextVar[list[str]] = ContextVar("notes")

@@ -6,7 +6,7 @@ from typing import Any
 
 from stdq import Archive, group_hits
 from stdq.corrections.rewriting import bare, is_something_else
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 
 WAYS = 12  # that are offered for one name
 # A correction holds wherever its spelling is written, so the term must have most of those places.

@@ -4,7 +4,7 @@ from typing import Any
 from zlib import crc32
 
 from stdq import Hit
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.output.fields import record
 
 

@@ -8,7 +8,7 @@ from flask import Blueprint, abort, jsonify, request
 from werkzeug import Response
 
 from stdq.errors import StdqError, UsageError
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.web.reader import Reader
 from stdq.web.site import Site
 

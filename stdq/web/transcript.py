@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, groupby
 from typing import Any, NamedTuple
 
-from stdq.language.normalise import pieces
+from stdq.language.text.normalise import pieces
 from stdq.model import CorrectedWord, Hit, Seconds, Transcript
 from stdq.output.paragraphs import PARAGRAPH, Word, runs_of
 from stdq.passages.encoding import GLUE, display

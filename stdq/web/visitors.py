@@ -11,7 +11,7 @@ from werkzeug import Response
 
 from stdq import Hit
 from stdq.errors import UsageError
-from stdq.system.budget import CutShort
+from stdq.processes.budget import CutShort
 
 METHODS = "auto", "exact"  # the others build tables of the whole archive
 ROWS, MOST_ROWS = 100, 500  # of an answer of the API

@@ -9,7 +9,7 @@ import pytest
 from openpyxl import Workbook
 
 import stdq
-from stdq.system.dates import BadDate, iso_date
+from stdq.dates import BadDate, iso_date
 from tests.support import ROOT, run, subtitles, transcript
 
 FEED = """<?xml version="1.0" encoding="UTF-8"?>

@@ -12,7 +12,7 @@ from contextlib import closing
 import pytest
 
 import stdq
-from benchmarks import tasks
+from benchmarks import releases
 from stdq.store.base import FORMAT_VERSION
 from tests.store.engine.fixtures import client
 from tests.support import ROOT, lacking, on_small_disk, only_on_posix, run, subtitles, transcript
@@ -30,13 +30,13 @@ pytestmark = pytest.mark.filterwarnings("ignore:Upgrading")
 def commands_of(number):
     """Runs a command of that release."""
     try:
-        folder = tasks.release(number)
+        folder = releases.release(number)
     except (OSError, subprocess.CalledProcessError):
         lacking(f"release {number} in git's history")
     return lambda *arguments: run(*arguments, cwd=folder)
 
 
-@pytest.fixture(scope="module", params=tasks.RELEASES)
+@pytest.fixture(scope="module", params=releases.RELEASES)
 def version(request):
     return request.param
 

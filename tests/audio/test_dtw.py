@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import arrays
 
 from stdq.audio import dtw, phones
 from stdq.audio.rescore import ssm, walk
-from stdq.language.phones import PHONES
+from stdq.language.sounds.phones import PHONES
 
 values = st.integers(-40, 40).map(lambda number: number / 8)
 stretches = st.integers(1, 4).flatmap(

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
 import stdq
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from tests.support import subtitles, transcript
 
 WORDS = st.sampled_from(["Cort", "cort,", "Cort's", "fast", "API.", "e-mail", "the", "Lenga", "um"])

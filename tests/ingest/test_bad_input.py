@@ -12,11 +12,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import stdq
+from stdq.files.markup import MAX_TAGS, MAX_XML_BYTES
+from stdq.files.opening import MAX_BYTES
 from stdq.ingest.document import MAX_LINE
 from stdq.ingest.lattice.graph import MAX_LINKS
 from stdq.ingest.reading import detect
-from stdq.system.files import MAX_BYTES
-from stdq.system.markup import MAX_TAGS, MAX_XML_BYTES
 from tests.ingest.samples import BY_FORMAT, FIXTURES, paragraphs, saved, slots, word_file
 from tests.support import run
 

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 import stdq
-from stdq.system.files import read_text
+from stdq.files.opening import read_text
 from tests.ingest.samples import BY_FORMAT, saved
 
 WAYS = {

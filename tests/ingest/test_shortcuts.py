@@ -13,7 +13,7 @@ from stdq.ingest.cues import regular
 from stdq.ingest.cues.turns import cue_networks
 from stdq.ingest.timed import Timed, networks
 from stdq.language.language import Language
-from stdq.language.normalise import normalise
+from stdq.language.text.normalise import normalise
 from stdq.passages.cue_slots import CueSlots
 from stdq.passages.slots import Columns, flatten
 from tests.ingest.samples import saved, subtitles

@@ -4,7 +4,7 @@ import pytest
 
 import stdq
 from stdq.language.language import Language
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from tests.support import transcript
 
 

@@ -2,7 +2,7 @@ import pytest
 
 import stdq
 from stdq.language.language import Language
-from stdq.language.normalise import normalise
+from stdq.language.text.normalise import normalise
 from tests.support import transcript
 
 

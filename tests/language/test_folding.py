@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import stdq
 from stdq.language.language import Language
-from stdq.language.lemmas import dictionary_forms
-from stdq.language.normalise import normalise, words
+from stdq.language.text.normalise import normalise, words
+from stdq.language.words.lemmas import dictionary_forms
 from stdq.query.registry import METHODS
 from tests.support import transcript
 

@@ -4,8 +4,8 @@ import sys
 import pytest
 import wordfreq
 
-from stdq.language.frequencies import Frequencies, word_list
 from stdq.language.language import Language
+from stdq.language.words.frequencies import Frequencies, word_list
 
 
 def test_frequencies_are_wordfreqs_before_and_after_the_table_is_built():

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdq.language import numbers
 from stdq.language.language import Language
+from stdq.language.readings import numbers
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import stdq
-from stdq.language import unspaced
 from stdq.language.comparing import context_gain
 from stdq.language.language import Language
-from stdq.language.normalise import words
-from stdq.language.phones import PHONES
+from stdq.language.sounds.phones import PHONES
+from stdq.language.text import unspaced
+from stdq.language.text.normalise import words
 from stdq.language.transliteration import transliterates
 from tests.support import transcript
 

@@ -6,12 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rapidfuzz.distance import Levenshtein
 
-from benchmarks import pronouncer
 from stdq.errors import StdqError, UsageError
-from stdq.language import capitals, normalise, phones
-from stdq.language.dictionary import read_lexicon
 from stdq.language.language import Language
-from stdq.language.phones import PHONES, classes, phone_cost
+from stdq.language.readings import capitals
+from stdq.language.sounds import phones
+from stdq.language.sounds.dictionary import read_lexicon
+from stdq.language.sounds.phones import PHONES, classes, phone_cost
+from stdq.language.text import normalise
+from training import pronouncer
 
 RULED = ("en", "de", "nl", "fi")
 LANGUAGES = {code: Language(code) for code in (*RULED, "fr", "ja", "xx")}

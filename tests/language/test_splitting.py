@@ -9,10 +9,11 @@ from rapidfuzz.distance import Levenshtein
 
 import stdq
 from benchmarks import compounds
-from stdq.language import wu
+from stdq.language.compounds import wu
+from stdq.language.compounds.splitting import Splitting, splitter
 from stdq.language.language import Language
-from stdq.language.splitting import Splitting, splitter
 from tests.support import run, shared, transcript
+from training.splitter import on_wikidata, wikidata
 
 
 @pytest.mark.parametrize(
@@ -39,8 +40,8 @@ def test_limit_on_parts_keeps_the_rest_together():
 
 
 def test_german_compounds_are_split_as_wikidata_has_them():
-    rows = compounds.wikidata(shared("corpora/compounds"))
-    heads, both = compounds.on_wikidata(splitter(Splitting(Language("de"), max_parts=2)), rows)
+    rows = wikidata(shared("corpora/compounds"))
+    heads, both = on_wikidata(splitter(Splitting(Language("de"), max_parts=2)), rows)
     assert heads >= 0.98
     assert both >= 0.88
 

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdq.language.larson import Splitter
-from stdq.language.normalise import words
+from stdq.language.compounds.larson import Splitter
+from stdq.language.text.normalise import words
 from stdq.lexicon.recombination import Recombiner, Trial, choose
 from stdq.lexicon.splitting import join_text, split_text
 from tests.support import run

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from stdq.language import edits
 from stdq.language.language import Language
-from stdq.language.phones import phone_cost
+from stdq.language.sounds import edits
+from stdq.language.sounds.phones import phone_cost
 from stdq.passages.batch import PassageBatch
 from stdq.passages.packing import pack
-from stdq.query.auto import confusions
-from stdq.query.auto.align import DOUBT_COST, align, allowed_cost
+from stdq.query.auto.evidence import confusions
+from stdq.query.auto.finding.align import DOUBT_COST, align, allowed_cost
 from tests.support import transcript
 
 PLAIN = Language("xx")

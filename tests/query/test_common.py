@@ -6,7 +6,7 @@ import random
 import pytest
 
 import stdq
-from stdq.query import common, crowd
+from stdq.query import common, literals
 from tests.support import run, transcript
 
 OPTIONS = [
@@ -51,7 +51,7 @@ def talks(archive):
 def crowded(monkeypatch):
     monkeypatch.setattr(common, "COMMON", 3)
     monkeypatch.setattr(common, "JUDGED", 20)
-    monkeypatch.setattr(crowd, "MADE", 37)
+    monkeypatch.setattr(literals, "MADE", 37)
 
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
@@ -89,8 +89,10 @@ def test_auto_keeps_every_place_where_the_term_is_written_and_its_mishearings(ta
 
 def test_only_a_sample_and_the_returned_hits_are_judged_or_made(archive, crowded, monkeypatch):
     archive.add(transcript("und eins zwei drei vier fünf sechs sieben " * 400, name) for name in "abc")
-    made, matches = [], crowd.matches
-    monkeypatch.setattr(crowd, "matches", lambda batch, runs: made.append(len(runs)) or matches(batch, runs))
+    made, matches = [], literals.as_records
+    monkeypatch.setattr(
+        literals, "as_records", lambda batch, runs: made.append(len(runs)) or matches(batch, runs)
+    )
     hits = archive.search("und", limit=5, explain=True)
     assert (hits.total, made, hits[1].before) == (1200, [5], "zwei drei vier fünf sechs sieben")
     assert hits[0].explanation["judged_as_one_of"] == 1200

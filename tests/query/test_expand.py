@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from stdq.errors import UsageError
 from stdq.language.language import Language
-from stdq.language.phones import phone_cost
+from stdq.language.sounds.phones import phone_cost
 from stdq.query.methods import expand
 from tests.support import transcript
 

@@ -15,8 +15,8 @@ from stdq.passages.frames import Frames
 from stdq.query import common
 from stdq.query.auto import letters as last_step
 from stdq.query.auto import spotting
-from stdq.query.match import Match
 from stdq.query.options import Options
+from stdq.query.runs import Run
 from tests.support import transcript
 
 ALPHABET = "_|abcdefghijklmnopqrstuvwxyz"
@@ -165,9 +165,9 @@ def test_the_spotter_finds_the_cheapest_of_all_paths(tmp_path, seed):
     with stdq.open(tmp_path / "a.stdq") as archive:
         archive.add(replace(transcript("aab"), letters=letters))
         context = archive._state.context(Options())
-        match = Match(stdq.model.Key("talk", "1", "default"), 0, 0, 0, 120, (), "", "", "", "", 1, True)
-        entry = spotting.listeners(context, [match])[0]
-        [found] = spotting.Windows(context, [match], [entry]).costs(["aab"])
+        run = Run(stdq.model.Key("talk", "1", "default"), 0, 0, 0, 120)
+        entry = spotting.listeners(context, [run])[0]
+        [found] = spotting.Windows(context, [run], [entry]).costs(["aab"])
     assert found == best or spotting.SPLIT <= found < best  # less only by a word's end inside the text
 
 

@@ -5,7 +5,7 @@ import pytest
 import stdq
 from stdq.model import Hypothesis, Network, Transcript
 from stdq.query import common
-from stdq.query.auto import finding
+from stdq.query.auto.finding import finder
 from tests.support import subtitles
 
 # Each has the ways to write one thing, and some that only look like it.
@@ -264,8 +264,8 @@ def test_a_reading_in_words_is_as_good_as_one_in_figures(tmp_path, code, term, w
 
 
 def test_every_reading_of_a_number_is_judged(tmp_path, monkeypatch):
-    monkeypatch.setattr(finding, "FIRST_SPELLINGS", 1)
-    monkeypatch.setattr(finding, "MAX_SPELLINGS", 2)
+    monkeypatch.setattr(finder, "FIRST_SPELLINGS", 1)
+    monkeypatch.setattr(finder, "MAX_SPELLINGS", 2)
     cues = ["6:15", "quarter past six", "six fifteen", "quarter past 6", "6.15", "quarter after six"]
     assert yes_cues(tmp_path, "en", "6:15", cues) == cues
 

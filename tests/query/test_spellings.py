@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from rapidfuzz.distance import Indel
 
 import stdq
-from stdq.language.phones import classes
-from stdq.query.auto import sampling, spellings
+from stdq.language.sounds.phones import classes
+from stdq.query.auto import sampling
+from stdq.query.auto.finding import spellings
 from stdq.query.options import Options
 from tests.support import run, transcript
 
@@ -35,7 +36,7 @@ def speech(rng, times, recordings=5):
 
 
 def test_a_reading_in_everyday_words_is_found_everywhere(location, monkeypatch):
-    monkeypatch.setattr("stdq.query.auto.candidates.EVERYDAY", 100)
+    monkeypatch.setattr("stdq.query.auto.finding.lookup.EVERYDAY", 100)
     with stdq.open(location, language="en") as archive:
         archive.add(speech(random.Random(0), {"x and then q": 300, "x q": 150}))
         heard = Counter(hit.heard for hit in archive.search("XQ", all=True))

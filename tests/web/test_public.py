@@ -14,7 +14,7 @@ from lxml import html
 from playwright.sync_api import expect
 
 import stdq
-from stdq.system import budget
+from stdq.processes import budget
 from stdq.web.serving.shares import Shares, TooMany
 from stdq.web.site import Site
 from tests.support import ROOT, run, transcript

@@ -16,7 +16,7 @@ from stdq.audio.recognise.recognisers import Recogniser, load
 from stdq.audio.stretches import LONGEST, SHORTEST, Audio, Cut
 from stdq.errors import StdqError, UsageError, file_error
 from stdq.language.language import Language
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.model import Key, Slot
 from stdq.passages.batch import PassageBatch
 from stdq.passages.frames import Frames

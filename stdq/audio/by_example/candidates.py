@@ -16,14 +16,15 @@ from stdq.audio.by_example.alternatives import (
     summed,
     worth_searching,
 )
-from stdq.language.phones import as_unit
+from stdq.language.sounds.phones import as_unit
 from stdq.query import search
-from stdq.query.auto import spellings
-from stdq.query.auto.finding import Found
+from stdq.query.auto.finding import spellings
+from stdq.query.auto.finding.finder import Found
 from stdq.query.auto.method import auto
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, matches
+from stdq.query.match import Match
 from stdq.query.plan import NO_LITERAL, gather
+from stdq.query.runs import Run, as_records
 from stdq.query.term import MAX_TERM_LETTERS, QueryTerm
 
 SCANNED, NEAR_WORDS = 8, 60  # paths for which the vocabulary is scanned, and words for each in 20 hours
@@ -36,7 +37,7 @@ class Alternative(NamedTuple):
     text: str
     chance: float
     found: list[Match]
-    long_shots: list[Match]  # runs that sound most like it, whatever their probability
+    long_shots: list[Run]  # those that sound most like it, whatever their probability
 
 
 def searched(context: SearchContext, example: Example) -> list[Alternative]:
@@ -47,7 +48,7 @@ def searched(context: SearchContext, example: Example) -> list[Alternative]:
     near = ((word, WORDS_SHARE * chance) for word, chance in _near_words(context, example).items())
     paths = summed([*own.items(), *near, *_own_phones(context, example).items()])
     terms = [QueryTerm.parse(text[:MAX_TERM_LETTERS]) for text in paths]
-    found = search.search(context, terms)
+    found = [one.listed(context) for one in search.scored(context, terms)]
     return list(map(Alternative, paths, paths.values(), found, _long_shots(context, terms)))
 
 
@@ -56,7 +57,7 @@ def of_term(context: SearchContext, term: QueryTerm) -> Alternative:
     return Alternative(term.text, 0.0, [], *_long_shots(context, [term]))
 
 
-def _long_shots(context: SearchContext, terms: Sequence[QueryTerm]) -> list[list[Match]]:
+def _long_shots(context: SearchContext, terms: Sequence[QueryTerm]) -> list[list[Run]]:
     """`auto` judges only a few wordings. The example's sound can tell many more apart."""
     if context.options.method != "auto":
         return [[] for _ in terms]
@@ -64,10 +65,10 @@ def _long_shots(context: SearchContext, terms: Sequence[QueryTerm]) -> list[list
     return [_best_fitting(Found.joined(parts)) if parts else [] for parts in gather(context, plans)]
 
 
-def _best_fitting(found: Found) -> list[Match]:
+def _best_fitting(found: Found) -> list[Run]:
     """Those that fit better than the first one left out, so that no store's order decides a tie."""
-    bar = np.sort(found.fits)[-LONG_SHOTS - 1] if len(found.fits) > LONG_SHOTS else -np.inf
-    return matches(found.batch, found.runs[found.fits > bar])
+    least = np.sort(found.fits)[-LONG_SHOTS - 1] if len(found.fits) > LONG_SHOTS else -np.inf
+    return as_records(found.batch, found.runs[found.fits > least])
 
 
 def _near_words(context: SearchContext, example: Example) -> Paths:

@@ -1,8 +1,7 @@
 """`--spoken` and `--like`: search for what an example may say, and compare what is found with its audio."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -14,11 +13,13 @@ from stdq.audio.by_example.alternatives import Example, Paths, Place
 from stdq.audio.by_example.candidates import Alternative
 from stdq.audio.stretches import Audio, Cut
 from stdq.language.language import Language
+from stdq.language.text.normalise import Words
 from stdq.query import logistic
 from stdq.query.context import SearchContext
+from stdq.query.fuse import share_words
 from stdq.query.logistic import Evidence, logit
 from stdq.query.match import Match
-from stdq.query.term import Words
+from stdq.query.runs import Run
 
 COMPARED = 100  # places, the likeliest, whose audio is compared with the example's
 LEAST_LOG_CHANCE = -20
@@ -32,6 +33,14 @@ class Pool(NamedTuple):
     confirmed: Match | None  # the example itself, which is not among `found`
 
 
+class _Offer(NamedTuple):
+    """A match of one of the alternatives."""
+
+    chance: float
+    text: str
+    match: Match
+
+
 def rank(
     context: SearchContext,
     example: Example,
@@ -43,18 +52,18 @@ def rank(
     found, evidence, confirmed = pool(context.language, example, alternatives, typed)
     model = "typed" if typed is not None else "place" if example.place else "spoken"
 
-    def rescore(rows: list[int], more: Evidence, step: str, shown: Evidence) -> None:
+    def rescored(rows: list[int], more: Evidence, step: str, shown: Evidence) -> list[Match]:
         chances = logistic.probabilities(of_rows(evidence, rows) | more, weights.shipped()[model + step])
-        logistic.assign([found[row] for row in rows], chances, shown)
+        return logistic.rescored(found, rows, chances, shown)
 
-    rescore(list(range(len(found))), {}, "", {})
-    spelt, by_letters = spelling.evidence(context, example.paths, found)
+    found = rescored(list(range(len(found))), {}, "", {})
+    spelt, by_letters = spelling.evidence(context, example.paths, [match.run for match in found])
     heard, by_audio = against_example(example.cut, found, audio, set(spelt))
     if spelt:
-        rescore(spelt, by_letters, "+letters", {"letters_cost": by_letters["mean_cost"]})
+        found = rescored(spelt, by_letters, "+letters", {"letters_cost": by_letters["mean_cost"]})
     if heard:
-        rescore(heard, by_audio, "+audio", {"distance_to_example": by_audio["phone_distance"]})
-    return [replace(confirmed, score=1.0), *found] if confirmed else found
+        found = rescored(heard, by_audio, "+audio", {"distance_to_example": by_audio["phone_distance"]})
+    return [confirmed._replace(score=1.0), *found] if confirmed else found
 
 
 def of_rows(evidence: Evidence, rows: list[int]) -> Evidence:
@@ -65,51 +74,41 @@ def pool(
     language: Language, example: Example, alternatives: Sequence[Alternative], typed: list[Match] | None
 ) -> Pool:
     """One match for each stretch of speech."""
-    offered = [(one.chance * match.score, one.text, match) for one in alternatives for match in one.found]
-    offered += [(0.0, one.text, match) for one in alternatives for match in one.long_shots]
-    every = chain(typed or (), (match for *_, match in offered))
-    heard = sorted({words for match in every for words in _wordings(match)})
-    fits = wordings.fits(language, example, heard)
-    row_of = {words: row for row, words in enumerate(heard)}
+    offers = [
+        _Offer(one.chance * match.score, one.text, match) for one in alternatives for match in one.found
+    ]
+    offers += [_Offer(0.0, one.text, Match(run, 0.0)) for one in alternatives for run in one.long_shots]
+    every = chain(typed or (), (offer.match for offer in offers))
+    heard = sorted({run.words for match in every for run in match.runs})
+    fits, row_of = wordings.fits(language, example, heard), {words: row for row, words in enumerate(heard)}
 
-    def order(offer: tuple[float, str, Match]) -> tuple:
-        chance, text, match = offer
-        return -round(chance, 9), -round(fits.log_chance[row_of[match.words]], 9), text, match.place()
+    def order(offer: _Offer) -> tuple:
+        log_chance = fits.log_chance[row_of[offer.match.run.words]]
+        return -round(offer.chance, 9), -round(log_chance, 9), offer.text, offer.match.place()
 
-    places = _Places()
-    for match in typed or ():
-        places.add(replace(match))
-    chances: dict[int, dict[str, float]] = defaultdict(dict)
-    for chance, text, match in sorted(offered, key=order):
-        if (at := places.holding(match)) is None:
-            # Nobody typed these words, so a literal match of them need not be shown.
-            at = places.add(replace(match, literal=False, score=0.0, explanation={"searched_as": text}))
-        chances[at].setdefault(text, chance)
-        places.wordings[at].update(_wordings(match))
+    places = _Places(typed or ())
+    for offer in sorted(offers, key=order):
+        places.take(offer)
     itself = example.place and places.at(example.place)
     kept = [at for at in range(len(places.found)) if at != itself]
-    found = [places.found[at] for at in kept]
-    own = np.array([match.score for match in found])
-    mixed = np.array([sum(chances[at].values()) for at in kept])
+    found, mixed = (
+        [places.found[at] for at in kept],
+        np.array([sum(places.chances[at].values()) for at in kept]),
+    )
     rows = (sorted(map(row_of.__getitem__, places.wordings[at])) for at in kept)
-    best = [max(own_rows, key=fits.log_chance.__getitem__) for own_rows in rows]
-    evidence = _as_heard(mixed, found, example.paths) | _as_worded(fits, best, heard)
-    evidence |= {} if typed is None else _as_typed(own, mixed)
+    best = [max(own, key=fits.log_chance.__getitem__) for own in rows]
+    evidence = _as_heard(mixed, [match.run for match in found], example.paths) | _as_worded(fits, best, heard)
+    evidence |= {} if typed is None else _as_typed(np.array([match.score for match in found]), mixed)
     return Pool(found, evidence, None if itself is None else places.found[itself])
-
-
-def _wordings(match: Match) -> set[Words]:
-    return {run.words for run in (match, *match.others)}
 
 
 def against_example(
     cut: Cut | None, found: Sequence[Match], audio: Audio, left_out: Collection[int] = ()
 ) -> tuple[list[int], Evidence]:
     """The rows of the likeliest matches whose audio can be read, and how like the example's that is."""
-    rows = {id(match): row for row, match in enumerate(found) if row not in left_out}
-    heard, cuts = audio.likeliest([found[row] for row in rows.values()] if cut else [], COMPARED)
-    if not cut or not heard:
+    if not cut or not (heard := audio.likeliest(found, COMPARED, left_out)):
         return [], {}
+    cuts = list(heard.values())
     cepstral = dtw.distances([one.cepstra for one in (cut, *cuts)], rows=1)[0, 1:]
     phonetic = dtw.distances([one.posteriorgram for one in (cut, *cuts)], rows=1)[0, 1:]
     longer = np.log(np.array(list(map(len, cuts))) / len(cut))
@@ -120,17 +119,17 @@ def against_example(
         "length_difference": abs(longer),
         "example_length": np.full(len(cuts), np.log(min(len(cut), 50))),
     }
-    return [rows[id(match)] for match in heard], evidence
+    return list(heard), evidence
 
 
-def _as_heard(mixed: np.ndarray, found: Sequence[Match], paths: Paths) -> Evidence:
+def _as_heard(mixed: np.ndarray, found: Sequence[Run], paths: Paths) -> Evidence:
     return {
         "heard_logit": logit(mixed),
         # A mistake for a common word says little of that word's other places.
         "heard_elsewhere": np.log1p(mixed.sum() - mixed),
-        "on_best_path": np.array([match.on_path for match in found], float),
-        "log_posterior": np.log([match.posterior + logistic.LEAST for match in found]),
-        "same_words": np.sqrt([paths.get(" ".join(match.words), 0.0) for match in found]),
+        "on_best_path": np.array([run.on_path for run in found], float),
+        "log_posterior": np.log([run.posterior + logistic.LEAST for run in found]),
+        "same_words": np.sqrt([paths.get(" ".join(run.words), 0.0) for run in found]),
     }
 
 
@@ -152,30 +151,36 @@ def _as_typed(own: np.ndarray, mixed: np.ndarray) -> Evidence:
 class _Places:
     """Matches, filed by the seconds that they touch."""
 
-    def __init__(self) -> None:
+    def __init__(self, typed: Iterable[Match]) -> None:
         self.found: list[Match] = []
         self.wordings: list[set[Words]] = []  # of all the runs at each
+        self.chances: dict[int, dict[str, float]] = defaultdict(dict)  # by the alternative's text
         self._filed: dict[tuple[str, int], list[int]] = defaultdict(list)
+        for match in typed:
+            self._add(match)
 
-    def add(self, match: Match) -> int:
-        for second in range(match.start_ms // 1000, match.end_ms // 1000 + 1):
-            self._filed[match.key.recording, second].append(len(self.found))
+    def take(self, offer: _Offer) -> None:
+        chance, text, match = offer
+        if (at := self._holding(match.run)) is None:
+            run = match.run._replace(literal=False)  # nobody typed these words, so they need not be shown
+            at = self._add(match._replace(run=run, score=0.0, explanation={"searched_as": text}))
+        self.chances[at].setdefault(text, chance)
+        self.wordings[at].update(run.words for run in match.runs)
+
+    def _add(self, match: Match) -> int:
+        for second in range(match.run.start_ms // 1000, match.run.end_ms // 1000 + 1):
+            self._filed[match.run.key.recording, second].append(len(self.found))
         self.found.append(match)
-        self.wordings.append(_wordings(match))
+        self.wordings.append({run.words for run in match.runs})
         return len(self.found) - 1
 
-    def holding(self, match: Match) -> int | None:
+    def _holding(self, run: Run) -> int | None:
         """The first that is the same stretch of speech."""
-        for at in self._near(Place(match.key.recording, match.start_ms, match.end_ms)):
-            other = self.found[at]
-            if (
-                other.key == match.key
-                and other.first_slot <= match.last_slot
-                and match.first_slot <= other.last_slot
-            ):
-                return at
-            shorter = min(match.end_ms - match.start_ms, other.end_ms - other.start_ms)
-            if other.key.channel == match.key.channel and 2 * _shared_ms(other, match) > shorter:
+        for at in self._near(Place(run.key.recording, run.start_ms, run.end_ms)):
+            other = self.found[at].run
+            shorter = min(run.end_ms - run.start_ms, other.end_ms - other.start_ms)
+            is_same_time = other.key.channel == run.key.channel and 2 * _shared_ms(other, run) > shorter
+            if is_same_time or share_words(other, run):
                 return at
         return None
 
@@ -183,7 +188,7 @@ class _Places:
         """The one that fits the place best, if they share a third of their time."""
 
         def fit(at: int) -> float:
-            other = self.found[at]
+            other = self.found[at].run
             return (_shared_ms(other, place) + 1) / (
                 max(other.end_ms, place.end_ms) - min(other.start_ms, place.start_ms) + 1
             )
@@ -196,5 +201,5 @@ class _Places:
         return sorted({at for second in seconds for at in self._filed.get((place.recording, second), ())})
 
 
-def _shared_ms(one: Match, other: Match | Place) -> int:
+def _shared_ms(one: Run, other: Run | Place) -> int:
     return min(one.end_ms, other.end_ms) - max(one.start_ms, other.start_ms)

@@ -14,7 +14,7 @@ from stdq.passages.frames import BLANK, FRAME_MS, PAGE_FRAMES, SPACE, STEPS, Fra
 from stdq.query.auto.spotting import Windows, listeners, spelt
 from stdq.query.context import SearchContext
 from stdq.query.logistic import Evidence
-from stdq.query.match import Match
+from stdq.query.runs import Run
 
 BEAM, COMPARED = 24, 12  # texts that are kept, and that are compared with each place
 TEMPERATURE = 2.5  # the model is too sure of itself
@@ -76,9 +76,9 @@ def stored(context: SearchContext, entry: Entry, start_ms: int, end_ms: int) -> 
 
 
 def evidence(
-    context: SearchContext, paths: Mapping[str, float], found: Sequence[Match]
+    context: SearchContext, paths: Mapping[str, float], found: Sequence[Run]
 ) -> tuple[list[int], Evidence]:
-    """The rows of the matches that have letters, and how well the example's texts fit those."""
+    """The rows of the runs that have letters, and how well the example's texts fit those."""
     if not (entries := listeners(context, found)):
         return [], {}
     windows = Windows(context, [found[row] for row in entries], list(entries.values()))

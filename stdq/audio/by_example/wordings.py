@@ -11,9 +11,9 @@ import numpy as np
 from stdq.audio.by_example import spelling
 from stdq.audio.by_example.alternatives import Example, english_cut
 from stdq.language.language import Language
-from stdq.query.auto.align import MAX_PHONES, word_fits
+from stdq.language.text.normalise import Words
+from stdq.query.auto.finding.align import MAX_PHONES, word_fits
 from stdq.query.auto.spotting import spelt
-from stdq.query.term import Words
 
 COMPARED = 12  # of the example's paths
 # In nats, for each kind of evidence. A logistic regression on the clips of `voices` gave them.

@@ -20,11 +20,11 @@ from stdq.audio.recognise.checkpoint import read_checkpoint
 from stdq.audio.recognise.pauses import utterances
 from stdq.audio.recognise.wav2vec2 import MODEL_TYPES, Wav2Vec2
 from stdq.errors import file_error, need
-from stdq.language.folding import fold
-from stdq.language.unspaced import is_unspaced
+from stdq.language.text.folding import fold
+from stdq.language.text.unspaced import is_unspaced
 from stdq.model import Hypothesis, Network, Seconds
 from stdq.passages.frames import BLANK, FRAME_MS, SPACE, Frames
-from stdq.system import budget
+from stdq.processes import budget
 
 ENGLISH = "facebook/wav2vec2-base-960h"
 LONGEST_PAUSE = 0.5  # seconds. A longer one ends an utterance, so that each has about one voice and volume.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from stdq.system import budget
+from stdq.processes import budget
 
 MODEL_TYPES = "wav2vec2", "hubert", "unispeech"
 _ROWS = 2048  # worked on at a time, so that no second copy of a large array is made

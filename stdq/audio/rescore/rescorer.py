@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from stdq.audio.by_example import alternatives, candidates, ranking
 from stdq.audio.by_example.alternatives import Clip
-from stdq.audio.rescore.rescoring import rescore
+from stdq.audio.rescore.rescoring import rescored
 from stdq.audio.stretches import Audio, need_audio
 from stdq.errors import UsageError
 from stdq.model import Key
@@ -39,7 +39,7 @@ class AcousticRescorer:
     def refined(self, context: SearchContext, term: QueryTerm, found: list[Match]) -> list[Match]:
         options = context.options
         if options.rescore and not (options.unknown_only and all(map(context.count, term.words))):
-            rescore(context, term, found, self._audio, options.rescore)
+            found = rescored(context, term, found, self._audio, options.rescore)
         if not self._example:
             return found
         if not term.words:

@@ -6,12 +6,13 @@ import numpy as np
 
 from stdq.audio import dtw, phones, weights
 from stdq.audio.rescore import ssm, walk
-from stdq.audio.stretches import Audio, Cut, ranked
+from stdq.audio.stretches import Audio, Cut, best_first
 from stdq.language.language import Language
 from stdq.query import logistic
 from stdq.query.context import SearchContext
 from stdq.query.logistic import Evidence
 from stdq.query.match import Match
+from stdq.query.runs import Run
 from stdq.query.term import QueryTerm
 
 MEASURES: dict[str, Callable[[Sequence[np.ndarray]], np.ndarray]] = {
@@ -23,30 +24,30 @@ LONELY = 0.3  # the expected number of other hits at which a comparison with the
 EXPLAINED = "distance_to_hits", "phone_fit", "fit_over_heard"
 
 
-def rescore(
-    context: SearchContext, term: QueryTerm, found: Sequence[Match], audio: Audio, measure: str
-) -> None:
-    heard, cuts = audio.likeliest(found, COMPARED)
-    if not heard:
-        return
+def rescored(
+    context: SearchContext, term: QueryTerm, found: list[Match], audio: Audio, measure: str
+) -> list[Match]:
+    if not (heard := audio.likeliest(found, COMPARED)):
+        return found
+    rows, cuts = list(heard), list(heard.values())
     if context.options.method != "auto":
-        rest = [match for match in ranked(found)[COMPARED:] if audio.has(match.key)]
-        update([*heard, *rest], MEASURES[measure]([cut.log_mel for cut in cuts]))
-        return
-    chances = np.array([match.score for match in heard])
+        rest = [row for row in best_first(found)[COMPARED:] if audio.has(found[row].run.key)]
+        return updated(found, [*rows, *rest], MEASURES[measure]([cut.log_mel for cut in cuts]))
+    chances = np.array([found[row].score for row in rows])
     evidence, model = among_candidates(chances, cuts, measure), measure
     if context.language.code == phones.LANGUAGE:
-        evidence, model = evidence | against_term(context.language, term, heard, cuts), f"{measure}+phones"
+        evidence |= against_term(context.language, term, [found[row].run for row in rows], cuts)
+        model += "+phones"
     shown = {name: values for name, values in evidence.items() if name in EXPLAINED}
     new = logistic.probabilities(evidence, weights.shipped()[model])
-    logistic.assign(heard, new, {"score_without_audio": chances, **shown}, "the audio")
+    return logistic.rescored(found, rows, new, {"score_without_audio": chances, **shown}, "the audio")
 
 
-def update(found: Sequence[Match], distances: np.ndarray) -> None:
+def updated(found: Sequence[Match], rows: Sequence[int], distances: np.ndarray) -> list[Match]:
     """The paper's own way, for the paper's methods."""
-    scores = np.array([match.score for match in found])
+    scores = np.array([found[row].score for row in rows])
     updates = walk.updates(scores, distances)
-    logistic.assign(found, scores * updates, {"score_without_audio": scores, "walk": updates})
+    return logistic.rescored(found, rows, scores * updates, {"score_without_audio": scores, "walk": updates})
 
 
 def among_candidates(chances: np.ndarray, cuts: Sequence[Cut], measure: str) -> Evidence:
@@ -61,14 +62,12 @@ def among_candidates(chances: np.ndarray, cuts: Sequence[Cut], measure: str) -> 
     }
 
 
-def against_term(
-    language: Language, term: QueryTerm, heard: Sequence[Match], cuts: Sequence[Cut]
-) -> Evidence:
+def against_term(language: Language, term: QueryTerm, heard: Sequence[Run], cuts: Sequence[Cut]) -> Evidence:
     """How well the term's phones fit each candidate, and how much better than those of the words heard."""
     ways = list(dict.fromkeys(map(language.pronounce, [term.words, *language.readings(term.words)])))
     gain, mean, worst, stretch = np.array([max(map(cut.fit, ways)) for cut in cuts]).T
-    rival = np.array([cut.fit(language.pronounce(match.words)).gain for match, cut in zip(heard, cuts)])
-    literal = np.array([match.literal for match in heard], float)
+    rival = np.array([cut.fit(language.pronounce(run.words)).gain for run, cut in zip(heard, cuts)])
+    literal = np.array([run.literal for run in heard], float)
     return {
         "phone_fit": mean,
         "worst_phone": worst,

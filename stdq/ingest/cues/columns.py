@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+from stdq.files.sheets import TITLE_ROWS, Row, Sheet
 from stdq.ingest.cues import fields
 from stdq.ingest.document import Malformed
-from stdq.system.sheets import TITLE_ROWS, Row, Sheet
 
 SAMPLE = 20  # rows
 

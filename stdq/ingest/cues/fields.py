@@ -10,7 +10,7 @@ from typing import Any
 from stdq.ingest.cues.cue import clock
 from stdq.ingest.document import Document, Malformed, seconds
 from stdq.ingest.timed import Timed, forgiven
-from stdq.language.normalise import pieces
+from stdq.language.text.normalise import pieces
 from stdq.model import MAX_GAP, Seconds
 
 Keys = Mapping[str, str]  # for each role, the file's own name for it

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from stdq.ingest.cues.cue import Line
-from stdq.language.normalise import words
+from stdq.language.text.normalise import words
 from stdq.passages.pauses import ends_sentence
 
 _LATIN = r"A-Za-z\u00aa-\u02ff\u1e00-\u1eff\uff21-\uff5a"

@@ -9,12 +9,12 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 
+from stdq.files.markup import MAX_XML_BYTES, Element, parse_xml, without_namespaces
+from stdq.files.opening import decoded, read_bytes
 from stdq.ingest.cues.cue import TIME
 from stdq.ingest.document import Document, Malformed
 from stdq.ingest.formats import text
 from stdq.model import Transcript
-from stdq.system.files import decoded, read_bytes
-from stdq.system.markup import MAX_XML_BYTES, Element, parse_xml, without_namespaces
 
 _PARTS = "word/document.xml", "word/document2.xml"  # Word for the web writes the second
 _MARKS = {"p": "\n", "br": "\n", "cr": "\n", "tab": "\t", "noBreakHyphen": "-"}

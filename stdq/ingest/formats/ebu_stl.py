@@ -8,12 +8,12 @@ import re
 import struct
 from collections.abc import Iterator
 
+from stdq.files.opening import read_bytes
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.broadcast import from_programme_start, text_of
 from stdq.ingest.cues.cue import cue
 from stdq.ingest.document import Document, Malformed
 from stdq.model import Seconds, Transcript
-from stdq.system.files import read_bytes
 
 _START = re.compile(r"\d{3}STL(\d\d)\.01", re.ASCII)  # a code page, and frames a second
 _HEADER = 1024

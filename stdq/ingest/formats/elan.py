@@ -12,13 +12,13 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from stdq.files.markup import Element, line_of, root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue, escaped
 from stdq.ingest.document import Document, quoted, seconds
 from stdq.ingest.formats.textgrid import WORD_TIER
 from stdq.ingest.timed import MAX_SLIP
 from stdq.model import Seconds, Transcript
-from stdq.system.markup import Element, line_of, root_name
 
 _NOT_SPEECH = re.compile(
     r"transl|übersetz|tradu[ck]|gloss|comment|kommentar|gestur|gaze|phon|syll|morph|noise"

@@ -8,13 +8,13 @@ noScribe's pages have finer times in their anchors, in milliseconds, and the spe
 import re
 from collections.abc import Iterator
 
+from stdq.files.markup import read_declared, root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue, escaped
 from stdq.ingest.cues.markup import unescaped, wording
 from stdq.ingest.document import Document
 from stdq.ingest.formats import text
 from stdq.model import Transcript
-from stdq.system.markup import read_declared, root_name
 
 _ROOTS = "html", "head", "meta", "title", "body", "div", "p", "h1", "section", "article", "table"
 _UNREAD = re.compile(

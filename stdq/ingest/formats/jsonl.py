@@ -13,10 +13,10 @@ from operator import attrgetter
 from typing import Any, TextIO
 
 from stdq.errors import file_error
+from stdq.files.opening import FilePath, stream_lines
 from stdq.ingest.document import Document, Malformed, parse_json, probability, quoted, seconds
 from stdq.ingest.metadata.values import cleaned
 from stdq.model import DEFAULT_SOURCE, Hypothesis, Network, Slot, Transcript
-from stdq.system.files import FilePath, stream_lines
 
 VERSION = 2
 

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 
 from stdq.errors import file_error
+from stdq.files.opening import FilePath
 from stdq.ingest.document import MAX_SECONDS, Document, Malformed, number, quoted, seconds
 from stdq.model import Network, Slot, Transcript
-from stdq.system.files import FilePath
 
 _CHAIN_WORD = 17  # frames: a typical word has about 9 of 30 ms, and about 27 of 10 ms
 

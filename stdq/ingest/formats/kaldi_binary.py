@@ -10,9 +10,9 @@ import struct
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, TypeVar
 
+from stdq.files.opening import FilePath, read_bytes, read_head
 from stdq.ingest.document import Malformed, quoted
 from stdq.ingest.lattice.graph import check_size
-from stdq.system.files import FilePath, read_bytes, read_head
 
 T = TypeVar("T")
 

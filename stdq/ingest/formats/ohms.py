@@ -9,12 +9,12 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from stdq.files.markup import Element, line_of, root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue, escaped
 from stdq.ingest.document import Document, Malformed, number, quoted
 from stdq.ingest.formats import text, vtt
 from stdq.model import Transcript
-from stdq.system.markup import Element, line_of, root_name
 
 _TRANSCRIPT = re.compile(r"<(vtt_)?transcript>\s*+(<!\[CDATA\[\s*+)?+(?!</|\]\]>|No transcript\.)")
 _MARK = re.compile(r"(\d{1,9})(?:\((\d{1,9})\))?")

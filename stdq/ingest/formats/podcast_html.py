@@ -8,12 +8,12 @@
 import re
 from collections.abc import Iterator
 
+from stdq.files.markup import read_declared
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import TIME, Block, Cue, cue, filled
 from stdq.ingest.cues.markup import wording
 from stdq.ingest.document import Document, Malformed
 from stdq.model import Transcript
-from stdq.system.markup import read_declared
 
 _CITE, _TIME = r"<cite\b[^<>]*>[^<>]*</cite>\s*", rf"<time\b[^<>]*>\s*{TIME}\s*</time>\s*"
 # A page of events has times too, but no speakers, and it does not begin at 0:00.

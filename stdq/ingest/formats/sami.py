@@ -10,12 +10,12 @@ pysubs2 runs the languages together, and gives up at a bad time.
 import re
 from collections.abc import Iterator
 
+from stdq.files.markup import root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue
 from stdq.ingest.cues.markup import wording
 from stdq.ingest.document import Document, Malformed, seconds
 from stdq.model import Transcript
-from stdq.system.markup import root_name
 
 _COMMENT = re.compile(r"<!--(?:(?!-->).)*+(?:-->)?", re.DOTALL)
 _SYNC = re.compile(r"<sync\b([^<>]*+)>((?:(?!<sync\b|</body).)*+)", re.IGNORECASE | re.DOTALL)

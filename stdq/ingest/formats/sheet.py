@@ -12,14 +12,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from stdq.errors import StdqError
+from stdq.files import sheets
+from stdq.files.sheets import Row, Sheet
 from stdq.ingest.cues import columns, fields
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue
 from stdq.ingest.document import Document, Malformed, quoted
 from stdq.ingest.reading import recording_name
 from stdq.model import Transcript
-from stdq.system import sheets
-from stdq.system.sheets import Row, Sheet
 
 
 def recognises(head: str) -> bool:

@@ -10,12 +10,12 @@ The first has a caption's tags and entities in its text, escaped once more.
 import re
 from collections.abc import Iterator
 
+from stdq.files.markup import Element, line_of, root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue, time_mark
 from stdq.ingest.document import Document, seconds
 from stdq.ingest.formats.json3 import end_at_next
 from stdq.model import Transcript
-from stdq.system.markup import Element, line_of, root_name
 
 
 def recognises(head: str) -> bool:

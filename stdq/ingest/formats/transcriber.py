@@ -9,11 +9,11 @@ Text follows a `Sync`. Where people speak at once, `Who` says which of the turn'
 
 from collections.abc import Iterator, Mapping
 
+from stdq.files.markup import Element, line_of, root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue, escaped
 from stdq.ingest.document import Document, seconds
 from stdq.model import Transcript
-from stdq.system.markup import Element, line_of, root_name
 
 
 def recognises(head: str) -> bool:

@@ -10,11 +10,11 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+from stdq.files.markup import Element, line_of, root_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import FRAME_RATE, Cue, clock, cue, escaped, time_mark
 from stdq.ingest.document import Document, Malformed, number, seconds
 from stdq.model import Seconds, Transcript
-from stdq.system.markup import Element, line_of, root_name
 
 _OFFSET = re.compile(r"([\d.,]+)(h|ms|m|s|f|t)")
 _SUB_FRAMES = re.compile(r"(?<=:\d\d:\d\d:\d\d)\.\d+$")

@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import Any
 
 from stdq.errors import StdqError, UsageError
+from stdq.files import ffmpeg
+from stdq.files.opening import decoded
+from stdq.files.saving import unused_name
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue, cue
 from stdq.ingest.document import Document, Malformed, NoSpeech
 from stdq.ingest.formats import ass
 from stdq.ingest.timed import language_code
 from stdq.model import DEFAULT_SOURCE, Transcript
-from stdq.system import ffmpeg
-from stdq.system.files import decoded
-from stdq.system.saving import unused_name
 
 _TEXT_CODECS = {"ass", "mov_text", "srt", "ssa", "subrip", "text", "webvtt"}
 _ASS_FIELDS = 9  # order, layer, style, name, three margins, effect and text

@@ -13,7 +13,7 @@ from typing import Any
 from stdq.ingest.document import Document
 from stdq.ingest.timed import Timed, by_speaker, networks, timed
 from stdq.ingest.tokens import slot_of, spoken
-from stdq.language.normalise import normalise
+from stdq.language.text.normalise import normalise
 from stdq.model import Hypothesis, Slot, Transcript
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from stdq.ingest.document import Malformed
 from stdq.ingest.tokens import spoken
-from stdq.system import compiled
+from stdq.native import compiled
 
 MAX_LINKS = 5_000_000  # of one lattice
 

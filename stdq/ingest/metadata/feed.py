@@ -9,9 +9,9 @@ from html import unescape
 from urllib.parse import unquote
 
 from stdq.errors import file_error
+from stdq.files.markup import Element, parse_xml, root_name
+from stdq.files.opening import FilePath
 from stdq.ingest.metadata.values import Row, cleaned, text
-from stdq.system.files import FilePath
-from stdq.system.markup import Element, parse_xml, root_name
 
 ADDRESSES = "url", "audio", "image"  # among an episode's keys
 _CODE = re.compile(r"<(script|style)\b[^<>]*>[^<]*</\1>", re.IGNORECASE)

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from stdq.dates import day_first
 from stdq.errors import file_error
+from stdq.files import sheets
+from stdq.files.markup import read_declared
+from stdq.files.opening import FilePath
 from stdq.ingest.document import Malformed, parse_json
 from stdq.ingest.metadata import feed
 from stdq.ingest.metadata.values import Row, cleaned, text
-from stdq.system import sheets
-from stdq.system.dates import day_first
-from stdq.system.files import FilePath
-from stdq.system.markup import read_declared
 
 _NAME_KEYS = "recording", "file", "filename", "file name"
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from stdq.dates import BadDate, iso_date
 from stdq.errors import StdqError
-from stdq.system.dates import BadDate, iso_date
-from stdq.system.sheets import tidy
+from stdq.files.sheets import tidy
 
 MAX_KEY, MAX_VALUE = 100, 1_000_000  # letters. Long show notes have some ten thousand.
 

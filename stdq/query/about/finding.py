@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from stdq.language.text.normalise import Words
 from stdq.query import search
 from stdq.query.about.mentions import Mentions, set_freshness
 from stdq.query.choosing import Chosen
@@ -11,7 +12,7 @@ from stdq.query.common import Scored
 from stdq.query.context import SearchContext
 from stdq.query.filters import Filter
 from stdq.query.stem_forms import same_stem
-from stdq.query.term import QueryTerm, Words
+from stdq.query.term import QueryTerm
 
 MOST_FORMS, FORM_SIMILARITY = 6, 0.5
 # A recogniser knows a word that is so common in the language, and that it wrote in so many passages.
@@ -38,7 +39,7 @@ def found(
     may_have_forms = with_forms and words and not (options.inflect or options.is_prefix(term.text))
     others = same_stem(context, words[-1]) if may_have_forms else []
     forms = [(*words[:-1], one) for one in others[:MOST_FORMS]]
-    own = scored._replace(matches=[one for one in scored.matches if one.words not in forms])
+    own = scored._replace(matches=[one for one in scored.matches if one.run.words not in forms])
     terms = [QueryTerm(" ".join(form), (form,)) for form in forms]
     written = _as_written(context, terms, within=False, glm=None, match_case=False)
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from stdq.model import Key
 from stdq.query import shingles
-from stdq.query.choosing import crowd_verdicts, match_verdict
+from stdq.query.choosing import literal_verdicts, match_verdict
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
-from stdq.query.crowd import Crowd
+from stdq.query.literals import LiteralTable
 from stdq.query.match import Match
 
 RECURRING = 3  # recordings that have the same words round a place
@@ -27,11 +27,11 @@ MENTION = np.dtype(
 
 
 class Mentions(NamedTuple):
-    """A row's `index` is that of a match, or of a crowd's moment, in one of the `sources`."""
+    """A row's `index` is that of a match, or of a table's moment, in one of the `sources`."""
 
     rows: np.ndarray
     keys: list[Key]  # in order
-    sources: list[list[Match] | Crowd]
+    sources: list[list[Match] | LiteralTable]
 
     @classmethod
     def of(cls, context: SearchContext, parts: Sequence[tuple[Scored, float]]) -> "Mentions":
@@ -40,7 +40,11 @@ class Mentions(NamedTuple):
         keys = sorted({key for source, _ in sources for key in _keys(source)})
         ids, tables = {key: at for at, key in enumerate(keys)}, [np.zeros(0, MENTION)]
         for at, (source, similarity) in enumerate(sources):
-            rows = _of_crowd(context, source) if isinstance(source, Crowd) else _of_matches(context, source)
+            rows = (
+                _of_literals(context, source)
+                if isinstance(source, LiteralTable)
+                else _of_matches(context, source)
+            )
             rows["source"], rows["index"] = at, np.arange(len(rows))
             rows["transcript"] = np.array([ids[key] for key in _keys(source)], int)[rows["transcript"]]
             rows["score"] *= similarity
@@ -59,28 +63,33 @@ class Mentions(NamedTuple):
         for at, source in enumerate(self.sources):
             own = rows[self.rows["source"][rows] == at]
             index = self.rows["index"][own]
-            made = source.matches(context, index) if isinstance(source, Crowd) else (source[n] for n in index)
+            made = (
+                source.matches(context, index)
+                if isinstance(source, LiteralTable)
+                else (source[n] for n in index)
+            )
             yield from zip(own.tolist(), made)
 
 
-def _keys(source: list[Match] | Crowd) -> Sequence[Key]:
-    return source.keys if isinstance(source, Crowd) else [match.key for match in source]
+def _keys(source: list[Match] | LiteralTable) -> Sequence[Key]:
+    return source.keys if isinstance(source, LiteralTable) else [match.run.key for match in source]
 
 
-def _of_crowd(context: SearchContext, crowd: Crowd) -> np.ndarray:
-    rows, leaders = np.zeros(len(crowd.leaders), MENTION), crowd.leaders
+def _of_literals(context: SearchContext, literals: LiteralTable) -> np.ndarray:
+    rows, leaders = np.zeros(len(literals.leaders), MENTION), literals.leaders
     for name in "transcript", "first_slot", "start_ms", "score", "shingles":
-        rows[name] = crowd.rows[name][leaders]
-    rows["is_yes"] = crowd_verdicts(context.options, crowd)[leaders]
+        rows[name] = literals.rows[name][leaders]
+    rows["is_yes"] = literal_verdicts(context.options, literals)[leaders]
     return rows
 
 
 def _of_matches(context: SearchContext, found: Sequence[Match]) -> np.ndarray:
     rows = np.zeros(len(found), MENTION)
-    for name in "first_slot", "start_ms", "score":
-        rows[name] = [getattr(match, name) for match in found]
+    rows[["first_slot", "start_ms", "score"]] = [
+        (one.run.first_slot, one.run.start_ms, one.score) for one in found
+    ]
     rows["transcript"] = range(len(found))
-    rows["shingles"] = shingles.of_matches(found, context.language.code)
+    rows["shingles"] = shingles.of_texts((match.run.text for match in found), context.language.code)
     rows["is_yes"] = [match_verdict(context.options, match) == "YES" for match in found]
     return rows
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from stdq.errors import UsageError
-from stdq.language.normalise import PUNCTUATION
+from stdq.language.text.normalise import PUNCTUATION
 from stdq.passages.tokens import WORD
 from stdq.query.context import SearchContext
 from stdq.query.term import QueryTerm

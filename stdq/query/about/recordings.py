@@ -1,7 +1,6 @@
 """The recordings that are about some terms, best first, each with its best moments."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
@@ -10,7 +9,7 @@ import numpy as np
 from stdq.model import NAMED_KEYS, Hit
 from stdq.query.about.finding import Found
 from stdq.query.about.ranking import Ranking
-from stdq.query.auto.titles import is_named
+from stdq.query.auto.evidence.titles import is_named
 from stdq.query.choosing import Chosen
 from stdq.query.common import Scored
 from stdq.query.context import SearchContext
@@ -94,7 +93,7 @@ def _best(terms: Sequence[_Mentioned], apart_ms: float) -> list[tuple[Found, int
 
 def _hits(context: SearchContext, found: Found, rows: Sequence[int]) -> dict[int, Hit]:
     def hit(match: Match) -> Hit:
-        return hits(context, found.term, Chosen(Scored([replace(match, sample=())]), found.threshold))[0]
+        return hits(context, found.term, Chosen(Scored([match._replace(sample=())]), found.threshold))[0]
 
     return {row: hit(match) for row, match in found.kept.matches(context, np.array(rows, int))}
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdq.query.auto.comparison import probability
-from stdq.query.auto.confusions import Cores
-from stdq.query.auto.habits import MOST_COUNTED
+from stdq.query.auto.evidence.comparison import probability
+from stdq.query.auto.evidence.confusions import Cores
+from stdq.query.auto.evidence.recurrence import MOST_COUNTED
 from stdq.query.auto.model import ALONE_FEATURES, TOGETHER_FEATURES, Model
 from stdq.query.logistic import change
-from stdq.query.match import Match
+from stdq.query.runs import Run
 
 LEAST_CHANGE = math.log(1.2)  # of the odds; smaller ones are told together
 
@@ -26,18 +26,18 @@ class Group(NamedTuple):
 
 @cache
 def groups() -> dict[str, Group]:
-    stored = tomllib.loads(Path(__file__).with_name("evidence.toml").read_text("utf-8"))
+    stored = tomllib.loads((Path(__file__).parent / "evidence" / "features.toml").read_text("utf-8"))
     return {name: Group(lines.pop("words"), lines) for name, lines in stored.items()}
 
 
 def explanation(
-    model: Model, evidence: np.ndarray, cores: Cores, runs: Sequence[Match]
+    model: Model, evidence: np.ndarray, cores: Cores, runs: Sequence[Run]
 ) -> dict[str, float | str]:
     """The odds of the typical hit, changed by each line in turn, are those of this one."""
     seen = dict(zip(TOGETHER_FEATURES, evidence.tolist()))
     shown: dict[str, float | str] = {"match": _kind(seen, cores)}
     if seen["recognisers"]:
-        by_source = {run.key.source: run.heard for run in reversed(runs)}
+        by_source = {run.key.source: run.text.heard for run in reversed(runs)}
         shown["sources"] = ", ".join(f'{source} "{text}"' for source, text in sorted(by_source.items()))
     typical = probability(model.alone.logits(model.alone.mean))
     shown["a typical doubtful hit scores"] = round(float(typical), 3)

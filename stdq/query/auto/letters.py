@@ -10,12 +10,13 @@ import numpy as np
 
 from stdq.errors import StdqError
 from stdq.query import logistic
-from stdq.query.auto import candidates
+from stdq.query.auto.finding.ways import ways
 from stdq.query.auto.model import DAMAGED
 from stdq.query.auto.spotting import Windows, listeners, spelt
 from stdq.query.context import SearchContext
 from stdq.query.logistic import Evidence, Weights
 from stdq.query.match import Match
+from stdq.query.runs import Run
 from stdq.query.term import QueryTerm
 
 WEIGHTS = Path(__file__).with_name("letters.json")
@@ -23,18 +24,16 @@ MAX_READINGS = 4
 GAIN_NATS = 10  # a difference of costs that is much greater says no more
 
 
-def rescore(context: SearchContext, term: QueryTerm, judged: Sequence[Match]) -> None:
-    rows, heard = evidence(context, term, judged)
+def rescored(context: SearchContext, term: QueryTerm, judged: list[Match]) -> list[Match]:
+    rows, heard = evidence(context, term, [match.run for match in judged])
     if not rows:
-        return
-    covered = [judged[row] for row in rows]
-    before = np.array([match.score for match in covered])
+        return judged
+    before = np.array([judged[row].score for row in rows])
     scores = probabilities(before, heard, context.memo(_weights, context.model))
-    if context.options.explain:
-        shown = {name: heard[name] for name in ("letters_cost", "letters_gain")}
-        logistic.assign(covered, scores, shown, "the letters of `stdq listen`")
-    else:
-        logistic.assign(covered, scores, {})
+    if not context.options.explain:
+        return logistic.rescored(judged, rows, scores, {})
+    shown = {name: heard[name] for name in ("letters_cost", "letters_gain")}
+    return logistic.rescored(judged, rows, scores, shown, "the letters of `stdq listen`")
 
 
 def inputs(before: np.ndarray, heard: Evidence) -> Evidence:
@@ -46,17 +45,17 @@ def probabilities(before: np.ndarray, heard: Evidence, weights: Weights) -> np.n
     return logistic.probabilities(inputs(before, heard), weights)
 
 
-def evidence(context: SearchContext, term: QueryTerm, judged: Sequence[Match]) -> tuple[list[int], Evidence]:
-    """The rows of the matches that have letters, and what those say."""
+def evidence(context: SearchContext, term: QueryTerm, judged: Sequence[Run]) -> tuple[list[int], Evidence]:
+    """The rows of the runs that have letters, and what those say."""
     if not (entries := listeners(context, judged)):
         return [], {}
     language, covered = context.language, [judged[row] for row in entries]
     windows = Windows(context, covered, list(entries.values()))
-    ways = dict.fromkeys(spelt(language, words) for words in candidates.ways(language, term).readings)
-    texts = list(ways)[:MAX_READINGS]
+    readings = dict.fromkeys(spelt(language, words) for words in ways(language, term).readings)
+    texts = list(readings)[:MAX_READINGS]
     cost = np.min([windows.costs([text] * len(covered)) for text in texts], axis=0)
     has_words = np.array([judged[row].key != entry.key for row, entry in entries.items()], float)
-    written = windows.costs([spelt(language, match.words) for match in covered])
+    written = windows.costs([spelt(language, run.words) for run in covered])
     blur = np.log1p(windows.blur())
     return list(entries), {
         "letters_cost": cost / max(len(texts[0]), 1),

@@ -4,7 +4,7 @@ The first judges each candidate by itself. The second judges each place, knowing
 of the other recognisers' candidates there, and of the term's other places.
 No evidence looks at times or durations, or at which language, recogniser or term this is.
 
-evidence.toml says what each feature is. Weights are stored by feature name, so an archive that was tuned
+features.toml says what each feature is. Weights are stored by feature name, so an archive that was tuned
 keeps working when a feature is added. Raise `VERSION` when several are dropped or change their meaning.
 """
 
@@ -17,15 +17,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from stdq.errors import StdqError
-from stdq.language.edits import NOTHING
-from stdq.query.auto import comparison
-from stdq.query.auto.casing import CaseFeatures
-from stdq.query.auto.habits import HabitFeatures
-from stdq.query.auto.network import NetworkFeatures
-from stdq.query.auto.similarity import SimilarityFeatures
-from stdq.query.auto.surroundings import ContextFeatures
-from stdq.query.auto.titles import TitleFeatures
-from stdq.query.auto.topic import TopicFeatures
+from stdq.language.sounds.edits import NOTHING
+from stdq.query.auto.evidence import comparison
+from stdq.query.auto.evidence.casing import CaseFeatures
+from stdq.query.auto.evidence.neighbours import NeighbourFeatures
+from stdq.query.auto.evidence.posteriors import PosteriorFeatures
+from stdq.query.auto.evidence.recurrence import RecurrenceFeatures
+from stdq.query.auto.evidence.similarity import SimilarityFeatures
+from stdq.query.auto.evidence.titles import TitleFeatures
+from stdq.query.auto.evidence.topic import TopicFeatures
 
 VERSION = 3  # of the stored form and its evidence
 _WAY_OUT = "`stdq tune ARCHIVE --reset` goes back to the shipped weights."
@@ -33,10 +33,10 @@ DAMAGED = f"This archive's tuned weights are damaged. {_WAY_OUT}"
 WEIGHTS = Path(__file__).with_name("weights.json")
 ALONE_FEATURES = (
     *SimilarityFeatures._fields,
-    *NetworkFeatures._fields,
-    *ContextFeatures._fields,
+    *PosteriorFeatures._fields,
+    *NeighbourFeatures._fields,
     *CaseFeatures._fields,
-    *HabitFeatures._fields,
+    *RecurrenceFeatures._fields,
     *TopicFeatures._fields,
     *TitleFeatures._fields,
     *comparison.COST_FEATURES,

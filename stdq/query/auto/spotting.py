@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from stdq.language import numbers
 from stdq.language.language import Language
+from stdq.language.readings import numbers
 from stdq.model import Key
+from stdq.native import compiled
 from stdq.passages import frames
 from stdq.passages.encoding import Entry
 from stdq.passages.frames import BEAM, BLANK, FRAME_MS, PAGE_FRAMES, SPACE, STEPS, Frames
 from stdq.query.context import SearchContext
-from stdq.query.match import Match
-from stdq.system import compiled
+from stdq.query.runs import Run
 
 MAX_LETTERS = 100  # of a text; the rest is not compared
 MARGIN = 25  # frames on each side of a place, by which two recognisers' times may differ
@@ -33,28 +33,28 @@ def spelt(language: Language, words: Sequence[str]) -> str:
     return "".join(part for parts in said for part in parts).replace("'", "")[:MAX_LETTERS]
 
 
-def listeners(context: SearchContext, found: Sequence[Match]) -> dict[int, Entry]:
-    """For the row of each match that has letters, their transcript."""
+def listeners(context: SearchContext, found: Sequence[Run]) -> dict[int, Entry]:
+    """For the row of each run that has letters, their transcript."""
     if not context.contents.listened:
         return {}
-    context.entries({match.key.recording for match in found})  # in one question
-    return {row: entry for row, match in enumerate(found) if (entry := _listener(context, match))}
+    context.entries({run.key.recording for run in found})  # in one question
+    return {row: entry for row, run in enumerate(found) if (entry := _listener(context, run))}
 
 
-def _listener(context: SearchContext, match: Match) -> Entry | None:
-    for entry in context.entries([match.key.recording])[match.key.recording]:
-        if entry.pages and entry.key.channel == match.key.channel and entry.language == context.language.code:
-            return entry if match.start_ms < entry.pages * PAGE_FRAMES * FRAME_MS else None
+def _listener(context: SearchContext, run: Run) -> Entry | None:
+    for entry in context.entries([run.key.recording])[run.key.recording]:
+        if entry.pages and entry.key.channel == run.key.channel and entry.language == context.language.code:
+            return entry if run.start_ms < entry.pages * PAGE_FRAMES * FRAME_MS else None
     return None
 
 
 class Windows:
-    """The frames at each of some matches. Every array here has a value for each match."""
+    """The frames at each of some runs. Every array here has a value for each run."""
 
-    def __init__(self, context: SearchContext, found: Sequence[Match], entries: Sequence[Entry]) -> None:
+    def __init__(self, context: SearchContext, found: Sequence[Run], entries: Sequence[Entry]) -> None:
         spans, wanted = [], set[tuple[Key, int]]()
-        for match, entry in zip(found, entries):
-            start_ms, end_ms = match.play_ms or (match.start_ms, match.end_ms)
+        for run, entry in zip(found, entries):
+            start_ms, end_ms = run.text.play_ms or (run.start_ms, run.end_ms)
             to = min(end_ms // FRAME_MS + MARGIN, entry.pages * PAGE_FRAMES)
             begin = min(start_ms // FRAME_MS, to - 1)
             spans.append((max(0, begin - MARGIN), begin - SLACK, end_ms // FRAME_MS + SLACK, to))

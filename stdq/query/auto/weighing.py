@@ -10,25 +10,28 @@ from typing import NamedTuple
 import numpy as np
 
 from stdq.language.language import Language
-from stdq.language.numbers import has_figures
+from stdq.language.readings.numbers import has_figures
+from stdq.language.text.normalise import Words
 from stdq.model import Key
 from stdq.passages.batch import numbered
 from stdq.query import fuse
-from stdq.query.auto import candidates
-from stdq.query.auto.casing import case_features
-from stdq.query.auto.comparison import Candidates
-from stdq.query.auto.finding import Found
-from stdq.query.auto.habits import habit_features
-from stdq.query.auto.leads import RIVAL_FITS, Leads, any_of, paired
-from stdq.query.auto.others import is_notation
-from stdq.query.auto.similarity import similarity_features, whole_words
-from stdq.query.auto.surroundings import context_features
-from stdq.query.auto.titles import title_features
-from stdq.query.auto.topic import topic_features
+from stdq.query.auto.evidence.casing import case_features
+from stdq.query.auto.evidence.comparison import Candidates
+from stdq.query.auto.evidence.confusions import Cores
+from stdq.query.auto.evidence.neighbours import neighbour_features
+from stdq.query.auto.evidence.recurrence import recurrence_features
+from stdq.query.auto.evidence.similarity import similarity_features, whole_words
+from stdq.query.auto.evidence.table import RIVAL_FITS, CandidateTable, any_of, paired
+from stdq.query.auto.evidence.titles import title_features
+from stdq.query.auto.evidence.topic import topic_features
+from stdq.query.auto.finding.finder import Found
+from stdq.query.auto.finding.others import is_notation
+from stdq.query.auto.finding.ways import ways
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, Spot, heard, matches, nearby, places, spots
+from stdq.query.match import Match
 from stdq.query.methods.exact import spellings
-from stdq.query.term import QueryTerm, Words
+from stdq.query.runs import Spot, as_records, heard, nearby, places, spots
+from stdq.query.term import QueryTerm
 
 CHANCE_FIT = 0.7  # words that fit less do not stand for a place where the letters spell the term
 
@@ -39,72 +42,66 @@ class Shortlist(NamedTuple):
     term: QueryTerm
     found: Found
     words: list[Words]  # of each run
-    network: np.ndarray  # a row of `NetworkFeatures`
+    posterior_features: np.ndarray  # a row of `PosteriorFeatures`
     sampled: Mapping[Words, int]  # the spellings of which only a sample was fetched, and all their passages
     rival_fits: list[float]
 
 
-class Weighed(NamedTuple):
-    candidates: Candidates
-    places: list[list[int]]  # for each, the rows of its runs, the best first
-    keys: list[Key]  # and the first one's transcript
+class Shortlisted(NamedTuple):
+    """The runs of some shortlists, end to end. After `found`, each field has a value for each run."""
+
     found: Found
-    words: list[Words]  # of each row
+    located: np.ndarray
+    term: list[int]  # its shortlist's index
+    words: list[Words]
     literal: list[bool]
 
-    def shown(self, context: SearchContext, chosen: Sequence[int]) -> list[Match]:
-        """A match for each of these places, without a score."""
-        rows = [row for place in chosen for row in self.places[place]]
-        made = matches(self.found.batch, self.found.runs[rows])
-        for match, row, fit in zip(made, rows, self.found.fits[rows].tolist()):
-            match.words, match.fit, match.literal = self.words[row], fit, self.literal[row]
-        each = iter(made)
-        return [_standing_for(context, [next(each) for _ in self.places[place]]) for place in chosen]
+    @classmethod
+    def of(cls, shortlists: Sequence[Shortlist]) -> "Shortlisted":
+        found = Found.joined([one.found for one in shortlists])
+        term = [at for at, one in enumerate(shortlists) for _ in one.words]
+        words = [heard for one in shortlists for heard in one.words]
+        own = [spellings(one.term) for one in shortlists]
+        literal = [heard in own[at] for at, heard in zip(term, words)]
+        return cls(found, places(found.batch, found.runs), term, words, literal)
+
+
+class Weighed(NamedTuple):
+    candidates: Candidates
+    runs: Shortlisted
+    places: list[list[int]]  # for each, the rows of its runs, the best first
+    keys: list[Key]  # and the first one's transcript
+
+    def has_literal(self, place: int) -> bool:
+        return any(map(self.runs.literal.__getitem__, self.places[place]))
+
+    def best_words(self, place: int) -> Words:
+        return self.runs.words[self.places[place][0]]
+
+    def matches(self, context: SearchContext, chosen: Sequence[int]) -> list[Match]:
+        """One for each of these places, with its fit as its score."""
+        (found, _, _, words, literal), rows = self.runs, [row for at in chosen for row in self.places[at]]
+        each = (
+            Match(run._replace(words=words[row], literal=literal[row]), fit)
+            for run, row, fit in zip(
+                as_records(found.batch, found.runs[rows]), rows, found.fits[rows].tolist()
+            )
+        )
+        return [_standing_for(context, [next(each) for _ in self.places[at]]) for at in chosen]
 
 
 def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
     """Each shortlist has at least one run."""
-    language, found = context.language, Found.joined([one.found for one in shortlists])
-    words = list(chain.from_iterable(one.words for one in shortlists))
-    literal = [heard in own for one in shortlists for own in [spellings(one.term)] for heard in one.words]
-    term_of = [at for at, one in enumerate(shortlists) for _ in one.words]
-    located = places(found.batch, found.runs)
-    every = spots(found.batch, located, found.fits, term_of, words)
-    moments = [
-        moment
-        for _, own in groupby(every, lambda one: term_of[one.row])
-        for moment in fuse.moments(list(own))
-    ]
-    clusters = list(chain.from_iterable(moments))
-    leads = _leads(shortlists, found, located, clusters, term_of, words, np.array(literal))
-
-    is_own = any_of(leads.spelling, leads.literal)
-    wholes = (
-        leads.spellings[at] if is_own[at] else whole_words(text, leads.spellings[at], language.code)
-        for text, at in leads.texts
-    )
-    compared, pair = numbered(list(zip(leads.term_of_text.tolist(), wholes)))
-    readings = [_readings(language, one.term) for one in shortlists]
-    similarity, same_words, cores = similarity_features(
-        language, [(readings[at], own) for at, own in compared]
-    )
-    pair = pair[leads.text]
-    leads = leads.counting_as_literal(same_words[pair])
-    case = case_features(context, leads)
-    evidence = (
-        similarity[pair],
-        leads.network,
-        context_features(context, leads),
-        np.array(case).T,
-        habit_features(context, leads, case.written_as_name),
-        topic_features(context, leads),
-        title_features(context, leads),
-    )
+    runs = Shortlisted.of(shortlists)
+    moments = _moments(runs)
+    table = _table(shortlists, runs, list(chain.from_iterable(moments)))
+    similarity, same_words, cores, pair = _similarities(context.language, table)
+    table = table.counting_as_literal(same_words[pair])
 
     keys, sizes = [moment[0][0].key for moment in moments], np.array(list(map(len, moments)))
-    term, recognisers = leads.term[sizes.cumsum() - sizes], context.recognisers(keys)
-    weighed = Candidates(
-        features=np.concatenate(evidence, 1, dtype=np.float32),
+    term, recognisers = table.term[sizes.cumsum() - sizes], context.recognisers(keys)
+    candidates = Candidates(
+        features=np.concatenate([similarity[pair], *_other_features(context, table)], 1, dtype=np.float32),
         pairs=cores,
         pair=pair,
         place=np.arange(len(moments)).repeat(sizes),
@@ -113,7 +110,41 @@ def weigh(context: SearchContext, shortlists: Sequence[Shortlist]) -> Weighed:
         recognisers=np.array([recognisers[key[:2]] for key in keys]),
     )
     rows = [[spot.row for cluster in moment for spot in cluster] for moment in moments]
-    return Weighed(weighed, rows, keys, found, words, literal)
+    return Weighed(candidates, runs, rows, keys)
+
+
+def _moments(runs: Shortlisted) -> list[list[list[Spot]]]:
+    """As `fuse.moments`, for one term after the other."""
+    every = spots(runs.found.batch, runs.located, runs.found.fits, runs.term, runs.words)
+    by_term = groupby(every, lambda spot: runs.term[spot.row])
+    return [moment for _, own in by_term for moment in fuse.moments(list(own))]
+
+
+def _similarities(
+    language: Language, table: CandidateTable
+) -> tuple[np.ndarray, np.ndarray, list[Cores], np.ndarray]:
+    """`similarity_features` for each different pair of a term and words heard, and each candidate's pair."""
+    is_own = any_of(table.spelling, table.literal)
+    wholes = (
+        table.spellings[at] if is_own[at] else whole_words(text, table.spellings[at], language.code)
+        for text, at in table.texts
+    )
+    pairs, pair = numbered(list(zip(table.term_of_text.tolist(), wholes)))
+    readings = [_readings(language, term) for term in table.terms]
+    return *similarity_features(language, [(readings[at], own) for at, own in pairs]), pair[table.text]
+
+
+def _other_features(context: SearchContext, table: CandidateTable) -> list[np.ndarray]:
+    """In the order of `model.ALONE_FEATURES`."""
+    case = case_features(context, table)
+    return [
+        table.posterior_features,
+        neighbour_features(context, table),
+        np.array(case).T,
+        recurrence_features(context, table, case.written_as_name),
+        topic_features(context, table),
+        title_features(context, table),
+    ]
 
 
 def _readings(language: Language, term: QueryTerm) -> list[Words]:
@@ -121,22 +152,17 @@ def _readings(language: Language, term: QueryTerm) -> list[Words]:
 
     So `quarter past ten` is weighed as `10:15` is, and `ten fifteen` is as good for both.
     """
-    readings = candidates.ways(language, term).readings
+    readings = ways(language, term).readings
     if has_figures("".join(term.words)) or not is_notation(language.code, term.words):
         return readings
     return sorted(readings, key=lambda words: not has_figures("".join(words)))
 
 
-def _leads(
-    shortlists: Sequence[Shortlist],
-    found: Found,
-    located: np.ndarray,
-    clusters: Sequence[Sequence[Spot]],
-    term_of: Sequence[int],
-    words: Sequence[Words],
-    literal: np.ndarray,
-) -> Leads:
-    """The arguments after `clusters` have a value for each run."""
+def _table(
+    shortlists: Sequence[Shortlist], runs: Shortlisted, clusters: Sequence[Sequence[Spot]]
+) -> CandidateTable:
+    found, located, term_of, words, _ = runs
+    literal = np.array(runs.literal)
     firsts = [cluster[0].row for cluster in clusters]
     rows, terms = np.array(firsts), [term_of[row] for row in firsts]
     spelt, spelling = numbered(list(zip(terms, map(words.__getitem__, firsts))))
@@ -146,7 +172,7 @@ def _leads(
     in_all = np.array([shortlists[term].sampled.get(own, 0) for term, own in spelt])
     members = [spot.row for cluster in clusters for spot in cluster]
     owners = np.arange(len(clusters)).repeat(list(map(len, clusters)))
-    return Leads(
+    return CandidateTable(
         terms=[one.term for one in shortlists],
         rival_fits=np.array([[*one.rival_fits, *[0] * RIVAL_FITS][:RIVAL_FITS] for one in shortlists]),
         spellings=[own for _, own in spelt],
@@ -167,22 +193,22 @@ def _leads(
         literal=literal[rows],
         literal_posterior=np.bincount(owners, (located["posterior"] * literal)[members]),
         stands_for=np.maximum(in_all / np.bincount(spelling), 1)[spelling],
-        network=np.concatenate([one.network for one in shortlists])[rows],
+        posterior_features=np.concatenate([one.posterior_features for one in shortlists])[rows],
     )
 
 
-def _standing_for(context: SearchContext, runs: Sequence[Match]) -> Match:
+def _standing_for(context: SearchContext, found: Sequence[Match]) -> Match:
     """The run that stands for a place: of words before letters, and a literal one before others."""
-    if len(runs) > 1:
-        is_spelt = any(run.literal and context.is_letters(run.key) for run in runs)
+    if len(found) > 1:
+        is_spelt = any(one.run.literal and context.is_letters(one.run.key) for one in found)
 
-        def rank(run: Match) -> tuple[bool, bool, bool]:
-            is_letters = context.is_letters(run.key)
-            is_chance = is_spelt and not is_letters and run.fit < CHANCE_FIT  # as beside a dropped word
-            return is_chance, is_letters, not (run.literal and run.on_path)
+        def rank(one: Match) -> tuple[bool, bool, bool]:
+            is_letters = context.is_letters(one.run.key)
+            is_chance = is_spelt and not is_letters and one.score < CHANCE_FIT  # as beside a dropped word
+            return is_chance, is_letters, not one.run.is_written
 
-        runs = sorted(runs, key=rank)
-    match, *match.others = runs
-    # Letters spell many a word by chance, so they are a YES only by their score.
-    match.literal = match.literal and not context.is_letters(match.key)
-    return match
+        found = sorted(found, key=rank)
+    run = found[0].run
+    if run.literal and context.is_letters(run.key):  # which spell many a word by chance
+        run = run._replace(literal=False)
+    return Match(run, found[0].score, others=[one.run for one in found[1:]])

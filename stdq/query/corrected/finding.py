@@ -1,7 +1,6 @@
 """A term's matches as the corrections want them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from stdq.query.context import SearchContext
 from stdq.query.corrected.stretches import Texts, passages_of, texts_round
 from stdq.query.corrected.wording import as_they_read, reworded
 from stdq.query.match import Match
+from stdq.query.runs import Run, Text
 from stdq.query.term import QueryTerm
 
 OVERRULED = 0.05  # the most that a place scores which was corrected to something else
@@ -24,19 +24,21 @@ def applied(context: SearchContext, names: Sequence[QueryTerm], found: Scored) -
     """`names` are the term and its aliases."""
     if not context.overlay.corrections:
         return found
-    said, changed = list[Match](), list[Match]()
+    said, changed = list[Match](), list[Run]()
     for own in context.by_language():
         for term in (name.in_language(own.language.code) for name in names if name.words):
             bearing = _bearing_on(own, term)
             for text in texts_round(own, passages_of(own, bearing)):
                 for change in (one for one in text.changes if one.correction[:2] in bearing):
                     said += _said_at(own, term, text, change)
-                    changed += [_match(text, change.first, change.stop)] if found.crowd else ()
+                    changed += [_run(text, change.first, change.stop)] if found.literals else ()
     if context.options.method == "auto":  # the others tell what the recogniser wrote
         found = _overruled(context, names, found, changed)
     # A place that is marked wrong goes before a correction of its spelling.
     wrong = [mark for mark in marks.of(context, names[0]) if mark.recording and not mark.right]
-    said = [one for one in said if one.score == marks.PLACE or all(mark.shared(one) <= 0.5 for mark in wrong)]
+    said = [
+        one for one in said if one.score == marks.PLACE or all(mark.shared(one.run) <= 0.5 for mark in wrong)
+    ]
     return common.merged(context, [found, Scored(said)]) if said else found
 
 
@@ -57,14 +59,16 @@ def _bearing_on(context: SearchContext, term: QueryTerm) -> set[Texts]:
 
 def _said_at(context: SearchContext, term: QueryTerm, text: Corrected, change: Change) -> Iterator[Match]:
     """The places where the text reads the term, and this change has a part in that."""
-    is_place, match_case = bool(change.correction.place), context.options.match_case
+    score, what = (
+        (marks.PLACE, "this place") if change.correction.place else (marks.SPELLING, "this spelling")
+    )
     for first, stop in _runs_near(context, term, text, change):
         is_inside = change.first <= first and stop <= change.stop
         if is_inside or (first < change.stop and change.first < stop and text.path.is_phrase(first, stop)):
-            match = reworded(_match(text, first, stop), text, first, stop)
-            match.score, match.literal = marks.PLACE if is_place else marks.SPELLING, True
-            match.explanation = {"corrected": "this place" if is_place else "this spelling"}
-            if not match_case or has_case_of(term.text, match.corrected or match.heard):
+            match = Match(_run(text, first, stop), score, {"corrected": what})
+            match = reworded(match, text, first, stop)
+            reads = match.run.text.corrected or match.run.text.heard
+            if not context.options.match_case or has_case_of(term.text, reads):
                 yield match
 
 
@@ -80,42 +84,40 @@ def _runs_near(
             yield text.widened(run[0][1], run[-1][1] + 1)
 
 
-def _match(text: Corrected, first: int, stop: int) -> Match:
-    """Without its context."""
+def _run(text: Corrected, first: int, stop: int) -> Run:
+    """As a literal one, without its context."""
     path = text.path
-    return Match(
+    return Run(
         key=path.entry.key,
         first_slot=path.slots[first],
         last_slot=path.slots[stop - 1],
         start_ms=path.start_ms[first],
         end_ms=max(path.end_ms[first:stop]),
-        words=tuple(path.words[first:stop]),
-        heard=display(path.written[first:stop]),
-        before="",
-        after="",
-        speaker=path.speaker(first),
         posterior=float(np.prod(path.batch.posterior[path.records[first:stop]])),
-        on_path=True,
-        play_ms=path.play_ms(first, stop),
+        words=tuple(path.words[first:stop]),
+        text=Text(
+            display(path.written[first:stop]), speaker=path.speaker(first), play_ms=path.play_ms(first, stop)
+        ),
+        literal=True,
     )
 
 
 def _overruled(
-    context: SearchContext, names: Sequence[QueryTerm], found: Scored, changed: Sequence[Match]
+    context: SearchContext, names: Sequence[QueryTerm], found: Scored, changed: Sequence[Run]
 ) -> Scored:
-    """A place that was corrected to something else is no YES. `changed` are those near the crowd."""
-    matches, crowd = found
-    if crowd and (touching := crowd.touching(changed)).any():
-        matches, crowd = [*matches, *crowd.only(touching).matches(context)], crowd.only(~touching)
+    """A place that was corrected to something else is no YES. The table may have those in `changed`."""
+    matches, literals = found
+    if literals and (touching := literals.touching(changed)).any():
+        matches, literals = [*matches, *literals.only(touching).matches(context)], literals.only(~touching)
     own = ["".join(name.words) for name in names]
 
     def judged(match: Match) -> Match:
-        if not match.corrected:
+        if not (corrected := match.run.text.corrected):
             return match
-        new, old = ("".join(context.overlay.words(text, "")) for text in (match.corrected, match.heard))
+        new, old = ("".join(context.overlay.words(text, "")) for text in (corrected, match.run.text.heard))
         if new == old or any(one in new for one in own):
             return match
-        reason: dict[str, float | str] = {"corrected_to": match.corrected}
-        return replace(match, score=min(match.score, OVERRULED), is_overruled=True, explanation=reason)
+        reason = {"corrected_to": corrected}
+        return match._replace(score=min(match.score, OVERRULED), is_overruled=True, explanation=reason)
 
-    return Scored(list(map(judged, as_they_read(context, matches, with_context=False))), crowd)
+    return Scored(list(map(judged, as_they_read(context, matches, with_context=False))), literals)

@@ -7,6 +7,7 @@ from stdq.corrections import best_path
 from stdq.corrections.best_path import BestPath
 from stdq.corrections.overlay import Corrected
 from stdq.corrections.rewriting import ENDINGS
+from stdq.language.text.normalise import Words
 from stdq.model import Key
 from stdq.passages.encoding import OWN_SLOTS, Entry
 from stdq.query import phrases
@@ -14,7 +15,6 @@ from stdq.query.context import SearchContext
 from stdq.query.methods.clitics import carriers
 from stdq.query.phrases import Phrase
 from stdq.query.plan import fetched
-from stdq.query.term import Words
 from stdq.store.base import Query
 
 LATTICE_REACH = 4  # most of a lattice's slots add no word to its best path.

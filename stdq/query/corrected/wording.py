@@ -3,7 +3,6 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from stdq.corrections.overlay import Corrected
 from stdq.corrections.rewriting import hosts
@@ -11,6 +10,7 @@ from stdq.passages.encoding import CONTEXT, OWN_SLOTS, display
 from stdq.query.context import SearchContext
 from stdq.query.corrected import stretches
 from stdq.query.match import Match
+from stdq.query.runs import Run
 
 
 def as_they_read(context: SearchContext, found: Sequence[Match], with_context: bool = True) -> list[Match]:
@@ -18,17 +18,22 @@ def as_they_read(context: SearchContext, found: Sequence[Match], with_context: b
     if not context.overlay.corrections:
         return list(found)
     corrected = context.overlay.by_transcript
-    context.entries({one.key.recording for one in found if one.key in corrected})  # in one question
-    touched = {at: match for at, match in enumerate(found) if _may_be_touched(context, match, with_context)}
+    context.entries({one.run.key.recording for one in found if one.run.key in corrected})  # in one question
+    touched = {
+        at: match for at, match in enumerate(found) if _may_be_touched(context, match.run, with_context)
+    }
     texts = defaultdict(list)
-    passages = [(one.key, one.first_slot // OWN_SLOTS) for one in touched.values()]
+    passages = [(one.run.key, one.run.first_slot // OWN_SLOTS) for one in touched.values()]
     for text in stretches.texts_round(context, passages):
         texts[text.path.entry.key].append(text)
     for at, match in touched.items():
-        for text in texts[match.key]:
-            if match.first_slot // OWN_SLOTS in text.path.passages:
+        for text in texts[match.run.key]:
+            if match.run.first_slot // OWN_SLOTS in text.path.passages:
                 slots = text.path.slots
-                first, stop = bisect_left(slots, match.first_slot), bisect_right(slots, match.last_slot)
+                first, stop = (
+                    bisect_left(slots, match.run.first_slot),
+                    bisect_right(slots, match.run.last_slot),
+                )
                 touched[at] = reworded(match, text, first, stop)
     return [touched.get(at, match) for at, match in enumerate(found)]
 
@@ -39,18 +44,20 @@ def reworded(match: Match, text: Corrected, first: int, stop: int) -> Match:
     first, stop = text.widened(first, stop) if is_changed else (first, stop)
     before, after = text.around(first, stop, CONTEXT)
     own = display(filter(None, text.texts[first:stop])) if is_changed else ""
-    return replace(match, before=before, after=after, corrected=own if own != match.heard else "")
+    corrected = own if own != match.run.text.heard else ""
+    return match.with_text(match.run.text._replace(before=before, after=after, corrected=corrected))
 
 
-def _may_be_touched(context: SearchContext, match: Match, with_context: bool) -> bool:
+def _may_be_touched(context: SearchContext, run: Run, with_context: bool) -> bool:
     """This spares most matches the reading of their passages."""
     overlay = context.overlay
-    if match.key in overlay.by_transcript:
+    if run.key in overlay.by_transcript:
         reach = OWN_SLOTS * stretches.reach(context) * with_context
-        places = (one.place for one in overlay.places(context.entry(match.key)).values() if one.place)
-        if any(place.overlaps(match.first_slot - reach, match.last_slot + reach) for place in places):
+        places = (one.place for one in overlay.places(context.entry(run.key)).values() if one.place)
+        if any(place.overlaps(run.first_slot - reach, run.last_slot + reach) for place in places):
             return True
-    written = f"{match.before} {match.heard} {match.after}".split() if with_context else match.heard.split()
+    text = run.text
+    written = f"{text.before} {text.heard} {text.after}".split() if with_context else text.heard.split()
     for language in map(context.languages, context.contents.languages):
         heard, hosts_of = overlay.heard_words(language.code), language.cached(hosts)
         said = (word for one in written for word in overlay.words(one, language.code))

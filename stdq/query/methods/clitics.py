@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from stdq.language import clitics
+from stdq.language.readings import clitics
 from stdq.query.context import SearchContext
 
 

@@ -4,14 +4,15 @@ import math
 from collections.abc import Sequence
 from itertools import islice, product
 
-from stdq.language.normalise import MAX_LETTERS
+from stdq.language.text.normalise import MAX_LETTERS, Words
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import SPAN
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, matches
+from stdq.query.match import Match
 from stdq.query.phrases import Phrase, group, phrase, runs
 from stdq.query.plan import Literal, Plan
-from stdq.query.term import QueryTerm, Words
+from stdq.query.runs import as_records
+from stdq.query.term import QueryTerm
 from stdq.store.base import Query
 
 MAX_BETWEEN = 2  # other words between two of a phrase. More seldom fit into NIST's half second.
@@ -37,12 +38,10 @@ def phrase_plan(
         found = []
         for choices in phrases:
             paths, scores = runs(batch, choices, between=between)
-            for one, score in zip(matches(batch, paths), scores.tolist()):
-                similarity = math.prod(choice[word] for choice, word in zip(choices, one.words))
-                one.fit, one.posterior = score, score / similarity
-                one.literal = are_own or one.words in own
-                one.explanation = {"posterior": one.posterior, "similarity": similarity}
-                found.append(one)
+            for run, score in zip(as_records(batch, paths), scores.tolist()):
+                similarity = math.prod(choice[word] for choice, word in zip(choices, run.words))
+                run = run._replace(posterior=score / similarity, literal=are_own or run.words in own)
+                found.append(Match(run, score, {"posterior": run.posterior, "similarity": similarity}))
         return found
 
     in_passage = (SPAN + between) // (1 + between)  # of a phrase's first words, so many are sure to be in one

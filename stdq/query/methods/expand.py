@@ -9,7 +9,7 @@ from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
 from stdq.language.language import Language
-from stdq.language.phones import phone_cost
+from stdq.language.sounds.phones import phone_cost
 from stdq.passages.tokens import WORD
 from stdq.query.context import SearchContext
 from stdq.query.methods.exact import phrase_plan, spellings

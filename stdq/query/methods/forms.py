@@ -5,10 +5,10 @@ from collections.abc import Collection
 from itertools import combinations
 
 from stdq.errors import UsageError
-from stdq.language.compounds import Compounds
-from stdq.language.folding import fold
+from stdq.language.compounds.compounds import Compounds
 from stdq.language.language import Language
-from stdq.language.lemmas import dictionary_forms, lemmas
+from stdq.language.text.folding import fold
+from stdq.language.words.lemmas import dictionary_forms, lemmas
 from stdq.passages.tokens import unlauted
 from stdq.query.context import SearchContext
 from stdq.query.methods.exact import phrase_plan, spellings

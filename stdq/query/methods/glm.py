@@ -13,13 +13,14 @@ from functools import lru_cache
 from itertools import islice
 
 from stdq.errors import file_error
-from stdq.language import normalise
+from stdq.files.opening import read_text
+from stdq.language.text import normalise
+from stdq.language.text.normalise import Words
 from stdq.query.context import SearchContext
 from stdq.query.methods.exact import phrase_plan
 from stdq.query.phrases import phrase
 from stdq.query.plan import Plan
-from stdq.query.term import QueryTerm, Words
-from stdq.system.files import read_text
+from stdq.query.term import QueryTerm
 
 MAX_REWRITES = 50
 

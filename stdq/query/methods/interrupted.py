@@ -10,8 +10,9 @@ from itertools import chain
 
 import numpy as np
 
-from stdq.language import numbers
 from stdq.language.language import Language
+from stdq.language.readings import numbers
+from stdq.language.text.normalise import Words
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import SPAN, turn_at
 from stdq.passages.pauses import ends_sentence
@@ -20,9 +21,10 @@ from stdq.passages.vocabulary import SPELLING
 from stdq.passages.vocabulary import WORD as WORDS
 from stdq.query import phrases
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, matches
+from stdq.query.match import Explanation, Match
 from stdq.query.plan import Plan
-from stdq.query.term import QueryTerm, Words
+from stdq.query.runs import as_records
+from stdq.query.term import QueryTerm
 from stdq.store.base import Query
 
 SIMILARITY = 0.9  # so that the plain phrase ranks first
@@ -49,12 +51,10 @@ def interrupted(context: SearchContext, term: QueryTerm) -> Plan | None:
 
 def _matches(ways: Sequence[Words], language: Language, batch: PassageBatch) -> list[Match]:
     found = []
-    for run, own in chain.from_iterable(_runs(way, language, batch) for way in ways):
-        [match] = matches(batch, run[None])
-        match.posterior = math.prod(batch.posterior[own].tolist())
-        match.fit = SIMILARITY * match.posterior
-        match.explanation = {"match": "the term, with a filler or an aside", "posterior": match.posterior}
-        found.append(match)
+    for hypotheses, own in chain.from_iterable(_runs(way, language, batch) for way in ways):
+        [run], posterior = as_records(batch, hypotheses[None]), math.prod(batch.posterior[own].tolist())
+        explanation: Explanation = {"match": "the term, with a filler or an aside", "posterior": posterior}
+        found.append(Match(run._replace(posterior=posterior), SIMILARITY * posterior, explanation))
     return found
 
 

@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from stdq.language import edits
 from stdq.language.language import Language
-from stdq.language.phones import VOWELS, phone_cost
+from stdq.language.sounds import edits
+from stdq.language.sounds.phones import VOWELS, phone_cost
+from stdq.native import compiled
 from stdq.passages.batch import Layout, PassageBatch, numbered, ranges
-from stdq.system import compiled
 
 N, M_BEST = 3, 5
 MAX_ERRORS = 2  # of an entry: rival words, skipped words, the dummy and the insertion. It bounds the size.

@@ -1,7 +1,7 @@
 """The words that begin with the term's last one (`--prefix`)."""
 
-from stdq.language import accents
-from stdq.language.spelling import unaccented
+from stdq.language.readings import accents
+from stdq.language.text.folding import unaccented
 from stdq.query.context import SearchContext
 from stdq.query.methods.exact import phrase_plan, spellings
 from stdq.query.phrases import phrase

@@ -6,16 +6,16 @@ from itertools import product
 from typing import Any, cast
 
 from stdq.errors import choice
-from stdq.language import wu
-from stdq.language.normalise import MAX_LETTERS
-from stdq.language.spelling import interfixes
+from stdq.language.compounds import wu
+from stdq.language.rules.facts import interfixes
+from stdq.language.text.normalise import MAX_LETTERS, Words
 from stdq.passages.tokens import WORD
 from stdq.query.context import SearchContext
 from stdq.query.methods.exact import phrase_plan, spellings
 from stdq.query.methods.expand import Edits, Phones, edit_similarity, expansion
 from stdq.query.phrases import Phrase, phrase
 from stdq.query.plan import Plan
-from stdq.query.term import QueryTerm, Words
+from stdq.query.term import QueryTerm
 
 ALGORITHMS = ("interfixes", *wu.INDEXES, "greedy")
 MAX_JOINED = 3  # neighbouring words of a term that may be one compound in the archive

@@ -17,10 +17,11 @@ from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD, language_token
 from stdq.passages.vocabulary import Vocabulary
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, matches
+from stdq.query.match import Match
 from stdq.query.methods.exact import spellings
 from stdq.query.methods.ngrams import ANY, RIVAL, Entries, N, NgramArray, distances, gaps
 from stdq.query.plan import Plan
+from stdq.query.runs import Run, as_records
 from stdq.query.term import QueryTerm
 from stdq.store.base import Query, SyllableChoice
 
@@ -41,18 +42,14 @@ def syllables(context: SearchContext, term: QueryTerm) -> Plan:
         array = (span == SPAN and kept.array(context, batch)) or NgramArray(batch, language, set(wanted))
         runs, apart = find(array, wanted, span)
         chosen = np.flatnonzero(array.batch.lie_in(batch, runs[:, 0]))
-        found = matches(array.batch, runs[chosen])
-        for one, distance in zip(found, apart[chosen].tolist()):
-            one.fit, one.literal = (
-                (1 - distance / LIMIT) ** 3 * one.posterior**POSTERIOR_WEIGHT,
-                one.words in own,
-            )
-            one.explanation = {
-                "distance": distance,
-                "posterior": one.posterior,
-                "syllables": " ".join(wanted),
-            }
-        return found
+        return list(map(scored, as_records(array.batch, runs[chosen]), apart[chosen].tolist()))
+
+    def scored(run: Run, distance: float) -> Match:
+        return Match(
+            run._replace(literal=run.words in own),
+            (1 - distance / LIMIT) ** 3 * run.posterior**POSTERIOR_WEIGHT,
+            {"distance": distance, "posterior": run.posterior, "syllables": " ".join(wanted)},
+        )
 
     return Plan(query(context, wanted), match, span)
 

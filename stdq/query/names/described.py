@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 
 from stdq.language.language import Language
-from stdq.language.normalise import normalise
+from stdq.language.text.normalise import normalise
 from stdq.passages.encoding import Entry
 from stdq.query.context import SearchContext
 from stdq.query.names.spellings import LINKS, LONGEST, Spelling

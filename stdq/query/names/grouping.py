@@ -10,9 +10,9 @@ from rapidfuzz import process
 from rapidfuzz.distance import Indel
 
 from stdq.corrections.rewriting import is_something_else
-from stdq.language.capitals import has_inner_capital
 from stdq.language.language import Language
-from stdq.query.auto.align import word_fits
+from stdq.language.readings.capitals import has_inner_capital
+from stdq.query.auto.finding.align import word_fits
 from stdq.query.names.spellings import Spelling
 
 MOST_LEADERS = 5000  # the commonest spellings, beside those that are known. A rarer one gathers no others.

@@ -11,6 +11,7 @@ from stdq.query.match import Match
 from stdq.query.names.grouping import chance_of_being_wrong
 from stdq.query.names.speech import Speech
 from stdq.query.names.spellings import Spelling
+from stdq.query.runs import Run
 
 
 def of_groups(
@@ -44,9 +45,7 @@ def _kept(speech: Speech, spelling: Spelling, near: Combination | None) -> np.nd
     if not near:
         return places
     moments = zip(speech.transcript(places).tolist(), speech.start_ms[places].tolist())
-    matches = (
-        Match(speech.keys[at], -1, -1, start, start, (), "", "", "", "", 1, True) for at, start in moments
-    )
+    matches = (Match(Run(speech.keys[at], -1, -1, start, start), 1) for at, start in moments)
     return places[np.fromiter(map(near.keeps, matches), bool, len(places))]
 
 

@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from stdq.language.normalise import PUNCTUATION
+from stdq.language.text.normalise import PUNCTUATION
 from stdq.passages.encoding import GLUE
 from stdq.query.names.speech import Speech
 from stdq.query.names.words import FUNCTION_WORD, Words

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from stdq.corrections.rewriting import edges, without_clitics
-from stdq.language.capitals import has_inner_capital
 from stdq.language.language import Language
-from stdq.language.lemmas import Lemmas
-from stdq.language.normalise import normalise
-from stdq.language.spelling import facts
+from stdq.language.rarity import WORDS_A_SECOND, many_zipfs, surprise
+from stdq.language.readings.capitals import has_inner_capital
+from stdq.language.rules.facts import facts
+from stdq.language.text.normalise import normalise
+from stdq.language.words.lemmas import Lemmas
 from stdq.passages.batch import numbered
 from stdq.passages.encoding import GLUE
-from stdq.query.auto.rarity import WORDS_A_SECOND, many_zipfs, surprise
 from stdq.query.names.speech import Speech
 
 FUNCTION_WORD, ORDINARY, RARE = 5.9, 4.2, 3.0  # on the Zipf scale

@@ -10,8 +10,8 @@ from stdq.query.written import times_written, times_written_in
 
 def cut_short(context: SearchContext, shown: Sequence[Match]) -> dict[str, int]:
     """Those of the matches' spellings that are in unjudged passages too, the commonest first."""
-    sampled = [match for match in shown if match.sample and len(match.words) <= SPAN]
-    if not (spellings := {match.words for match in sampled}):
+    sampled = [match for match in shown if match.sample and len(match.run.words) <= SPAN]
+    if not (spellings := {match.run.words for match in sampled}):
         return {}
     samples = {id(match.sample): match.sample for match in sampled}.values()
     passages = {passage[:2]: passage for sample in samples for passage in sample}.values()

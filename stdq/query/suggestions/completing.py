@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from stdq.language.normalise import PUNCTUATION
-from stdq.language.normalise import words as normalised
-from stdq.language.spelling import unaccented
+from stdq.language.rarity import many_zipfs, surprise
+from stdq.language.text.folding import unaccented
+from stdq.language.text.normalise import PUNCTUATION
+from stdq.language.text.normalise import words as normalised
 from stdq.query import phrases
-from stdq.query.auto.rarity import many_zipfs, surprise
 from stdq.query.context import SearchContext
-from stdq.query.match import Match
+from stdq.query.runs import Run, Text
 from stdq.query.suggestions.usage import sampled, usual
 from stdq.store.catalogue import LAST
 
@@ -74,25 +74,25 @@ def _alone(
     """Each word as it is mostly written, with its names."""
     asked, found = [phrases.phrase([word]) for word in words], []
     for word, places in zip(words, sampled(context, asked, [counts[word] for word in words], SAMPLE)):
-        found += _with_names(usual((match.heard for match in places), word), places, may_lead)
+        found += _with_names(usual((run.text.heard for run in places), word), places, may_lead)
     return found
 
 
-def _with_names(written: str, places: Sequence[Match], may_lead: bool) -> list[str]:
+def _with_names(written: str, places: Sequence[Run], may_lead: bool) -> list[str]:
     """The word, and then the names that it is a part of."""
-    names = Counter(name for match in places for name in _names(match, written, may_lead))
+    names = Counter(name for run in places for name in _names(run.text, written, may_lead))
     often = sorted(name for name in names if names[name] >= max(NAME_COUNT, NAME_SHARE * len(places)))
     return [written, *sorted(often, key=lambda name: -names[name])]
 
 
-def _names(match: Match, written: str, may_lead: bool) -> Iterator[str]:
+def _names(text: Text, written: str, may_lead: bool) -> Iterator[str]:
     """A capitalised word with a capitalised neighbour in its sentence."""
-    if not (written[:1].isupper() and match.heard[:1].isupper()):
+    if not (written[:1].isupper() and text.heard[:1].isupper()):
         return
-    after = match.after.partition(" ")[0].strip(PUNCTUATION).removesuffix("'s")
-    if match.heard[-1].isalnum() and after[:1].isupper() and after.isalpha() and len(after) > 1:
+    after = text.after.partition(" ")[0].strip(PUNCTUATION).removesuffix("'s")
+    if text.heard[-1].isalnum() and after[:1].isupper() and after.isalpha() and len(after) > 1:
         yield f"{written} {after}"
-    *earlier, before = match.before.split(" ")
+    *earlier, before = text.before.split(" ")
     is_in_sentence = earlier and not earlier[-1].endswith(tuple(".?!"))
     if may_lead and is_in_sentence and before[:1].isupper() and before.isalpha() and len(before) > 1:
         yield f"{before} {written}"
@@ -108,11 +108,12 @@ def _after(
     share = min(1, 10 * sum(map(counts.__getitem__, choices)) / context.contents.passages)
     [places] = sampled(context, [[{previous: 1.0}, choices]], [round(share * counts[previous])], PAIR_SAMPLE)
     by_word = defaultdict(list)
-    for match in places:
-        by_word[match.words[-1]].append(match)
+    for run in places:
+        by_word[run.words[-1]].append(run)
     most, found = max(map(len, by_word.values()), default=0), []
     for word, own in sorted(by_word.items(), key=lambda pair: (-len(pair[1]), pair[0])):
-        written = usual((one.heard.rpartition(" ")[2] if " " in one.heard else word for one in own), word)
+        texts = (run.text.heard for run in own)
+        written = usual((heard.rpartition(" ")[2] if " " in heard else word for heard in texts), word)
         is_stray = written[:1].isupper() and len(own) == 1 and most >= STRAY
         if not (is_stray or word.endswith("'s")):
             found += _with_names(written, own, may_lead=False)

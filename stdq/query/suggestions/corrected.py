@@ -1,6 +1,6 @@
 """The vocabulary has what the recogniser wrote. People should be offered what the corrections say."""
 
-from stdq.language.spelling import unaccented
+from stdq.language.text.folding import unaccented
 from stdq.query.context import SearchContext
 from stdq.query.suggestions.completing import FEWEST_LETTERS
 from stdq.query.term import QueryTerm

@@ -3,11 +3,12 @@
 from itertools import islice, product
 from typing import Any
 
-from stdq.language.lemmas import dictionary_forms, lemmas
+from stdq.language.text.normalise import Words
+from stdq.language.words.lemmas import dictionary_forms, lemmas
 from stdq.passages.encoding import SPAN
 from stdq.query.context import SearchContext
 from stdq.query.stem_forms import same_stem
-from stdq.query.term import QueryTerm, Words
+from stdq.query.term import QueryTerm
 from stdq.query.written import times_written
 
 ORDINARY_ZIPF = 4.0  # a commoner word may have a form with another stem, as `child` has

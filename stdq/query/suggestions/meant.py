@@ -5,13 +5,13 @@ from typing import Any
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from stdq.language.spelling import unaccented
-from stdq.language.stems import are_forms_of_one
+from stdq.language.rarity import surprise
+from stdq.language.text.folding import unaccented
+from stdq.language.words.stems import are_forms_of_one
 from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD
 from stdq.query import phrases
-from stdq.query.auto import spellings
-from stdq.query.auto.rarity import surprise
+from stdq.query.auto.finding import spellings
 from stdq.query.context import SearchContext
 from stdq.query.suggestions.usage import sampled, usual
 from stdq.query.term import QueryTerm
@@ -33,7 +33,7 @@ def meant(context: SearchContext, term: QueryTerm) -> dict[str, Any] | None:
     if words == term.words or (count := times_written(context, [words])[words]) < COMMON - (len(words) > 1):
         return None
     [places] = sampled(context, [phrases.phrase(words)], [count], SAMPLE)
-    return {"term": usual((match.heard for match in places), " ".join(words)), "count": count}
+    return {"term": usual((run.text.heard for run in places), " ".join(words)), "count": count}
 
 
 def _commoner(context: SearchContext, word: str) -> str | None:

@@ -3,26 +3,28 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from stdq.language.normalise import PUNCTUATION
+from stdq.language.text.normalise import PUNCTUATION
 from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import halvings, lot_token
 from stdq.query import phrases
 from stdq.query.context import SearchContext
-from stdq.query.match import Match, matches
 from stdq.query.phrases import Phrase
 from stdq.query.plan import batches
+from stdq.query.runs import Run, as_records
 from stdq.store.base import Query
 
 
 def sampled(
     context: SearchContext, asked: Sequence[Phrase], passages: Sequence[int], most: int
-) -> Iterator[list[Match]]:
+) -> Iterator[list[Run]]:
     """For each phrase, which is in so many `passages`, its places in about the `most` of them."""
     lots = (lot_token(halvings(count, most)) for count in passages)
     queries = [Query([(*phrases.group(phrase), *lot)]) for phrase, lot in zip(asked, lots)]
     for phrase, answer in zip(asked, context.store.find(queries)):
-        found = (matches(batch, phrases.runs(batch, phrase)[0]) for batch in batches(context, SPAN, answer))
-        yield [match for some in found for match in some if match.on_path]
+        found = (
+            as_records(batch, phrases.runs(batch, phrase)[0]) for batch in batches(context, SPAN, answer)
+        )
+        yield [run for some in found for run in some if run.on_path]
 
 
 def usual(texts: Iterable[str], otherwise: str) -> str:

@@ -8,11 +8,11 @@ from itertools import compress
 
 import numpy as np
 
+from stdq.links import moment_url
 from stdq.model import NAMED_KEYS
 from stdq.passages.encoding import Entry, Passage
 from stdq.store.engine.connection import Json, encode
 from stdq.store.engine.documents import batches, put
-from stdq.system.links import moment_url
 
 FILTER_LETTERS = 200  # a longer value, such as a description, is no filter, and each word would repeat it
 

@@ -9,8 +9,8 @@ from importlib.resources import files
 from itertools import islice
 
 from stdq.errors import StdqError
-from stdq.language.frequencies import frequencies
-from stdq.language.phones import PHONES, VOWELS
+from stdq.language.sounds.phones import PHONES, VOWELS
+from stdq.language.words.frequencies import frequencies
 from stdq.store.base import FORMAT_VERSION, EngineOptions, check_format
 from stdq.store.engine.connection import Connection, Json
 from stdq.store.engine.faults import Refused

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from rapidfuzz import process
 from rapidfuzz.distance import Levenshtein
 
-from stdq.language.normalise import MAX_LETTERS
+from stdq.language.text.normalise import MAX_LETTERS
 from stdq.passages.tokens import WORD, unlauted
 from stdq.store.engine.clauses import any_of, chunks
 from stdq.store.engine.connection import Json

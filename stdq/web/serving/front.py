@@ -11,7 +11,7 @@ from werkzeug import Request, Response
 
 from stdq import Archive
 from stdq.errors import StdqError
-from stdq.system.budget import CutShort
+from stdq.processes.budget import CutShort
 from stdq.web.app import create_app, headers
 from stdq.web.serving.name_index import NameIndex
 from stdq.web.serving.pool import Busy, Pool

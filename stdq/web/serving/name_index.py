@@ -11,7 +11,7 @@ from threading import Lock
 
 from stdq import Archive
 from stdq.errors import StdqError
-from stdq.system.saving import replacing
+from stdq.files.saving import replacing
 from stdq.web.serving.pool import SPAWNING
 from stdq.web.serving.worker import prepare
 

@@ -9,8 +9,8 @@ from ctypes import c_bool
 from threading import Condition, Thread
 
 from stdq import Archive
-from stdq.system.budget import CutShort
-from stdq.system.parallel import MAX_WORKERS, cores
+from stdq.processes.budget import CutShort
+from stdq.processes.parallel import MAX_WORKERS, cores
 from stdq.web.serving import worker
 from stdq.web.serving.worker import Answer, Job
 from stdq.web.site import Site

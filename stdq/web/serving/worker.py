@@ -18,8 +18,8 @@ from werkzeug.test import run_wsgi_app
 from stdq import Archive
 from stdq.errors import StdqError
 from stdq.output.text import one_line
-from stdq.system import budget
-from stdq.system.budget import CutShort
+from stdq.processes import budget
+from stdq.processes.budget import CutShort
 from stdq.web.app import create_app
 from stdq.web.site import Site
 

@@ -1,0 +1,1 @@
+"""Each language's and each script's rules, as data."""

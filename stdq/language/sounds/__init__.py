@@ -1,0 +1,1 @@
+"""From words to phones, and how far two strings of phones are apart."""

@@ -1,0 +1,1 @@
+"""What word lists and stemmers know of a word."""

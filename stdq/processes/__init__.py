@@ -1,0 +1,1 @@
+"""Worker processes, and limits on their work."""

@@ -1,0 +1,1 @@
+"""Which passages `auto` fetches, and which runs it finds in them."""

@@ -1,1 +1,0 @@
-"""Files and worker processes."""

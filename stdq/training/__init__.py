@@ -1,1 +1,0 @@
-"""Fitting the default method's model, and tuning it to an archive."""
