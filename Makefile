@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests and benchmarks start Python hundreds of times, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint system engine test-engines test-windows kaldi bench accuracy weights docs
+.PHONY: demo test quick sanitize lint system engine test-engines test-windows kaldi bench accuracy weights docs
 
 demo: .venv/stdq
 	$(BIN)/stdq index example.stdq examples/talks
@@ -16,6 +16,15 @@ demo: .venv/stdq
 test:
 	$(MAKE) --jobs 2 lint system
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -m "not secured"
+
+quick: lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal --quick
+
+# The C functions against their plain references, under the sanitizers. The next run builds a usual library.
+sanitize: .venv/dev
+	$(BIN)/python -c 'from stdq.native.compiling import build; build("cc -g -fsanitize=address,undefined -fno-sanitize-recover=all".split())'
+	trap 'rm stdq/native/loops.so' EXIT; LD_PRELOAD=$$(cc -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0 PYTHONMALLOC=malloc \
+		$(BIN)/pytest --quick --capture sys -m reference
 
 lint: .venv/dev
 	$(BIN)/ruff check .

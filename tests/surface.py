@@ -12,7 +12,7 @@ import typer.main
 
 import stdq
 from stdq.cli.app import app
-from stdq.ingest.reading import FORMATS
+from stdq.ingest.catalogue import FORMATS
 from stdq.model import Hits
 from stdq.output import fields, formats
 from stdq.query.auto.explain import groups

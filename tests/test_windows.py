@@ -10,10 +10,9 @@ from types import SimpleNamespace
 import pytest
 
 import stdq
-from stdq.files.media_types import media_type
+from stdq.files.media_types import MEDIA_EXTENSIONS, media_type
 from stdq.files.opening import read_text
 from stdq.files.saving import replacing
-from stdq.ingest.reading import MEDIA_EXTENSIONS
 from stdq.output.table import Styles
 from stdq.store.sqlite.file import uri_of
 from tests.support import run, subtitles, transcript

@@ -17,19 +17,13 @@ from stdq.archive.writing import Writer
 from stdq.errors import StdqError, UsageError
 from stdq.files.opening import FilePath
 from stdq.ingest import batch
+from stdq.ingest.catalogue import FORMATS, WITH_TRACKS, recording_name, times_cues
 from stdq.ingest.folders import is_media, longer_names, media_by_name, walk
 from stdq.ingest.metadata import info, matching, table
 from stdq.ingest.metadata.values import Row
 from stdq.ingest.naming import Held, Names
 from stdq.ingest.origin import Origin, stamp
-from stdq.ingest.reading import (
-    CUE_FORMATS,
-    SUBTITLE_FORMATS,
-    WITH_TRACKS,
-    ReadOptions,
-    check_format,
-    recording_name,
-)
+from stdq.ingest.reading import ReadOptions, check_format
 from stdq.model import VERSION, IndexReport, Progress, tracked
 from stdq.passages.encoding import Entry
 
@@ -209,7 +203,7 @@ class _Run:
         keys = {}
         for packed in result.transcripts():
             asked = packed.entry.key
-            is_cues = result.format in CUE_FORMATS
+            is_cues = times_cues(result.format)
             origin = Origin(
                 str(self._real[file]), asked.recording, asked.source, is_cues, file_stamp, result.parts
             )
@@ -281,5 +275,5 @@ def _video(job: batch.Job) -> tuple[Path, str]:
 
 def _likely_coarseness(result: batch.Result) -> tuple[bool, bool, bool]:
     """Of one video's files, the one that will be kept should come first: then no other is written in vain."""
-    is_cues = result.format in CUE_FORMATS
-    return is_cues, is_cues and result.format not in SUBTITLE_FORMATS, result.format == "video"
+    is_cues = times_cues(result.format)
+    return is_cues, is_cues and FORMATS[result.format or ""].kind == "document", result.format == "video"

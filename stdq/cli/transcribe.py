@@ -102,8 +102,8 @@ def _files(given: list[Path]) -> list[Path]:
 
 def _waiting(files: list[Path], contents: list[dict[str, Any]], source: str) -> dict[Path, str]:
     """The files to recognise, each with its recording's name. Namesakes are told apart by their folders."""
+    from stdq.ingest.catalogue import recording_name
     from stdq.ingest.folders import longer_names
-    from stdq.ingest.reading import recording_name
 
     owners = {row["recording"]: row["media"] for row in sorted(contents, key=lambda row: bool(row["media"]))}
     known = {os.path.realpath(media): name for name, media in owners.items() if media}

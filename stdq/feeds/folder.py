@@ -15,9 +15,11 @@ from stdq.feeds import identity
 from stdq.feeds.episodes import Episode, Link, digest
 from stdq.feeds.fetching import Fetcher, Limits, Unfetched, shown
 from stdq.feeds.notes import Notes
+from stdq.files.media_types import MEDIA_EXTENSIONS
 from stdq.files.opening import read_text
 from stdq.files.saving import unused_name
 from stdq.ingest import reading
+from stdq.ingest.catalogue import FORMATS, recording_name
 from stdq.model import Transcript
 
 TRANSCRIPT, AUDIO = Limits(20, 60), Limits(2000, 3600)
@@ -25,7 +27,8 @@ RECHECK_SECONDS = 7 * 86_400  # after which an old episode's server is asked abo
 NAME_LETTERS = 60
 _PART = ".stdq-part"
 # Others may name files or further recordings, need files beside them, or be slow to read if they are made so.
-_FORMATS = {*reading.CUE_FORMATS, *reading.JSON_FORMATS} - {"docx", "ebu-stl", "scc", "video"}
+_FORMATS = {name for name, one in FORMATS.items() if one.told_by == "json" or one.kind != "words"}
+_FORMATS -= {"docx", "ebu-stl", "scc", "video"}
 _PACKED = b"\x1f\x8b", b"PK\x03\x04"
 _PROSE = ".txt", ".html"
 _WESTERN = "ca", "da", "de", "en", "es", "fi", "fr", "it", "nb", "nl", "no", "pt", "sv"
@@ -44,7 +47,7 @@ class Folder:
         """`taken` are the names of other recordings."""
         self.path, self.notes, self.fetcher = path, Notes(db, "episode"), Fetcher(Notes(db, "resting"))
         self._taken = {name.casefold() for name in (*taken, *self.notes)}
-        self._taken |= {reading.recording_name(file).casefold() for file in path.iterdir()}
+        self._taken |= {recording_name(file).casefold() for file in path.iterdir()}
         for left in path.glob(f"{_PART}*"):
             left.unlink()
 
@@ -123,7 +126,7 @@ class Folder:
 
     def fetch_audio(self, episode: Episode) -> Path:
         stated = Path(shown(episode.audio)).suffix.lower()
-        target = self.path / (episode.name + (stated if stated in reading.MEDIA_EXTENSIONS else ".mp3"))
+        target = self.path / (episode.name + (stated if stated in MEDIA_EXTENSIONS else ".mp3"))
         if not target.is_file():
             with _writing(part := self.path / _PART) as file:
                 self.fetcher.fetch(episode.audio, file, AUDIO, episode.reach)

@@ -35,6 +35,7 @@ _EXTENSIONS = {
     "video/x-msvideo": ".avi",
 }
 _TYPES = {extension: kind for kind, own in _EXTENSIONS.items() for extension in own.split()}
+MEDIA_EXTENSIONS = frozenset(one for one, kind in _TYPES.items() if kind.startswith(("audio", "video")))
 
 
 def media_type(name: str | PurePath, otherwise: str = "application/octet-stream") -> str:

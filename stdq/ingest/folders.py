@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from stdq.errors import StdqError
-from stdq.ingest.reading import MEDIA_EXTENSIONS, recording_name
+from stdq.files.media_types import MEDIA_EXTENSIONS
+from stdq.ingest.catalogue import recording_name
 
 
 def walk(folder: Path) -> Iterator[Path]:

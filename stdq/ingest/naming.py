@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 from rapidfuzz.distance import LCSseq, Postfix
 
+from stdq.ingest.catalogue import is_subtitle_file, recording_name
 from stdq.ingest.folders import is_media, longer_names
 from stdq.ingest.origin import Origin
-from stdq.ingest.reading import is_subtitle_file, recording_name
 from stdq.model import DEFAULT_SOURCE, Key
 from stdq.passages.batch import PassageBatch
 from stdq.passages.encoding import Entry, Passage

@@ -11,93 +11,19 @@ from types import ModuleType
 from typing import Any, TypedDict
 
 from stdq.errors import StdqError, UsageError, file_error
+from stdq.files.media_types import MEDIA_EXTENSIONS
 from stdq.files.opening import HEAD_BYTES, FilePath, read_head
 from stdq.files.sheets import is_workbook
 from stdq.ingest import strays
+from stdq.ingest.catalogue import FORMATS, WITH_TRACKS, by_extension, extension, recording_name
 from stdq.ingest.checking import spoken_only, tell_flaws
 from stdq.ingest.document import Document, Malformed, quoted
-from stdq.ingest.subtitle_names import language_in, without_language
+from stdq.ingest.subtitle_names import language_in
 from stdq.ingest.tokens import join_pieces
 from stdq.model import Key, Network, Seconds, Transcript
 
-# A format is the module of its name in `formats`. These are told by the start of their text, and
-# are taken for a broken file of theirs if nothing but the extension fits.
-TEXT_FORMATS = {
-    "jsonl": (),
-    "slf": (".slf", ".htk"),
-    "vtt": (".vtt",),
-    "srt": (".srt",),
-    "scc": (".scc",),
-    "ebu-stl": (),
-    "chat": (".cha",),
-    "textgrid": (".textgrid",),
-    "julius": (),
-    "srilm": (".mesh", ".wcn"),
-    "kaldi-sausage": (".sau",),
-    "kaldi-lattice": (".lat", ".lats"),
-    "ctm": (".ctm",),
-    "stm": (".stm",),
-    "sbv": (".sbv",),
-    "ass": (".ass", ".ssa"),
-    "ttml": (".ttml", ".dfxp", ".itt"),
-    "elan": (".eaf",),
-    "transcriber": (".trs",),
-    "ohms": (),
-    "timedtext": (".srv1", ".srv2", ".srv3"),
-    "sami": (".smi", ".sami"),
-    "podcast-html": (),
-    "html": (),
-    "sheet": (),
-    "text": (),
-}
-# These are told by their parsed JSON.
-JSON_FORMATS = (
-    "elevenlabs",
-    "whisper",
-    "whisper-cpp",
-    "assemblyai",
-    "aws",
-    "azure",
-    "deepgram",
-    "google",
-    "revai",
-    "speechmatics",
-    "vosk",
-    "watson",
-    "gladia",
-    "json3",
-    "podcast-json",
-    "words",
-)
-FORMATS = (*TEXT_FORMATS, *JSON_FORMATS, "docx", "video")
-# These are made to be shown with a video. Their file's name can state their language.
-SUBTITLE_FORMATS = frozenset(
-    {"ass", "ebu-stl", "json3", "sami", "sbv", "scc", "srt", "timedtext", "ttml", "video", "vtt"}
-)
-# These mostly time cues, not words. A recogniser's own file with the same words is the better one.
-CUE_FORMATS = (SUBTITLE_FORMATS - {"json3"}).union(
-    {"docx", "html", "podcast-html", "podcast-json", "sheet", "text"},
-    {"chat", "elan", "ohms", "stm", "transcriber"},
-)
-
-_AUDIO = ".aac .aif .aiff .amr .au .caf .flac .m4a .m4b .mka .mp2 .mp3 .oga .ogg .opus .sph .wav .wma"
-_VIDEO = ".3gp .avi .flv .m4v .mkv .mov .mp4 .mpeg .mpg .mts .ogv .ts .webm .wmv"
-MEDIA_EXTENSIONS = frozenset(_AUDIO.split() + _VIDEO.split())
-WITH_TRACKS = frozenset({".m4v", ".mka", ".mkv", ".mov", ".mp4", ".webm"})  # can hold subtitles
-# Extensions that pile up, as in talk.wav.srt.gz. The others are cut from a name only as its last one.
-_PILED = ".ctm .gz .htk .json .jsonl .lat .lats .mesh .sau .slf .srt .textgrid .txt .vtt .wcn .words"
-_SUBTITLES = ".ass .dfxp .itt .json3 .sami .sbv .scc .smi .srt .srv1 .srv2 .srv3 .ssa .stl .ttml .vtt .xml"
-_DOCUMENTS = ".cha .csv .docx .eaf .htm .html .lrc .md .stm .trs .tsv .xlsx"
-_KNOWN_EXTENSIONS = MEDIA_EXTENSIONS.union(_PILED.split())
-_SUBTITLE_EXTENSIONS = frozenset(_SUBTITLES.split())
-_LAST_EXTENSIONS = _SUBTITLE_EXTENSIONS.union(_DOCUMENTS.split())
 _NEVER_TRANSCRIPTS = MEDIA_EXTENSIONS | {".rttm", ".rst", ".py", ".stdq"}
-# Pages and notes can quote any format, so they are tried only for their own.
-_FORMATS_OF = {
-    ".md": ["text"],
-    ".html": ["podcast-html", "html"],
-    ".xml": ["ttml", "elan", "transcriber", "ohms", "timedtext"],
-}
+_PAGES = ".md", ".html", ".xml"  # which can quote any format, and so are tried only for their own
 _ZIP = "PK\x03\x04"
 _JSON = re.compile(r'\s*+(\[\s*)?\{\s*["}]')
 
@@ -156,7 +82,7 @@ def read(
     document.recording = recording_name(path)
     try:
         format = format or _format_of(document)
-        if format is None and _extension(document.path) in WITH_TRACKS:
+        if format is None and extension(document.path) in WITH_TRACKS:
             format = "video"  # whose reader says what is lacking
         if format is None:
             raise Malformed("this is not a transcript or lattice in a known format. If it is, give --format.")
@@ -164,9 +90,11 @@ def read(
         tell_flaws(document, transcripts)
     except Malformed as fault:
         raise file_error(path, fault.line or document.line, str(fault)) from None
-    if format in CUE_FORMATS or format in ("json3", "words"):
+    if FORMATS[format].kind != "words" or format == "words":
         transcripts = spoken_only(path, transcripts)
-    if format in SUBTITLE_FORMATS and (named := language_in(Path(Path(path).name.removesuffix(".gz")).stem)):
+    if FORMATS[format].kind == "subtitles" and (
+        named := language_in(Path(Path(path).name.removesuffix(".gz")).stem)
+    ):
         transcripts = [replace(one, language=one.language or named) for one in transcripts]
     if source and format == "video":
         names = [source, *(f"{source}-{one.source}" for one in transcripts[1:])]
@@ -196,22 +124,22 @@ def detection(path: FilePath, encoding: str | None = None) -> tuple[str | None, 
     except UsageError:
         raise
     except (StdqError, Malformed):
-        if _extension(document.path) in (".docx", ".xlsx", ".xlsm"):  # nothing shows that it is a transcript
+        if extension(document.path) in (".docx", ".xlsx", ".xlsm"):  # nothing shows that it is a transcript
             return None, True
-        return _by_extension(document.path) or "whisper", True
+        return by_extension(document.path) or "whisper", True
 
 
 def looks_like_transcript(path: FilePath) -> bool:
     """Whether a file in no known format still seems to be a transcript, which its owner would miss."""
     path = Path(path)
-    if _extension(path) in _NEVER_TRANSCRIPTS or path.name.startswith("._") or not path.is_file():
+    if extension(path) in _NEVER_TRANSCRIPTS or path.name.startswith("._") or not path.is_file():
         return False
     try:
-        is_word = _extension(path) == ".docx"
+        is_word = extension(path) == ".docx"
         head = _module("docx").content(Document(path))[:HEAD_BYTES] if is_word else read_head(path)
     except (StdqError, Malformed):
         head = ""
-    return strays.seems_transcript(path.name, _extension(path), head)
+    return strays.seems_transcript(path.name, extension(path), head)
 
 
 def copied_settings(path: FilePath) -> dict[str, Any]:
@@ -224,56 +152,38 @@ def json_lines(path: FilePath, encoding: str | None) -> Iterator[Transcript]:
     return _module("jsonl").runs(path, encoding, recording_name(path))
 
 
-def recording_name(path: FilePath) -> str:
-    """The file's name without its known extensions: `talk.v2` for `talk.v2.wav.srt.gz`."""
-    name = Path(Path(path).name.encode(errors="replace").decode())
-    known = _KNOWN_EXTENSIONS | _LAST_EXTENSIONS
-    while (extension := name.suffix.lower()) in known and name.stem.strip("."):
-        stem = without_language(name.stem) if extension in _SUBTITLE_EXTENSIONS else name.stem
-        name = Path(stem if stem.strip(".") else name.stem)
-        known = known if extension == ".gz" else _KNOWN_EXTENSIONS
-    return name.name
-
-
-def is_subtitle_file(path: FilePath) -> bool:
-    """By its name alone."""
-    return _extension(Path(path)) in _SUBTITLE_EXTENSIONS | WITH_TRACKS
-
-
 def _module(format: str) -> ModuleType:
     return import_module(f"stdq.ingest.formats.{format.replace('-', '_')}")
 
 
-def _extension(path: Path) -> str:
-    return Path(path.name.lower().removesuffix(".gz")).suffix
-
-
-def _by_extension(path: Path) -> str | None:
-    return next((name for name, extensions in TEXT_FORMATS.items() if _extension(path) in extensions), None)
+def _told_by(what: str, ending: str) -> Iterator[str]:
+    for name, one in FORMATS.items():
+        if one.told_by == what and (ending not in _PAGES or ending in one.shared.split()):
+            yield name
 
 
 def _format_of(document: Document) -> str | None:
-    extension = _extension(document.path)
+    ending = extension(document.path)
     if document.path.name.startswith("._"):  # macOS's resource forks
         return None
-    if extension in _NEVER_TRANSCRIPTS:
-        return "video" if extension in WITH_TRACKS and _module("video").recognises(document) else None
+    if ending in _NEVER_TRANSCRIPTS:
+        return "video" if ending in WITH_TRACKS and _module("video").recognises(document) else None
     head = read_head(document.path, document.encoding)
     if head.startswith(_ZIP):
         return _zipped_format(document, head)
-    is_json = extension not in _FORMATS_OF and _JSON.match(head)
-    for name in ["jsonl"] if is_json else _FORMATS_OF.get(extension, TEXT_FORMATS):
+    is_json = ending not in _PAGES and _JSON.match(head)
+    for name in ["jsonl"] if is_json else _told_by("text", ending):
         if (name != "text" or strays.can_be_prose(document.path.name)) and _module(name).recognises(head):
             return name
-    if not is_json and extension not in (".json", ".json3"):
-        return _by_extension(document.path)
+    if not is_json and ending not in (".json", ".json3"):
+        return by_extension(document.path)
     try:
         content = document.json
     except Malformed:
-        if extension in (".json", ".jsonl", ".json3") or '"word' in head or '"transcript' in head:
+        if ending in (".json", ".jsonl", ".json3") or '"word' in head or '"transcript' in head:
             raise
         return None
-    for name in JSON_FORMATS:
+    for name in _told_by("json", ending):
         try:
             if _module(name).recognises(content):
                 return name
@@ -285,7 +195,7 @@ def _format_of(document: Document) -> str | None:
 def _zipped_format(document: Document, head: str) -> str | None:
     if is_workbook(document.path):
         return "sheet" if _module("sheet").recognises_workbook(document) else None
-    if _extension(document.path) == ".docx":
+    if extension(document.path) == ".docx":
         return "docx" if _module("docx").recognises(document) else None
     with suppress(StdqError, Malformed):  # under another name, it may be any zip archive
         if "[Content_Types].xml" in head or "word/" in head:
@@ -297,7 +207,7 @@ def transcripts_of(document: Document, format: str) -> list[Transcript]:
     try:
         parts = list(_module(format).read(document))
     except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
-        if format not in JSON_FORMATS:
+        if FORMATS[format].told_by != "json":
             raise
         # JSON readers follow the layout that they expect, and this is the one check of it.
         cause = (

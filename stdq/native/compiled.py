@@ -2,27 +2,51 @@
 
 import ctypes
 import os
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from stdq.errors import StdqError
 
 _PACKAGE = Path(__file__).parent.parent
-_PLAIN = {int: ctypes.c_int64, float: ctypes.c_double, bytes: ctypes.c_char_p}
+_PLAIN = {int: ctypes.c_int64, float: ctypes.c_double}
 
 
-def function(name: str, *arguments: Any) -> Callable[..., int]:
-    """The C function of that name, which returns an `int64_t`.
+class Array(NamedTuple):
+    """A parameter that takes an array, or bytes that hold one."""
 
-    An argument is `int` (`int64_t`), `float` (`double`), `bytes`, a structure, or an array's dtype.
+    items: Any  # their dtype
+    least: str  # how many C may touch, as an expression in the function's parameters
+
+
+class Function:
+    """A C function that returns an `int64_t`. A test holds its parameters to those in the C file.
+
+    Each is `int` (`int64_t`), `float` (`double`), a structure, or an `Array`.
     """
-    bound = _library()[name]
-    bound.restype, bound.argtypes = ctypes.c_int64, list(map(_argument, arguments))
-    return bound
+
+    def __init__(self, name: str, /, **parameters: Any) -> None:
+        self.name, self.parameters, self._bound = name, parameters, _library()[name]
+        self._bound.restype, self._bound.argtypes = ctypes.c_int64, list(map(_c_type, parameters.values()))
+        arrays = {at: kind for at, kind in enumerate(parameters.values()) if isinstance(kind, Array)}
+        self._dtypes = {at: np.dtype(kind.items) for at, kind in arrays.items()}
+        self._least = eval(
+            f"lambda {', '.join(parameters)}: [{', '.join(one.least for one in arrays.values())}]"
+        )
+
+    def __call__(self, *arguments: Any) -> int:
+        given = list(arguments)
+        for (at, dtype), least in zip(self._dtypes.items(), self._least(*arguments)):
+            if isinstance(array := arguments[at], bytes):
+                size = len(array) // dtype.itemsize
+            else:
+                size = array.size if array.dtype == dtype and array.flags.c_contiguous else -1
+                given[at] = address(array)
+            if size < least:
+                raise ValueError(f"{self.name}: {[*self.parameters][at]} needs {least} of {dtype} in a row")
+        return self._bound(*given)
 
 
 def address(array: np.ndarray) -> int:
@@ -33,22 +57,8 @@ def address(array: np.ndarray) -> int:
         return array.ctypes.data
 
 
-def _argument(kind: Any) -> Any:
-    if isinstance(kind, type) and issubclass(kind, ctypes.Structure):
-        return ctypes.POINTER(kind)
-    return _PLAIN.get(kind) or _Array(kind)
-
-
-class _Array:
-    """Checks an array on its way to C. `numpy.ctypeslib` does the same, in twice the time."""
-
-    def __init__(self, kind: Any) -> None:
-        self._dtype = np.dtype(kind)
-
-    def from_param(self, array: np.ndarray) -> ctypes.c_void_p:
-        if array.dtype != self._dtype or not array.flags.c_contiguous:
-            raise TypeError(f"expected an unbroken array of {self._dtype}")
-        return ctypes.c_void_p(address(array))
+def _c_type(kind: Any) -> Any:
+    return ctypes.c_void_p if isinstance(kind, Array) else _PLAIN.get(kind) or ctypes.POINTER(kind)
 
 
 @cache

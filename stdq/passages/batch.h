@@ -1,11 +1,11 @@
-/* A `PassageBatch` as the compiled loops see it. encoding.py describes a passage, and has the same constants. */
+/* A `PassageBatch` as the compiled loops see it. encoding.py describes a passage. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
 enum { OPENS_SLOT = 1, OWNED = 2, RUNS_ON = 4, RUNS_ON_LENIENTLY = 8 };
-enum { CERTAIN = 50000, CONTEXT = 6, MAX_GAP_MS = 500 };
+enum { CERTAIN = 50000, CONTEXT = 6, MAX_GAP_MS = 500, MAX_SKIPPED = 31 };
 
 typedef struct {
     uint32_t form; /* its number in the vocabulary. The empty word has 0. */
@@ -23,7 +23,7 @@ typedef struct {
     const Record *records;              /* one for each hypothesis */
     const uint32_t (*before)[CONTEXT];  /* for each passage, the forms of the words before it */
     const int64_t *first_record;        /* for each passage, and then the end */
-    int64_t passages;
+    int64_t passages, size;             /* the latter in hypotheses */
 } Batch;
 
 /* One passage of a batch. Here, its hypotheses count from 0. */

@@ -11,6 +11,7 @@ import numpy as np
 from stdq.errors import StdqError
 from stdq.model import Hypothesis, Network
 from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 from stdq.passages import cues, encoding
 from stdq.passages.encoding import CONTEXT, RECORD, Passage, turn_at
 from stdq.passages.vocabulary import SOUNDS, SPELLING, WORD, Vocabulary
@@ -35,11 +36,21 @@ class Layout(ctypes.Structure):
     _fields_ = (
         ("text", ctypes.c_char_p),
         *((name, ctypes.c_void_p) for name in ("gaps", "records", "before", "first_record")),
-        ("passages", ctypes.c_int64),
+        *((name, ctypes.c_int64) for name in ("passages", "size")),
     )
 
 
-_decode = compiled.function("decode", bytes, np.int64, int, int, RECORD, np.int64, np.uint32)
+_decode = Function(
+    "decode",
+    data=Array(np.uint8, "sizes.sum()"),
+    sizes=Array(np.int64, "passages"),
+    passages=int,
+    forms=int,
+    records=Array(RECORD, "len(data) // 4"),
+    first_record=Array(np.int64, "passages + 1"),
+    before=Array(np.uint32, f"passages * {CONTEXT}"),
+)
+RUNS = {"batch": Layout, "runs": Array(np.int64, "count * width"), "count": int, "width": int}  # for C
 
 
 class PassageBatch:
@@ -74,7 +85,9 @@ class PassageBatch:
     def layout(self) -> Layout:
         # C points into these.
         self._arrays = self.vocabulary.gaps, self.records, self.before, self.first_record
-        return Layout(self.vocabulary.text, *map(compiled.address, self._arrays), len(self.passages))
+        return Layout(
+            self.vocabulary.text, *map(compiled.address, self._arrays), len(self.passages), self.size
+        )
 
     # One value a hypothesis
 

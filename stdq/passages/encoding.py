@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stdq.model import Key, Seconds
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 from stdq.passages.vocabulary import Vocabulary
 
 OWN_SLOTS = 32
@@ -36,7 +36,14 @@ CERTAIN = 50_000  # stands for a posterior of 1
 Turn = tuple[int, str, str]  # from this slot of the transcript on: utterance, speaker
 Overhang = tuple[int, int]  # the length of its first cue's text before a passage, and of its last cue's after
 
-_encode = compiled.function("encode", RECORD, np.int64, int, np.uint8, np.int64)
+_encode = Function(
+    "encode",
+    records=Array(RECORD, "edges.max(initial=0)"),
+    edges=Array(np.int64, "3 * passages"),
+    passages=int,
+    data=Array(np.uint8, f"{4 * CONTEXT} * passages + records.itemsize * (edges[:, 2] - edges[:, 0]).sum()"),
+    ends=Array(np.int64, "passages"),
+)
 
 
 class Entry(NamedTuple):

@@ -5,7 +5,6 @@
 
 #include "stdq/passages/batch.h"
 
-enum { MAX_SKIPPED = 31 }; /* as in encoding.py */
 enum { KNOWN = 4096 };
 
 /* The words that may stand at each place of the phrase, and their weights. */

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 from stdq.passages.batch import Layout, PassageBatch
 from stdq.passages.encoding import SPAN
 from stdq.passages.tokens import WORD
@@ -14,8 +14,19 @@ from stdq.store.base import Group
 # For each place in a phrase, the words that may stand there and their similarity to what was asked.
 Phrase = Sequence[Mapping[str, float]]
 
-_runs = compiled.function(
-    "phrase_runs", Layout, bytes, np.int64, np.int64, np.float64, int, int, int, np.int64, np.float64, int
+_runs = Function(
+    "phrase_runs",
+    batch=Layout,
+    text=Array(np.uint8, "ends[-1]"),
+    ends=Array(np.int64, "first_word[places] + 1"),
+    first_word=Array(np.int64, "places + 1"),
+    weights=Array(float, "first_word[places]"),
+    places=int,
+    lenient=int,
+    between=int,
+    runs=Array(np.int64, "room * places"),
+    scores=Array(float, "room"),
+    room=int,
 )
 
 

@@ -1,4 +1,4 @@
-/* The text and the numbers of each run, from which match.py makes a `Match`. */
+/* The text and the numbers of each run, from which runs.py makes a `Run`. */
 
 #include <string.h>
 

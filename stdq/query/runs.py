@@ -13,20 +13,18 @@ import numpy as np
 
 from stdq.language.text.normalise import Words
 from stdq.model import Key
-from stdq.native import compiled
-from stdq.passages.batch import Layout, PassageBatch
+from stdq.native.compiled import Array, Function
+from stdq.passages.batch import RUNS, PassageBatch
 from stdq.passages.cues import LONG_CUE_MS
 from stdq.passages.encoding import CONTEXT, OWN_SLOTS, turn_at
 
 _WHOLE = "passage", "first_slot", "last_slot", "start_ms", "end_ms", "on_path"
 PLACE = np.dtype([*((name, np.int64) for name in _WHOLE), ("posterior", float)])
 
-_RUNS = Layout, np.int64, int, int
-_places = compiled.function("places", *_RUNS, PLACE)
-_nearby = compiled.function("nearby", *_RUNS, np.uint32)
-_texts = compiled.function("texts", *_RUNS, np.uint8, int)
-_heard = compiled.function("heard", *_RUNS, np.uint8, int)
-_wordings = compiled.function("wordings", *_RUNS, np.uint8, int)
+_LINES = RUNS | {"buffer": Array(np.uint8, "room"), "room": int}
+_places = Function("places", **RUNS, found=Array(PLACE, "count"))
+_nearby = Function("nearby", **RUNS, found=Array(np.uint32, f"count * {2 * CONTEXT}"))
+_texts, _heard, _wordings = (Function(name, **_LINES) for name in ("texts", "heard", "wordings"))
 
 
 class Text(NamedTuple):

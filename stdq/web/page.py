@@ -11,8 +11,7 @@ from werkzeug import Response
 
 from stdq import Hit
 from stdq.errors import UsageError
-from stdq.files.media_types import media_type
-from stdq.ingest.reading import MEDIA_EXTENSIONS
+from stdq.files.media_types import MEDIA_EXTENSIONS, media_type
 from stdq.language.text.normalise import words
 from stdq.links import media_url, moment_url
 from stdq.model import tallies

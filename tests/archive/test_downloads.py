@@ -7,7 +7,7 @@ import pytest
 
 import stdq
 from stdq.ingest import batch, reading
-from stdq.ingest.reading import recording_name
+from stdq.ingest.catalogue import recording_name
 from tests.ingest.samples import saved, video
 from tests.support import subtitles
 

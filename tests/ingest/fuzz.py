@@ -20,11 +20,11 @@ import atheris
 
 with atheris.instrument_imports(include=["stdq", "pysubs2"]):
     import stdq
-    from stdq.ingest import reading
+    from stdq.ingest import catalogue, reading
     from stdq.language.language import Language
     from stdq.passages.packing import pack
 
-    for name in reading.FORMATS:
+    for name in catalogue.FORMATS:
         import_module(f"stdq.ingest.formats.{name.replace('-', '_')}")
     import_module("pysubs2")
 

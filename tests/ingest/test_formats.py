@@ -6,8 +6,9 @@ import json
 import pytest
 
 import stdq
+from stdq.ingest.catalogue import FORMATS, recording_name
 from stdq.ingest.formats import jsonl
-from stdq.ingest.reading import FORMATS, detect, recording_name
+from stdq.ingest.reading import detect
 from stdq.model import Hypothesis, Network, Transcript
 from tests.ingest.samples import BY_FORMAT, FIXTURES, best_path, found, saved, slots
 from tests.support import ROOT, transcript

@@ -18,6 +18,15 @@ def test_frequencies_are_wordfreqs_before_and_after_the_table_is_built():
     assert scanned == [wordfreq.zipf_frequency(word, "en") for word in words]
 
 
+def test_wordfreq_keeps_its_lists_where_and_as_they_are_read_here():
+    for code, path in wordfreq.available_languages().items():
+        assert word_list(code).samefile(path)
+    assert Frequencies(word_list("sk")).table() == {
+        word: round(wordfreq.freq_to_zipf(share), 2)
+        for word, share in wordfreq.get_frequency_dict("sk").items()
+    }
+
+
 @pytest.mark.parametrize("code", ["en", "de", "fi", "pl"])
 def test_the_raw_bytes_give_each_word_what_the_table_does(code):
     table = Frequencies(word_list(code)).table()

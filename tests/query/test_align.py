@@ -32,6 +32,7 @@ def gap(phone):
     return 0.6 if phone in "aeiou" else 0.8
 
 
+@pytest.mark.reference("align")
 @pytest.mark.parametrize("seed", range(25))
 def test_the_best_run_is_that_of_trying_every_path(seed):
     chance = random.Random(seed)
@@ -62,6 +63,7 @@ def test_the_best_run_is_that_of_trying_every_path(seed):
 @given(
     st.lists(st.tuples(st.text("aeptkж", min_size=1, max_size=6), st.text("aeptkя", max_size=6)), min_size=1)
 )
+@pytest.mark.reference("distances")
 def test_learnt_distances_are_those_of_a_plain_table(pairs):
     costs = confusions.learn([("pat", "pet"), ("take", "tak")] * 20, confusions.articulatory())
 

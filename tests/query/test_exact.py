@@ -63,6 +63,7 @@ def merged(slots, words, paths):
     return {next(filter(on_path, group), group[0]): max(paths[group[0]], 1e-6) for group in groups}
 
 
+@pytest.mark.reference("phrase_runs")
 @pytest.mark.parametrize("seed", range(3))
 def test_hits_are_those_of_a_slow_scan(archive, seed):
     chance = random.Random(seed)

@@ -145,6 +145,7 @@ def test_damaged_letters_are_refused(tmp_path, letters):
         archive.add(replace(transcript("cat"), letters=letters))
 
 
+@pytest.mark.reference("spot_each")
 @pytest.mark.parametrize("seed", range(8))
 def test_the_spotter_finds_the_cheapest_of_all_paths(tmp_path, seed):
     log_posteriors = np.random.default_rng(seed).integers(-5, 1, (6, 4)).astype(float)

@@ -13,7 +13,7 @@ from stdq.audio.recognise.pauses import utterances
 from stdq.audio.recognise.sphinx import PocketSphinx
 from stdq.audio.recognise.whisper import Whisper
 from stdq.errors import choice
-from stdq.ingest.reading import recording_name
+from stdq.ingest.catalogue import recording_name
 from stdq.model import DEFAULT_SOURCE, Network, Seconds, Transcript
 
 

@@ -1,1 +1,1 @@
-"""One module a format. Each has `recognises` and `read`, and a line in `reading.FORMATS`."""
+"""One module a format. Each has `recognises` and `read`, and a line in `catalogue.FORMATS`."""

@@ -14,11 +14,11 @@ from dataclasses import replace
 from stdq.errors import StdqError
 from stdq.files import sheets
 from stdq.files.sheets import Row, Sheet
+from stdq.ingest.catalogue import recording_name
 from stdq.ingest.cues import columns, fields
 from stdq.ingest.cues.assembly import transcript
 from stdq.ingest.cues.cue import Cue
 from stdq.ingest.document import Document, Malformed, quoted
-from stdq.ingest.reading import recording_name
 from stdq.model import Transcript
 
 

@@ -10,15 +10,31 @@ from numpy.typing import NDArray
 
 from stdq.ingest.document import Malformed
 from stdq.ingest.tokens import spoken
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 
 MAX_LINKS = 5_000_000  # of one lattice
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
 
-_sweep = compiled.function("sweep", np.int64, np.int64, np.float64, int, int, np.float64)
-_sort_nodes = compiled.function("sort_nodes", np.int64, np.int64, np.int64, int, np.int64)
+_LINKS, _NODES = Array(np.int64, "links"), Array(np.int64, "nodes")
+_sweep = Function(
+    "sweep",
+    sources=_LINKS,
+    targets=_LINKS,
+    scores=Array(float, "links"),
+    links=int,
+    sums=int,
+    values=Array(float, "max(sources.max(initial=-1), targets.max(initial=-1)) + 1"),
+)
+_sort_nodes = Function(
+    "sort_nodes",
+    first_link=Array(np.int64, "nodes + 1"),
+    targets=Array(np.int64, "first_link[nodes]"),
+    waiting=_NODES,
+    nodes=int,
+    ready=_NODES,
+)
 
 
 @dataclass(frozen=True)

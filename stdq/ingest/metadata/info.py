@@ -5,9 +5,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from stdq.errors import StdqError
+from stdq.ingest.catalogue import recording_name
 from stdq.ingest.document import Document, Malformed
 from stdq.ingest.metadata.values import cleaned
-from stdq.ingest.reading import recording_name
 
 ENDING = ".info.json"
 # Each key, and the fields that can give it. The rest of the file is about formats and thumbnails.

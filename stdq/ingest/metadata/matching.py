@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
+from stdq.ingest.catalogue import recording_name
 from stdq.ingest.metadata.values import Row
-from stdq.ingest.reading import recording_name
 
 
 def matched(rows: Sequence[Row], paths: Mapping[str, Iterable[str]]) -> list[str | None]:

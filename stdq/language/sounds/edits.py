@@ -6,7 +6,7 @@ from itertools import chain
 import numpy as np
 
 from stdq.language.sounds.phones import PHONES
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 
 # A table of costs is indexed [said, heard]. After the symbols come "any other letter" and "nothing".
 SYMBOLS = PHONES + "cqäöü"  # the phones have the rest of the alphabet
@@ -17,7 +17,15 @@ Pair = tuple[str, str]  # what was said, and what was heard
 
 _CODES = np.full(256, OTHER, np.int64)
 _CODES[list(map(ord, SYMBOLS))] = np.arange(len(SYMBOLS))
-_distances = compiled.function("distances", bytes, int, np.int64, np.float64, int, np.float64)
+_distances = Function(
+    "distances",
+    letters=Array(np.uint32, "2 * pairs"),
+    pairs=int,
+    codes=Array(np.int64, "256"),
+    costs=Array(float, "size * size"),
+    size=int,
+    found=Array(float, "pairs"),
+)
 
 
 def distances(pairs: Sequence[Pair], costs: np.ndarray) -> np.ndarray:

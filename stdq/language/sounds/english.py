@@ -1,7 +1,7 @@
 """How English letters sound, by a small network that learnt from a pronouncing dictionary.
 
 It looks at each letter among its neighbours, and picks the phones that the letter stands for: often one,
-sometimes none or several. benchmarks/pronouncer.py fits it. Its weights are whole numbers, so that every
+sometimes none or several. training/pronouncer.py fits it. Its weights are whole numbers, so that every
 machine computes the same sounds.
 """
 
@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from stdq.language.rules.facts import table
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 
 WEIGHTS = Path(__file__).with_name("english.npz")
 LETTERS = "#'abcdefghijklmnopqrstuvwxyz"  # the first stands for all beyond the word's edges
@@ -24,7 +24,14 @@ HIDDEN = 256, 128
 _NUMBERS = bytes.maketrans(LETTERS.encode(), bytes(range(len(LETTERS))))
 _WORD = re.compile(f"[{LETTERS[1:]}]+")
 _EDGE = LETTERS[0] * REACH
-_sound_letters = compiled.function("sound_letters", bytes, int, bytes, int, np.uint8)
+_sound_letters = Function(
+    "sound_letters",
+    letters=Array(np.uint8, f"count + {WIDTH - 1}"),
+    count=int,
+    weights=Array(np.int16, f"{(WIDTH * len(LETTERS) + HIDDEN[1]) * HIDDEN[0]} + {HIDDEN[1]} * units"),
+    units=int,
+    best=Array(np.uint8, "count"),
+)
 
 
 def numbers(word: str) -> bytes:

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdint.h>
 
-enum { BLANK = '_', SPACE = '|', MAX_LETTERS = 120 }; /* as in frames.py and spotting.py */
+enum { BLANK = '_', SPACE = '|', MAX_LETTERS = 100, LONGEST = MAX_LETTERS + 2 }; /* with a SPACE on each side */
 static const float NEVER = 1e9f;
 
 typedef struct {
@@ -29,7 +29,7 @@ static float cost_of(const Frames *frames, int64_t frame, uint32_t letter) {
 /* The cheapest path on which each letter lasts for some frames, with blanks between. The frames before and after
    it are free. The text begins and ends with SPACE, for which an edge of the window may stand. */
 static float spot(const Frames *frames, Window window, const uint32_t *text, int length) {
-    float on[MAX_LETTERS], after[MAX_LETTERS], best = NEVER; /* the path is in a letter, or in the blanks after it */
+    float on[LONGEST], after[LONGEST], best = NEVER; /* the path is in a letter, or in the blanks after it */
     for (int n = 0; n < length; n++) on[n] = after[n] = NEVER;
     after[0] = 0;
 
@@ -53,7 +53,7 @@ int64_t spot_each(const uint32_t *letter, const uint8_t *cost, const int64_t *fi
     for (int64_t n = 0; n < count; n++) {
         int length = 0;
         while (texts[length]) length++;
-        costs[n] = length > 2 && length <= MAX_LETTERS ? spot(&frames, windows[n], texts, length) : NAN;
+        costs[n] = length > 2 && length <= LONGEST ? spot(&frames, windows[n], texts, length) : NAN;
         texts += length + 1;
     }
     return 0;

@@ -7,7 +7,7 @@ import numpy as np
 from stdq.language.language import Language
 from stdq.language.readings import numbers
 from stdq.model import Key
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 from stdq.passages import frames
 from stdq.passages.encoding import Entry
 from stdq.passages.frames import BEAM, BLANK, FRAME_MS, PAGE_FRAMES, SPACE, STEPS, Frames
@@ -20,8 +20,17 @@ SLACK = 5  # frames by which a text may miss the place
 MISSING = 2 * BEAM  # nats, for a letter that is not among a frame's rivals
 SPLIT = 3.0  # nats, for a word's end inside the text
 
-_spot = compiled.function(
-    "spot_each", np.uint32, np.uint8, np.int64, float, float, np.int64, bytes, int, np.float64
+_spot = Function(
+    "spot_each",
+    letter=Array(np.uint32, "first[-1]"),
+    cost=Array(np.uint8, "first[-1]"),
+    first=Array(np.int64, "windows[:, 3].max(initial=0) + 1"),
+    missing=float,
+    split=float,
+    windows=Array(np.int64, "4 * count"),
+    texts=Array(np.uint32, "count"),
+    count=int,
+    costs=Array(float, "count"),
 )
 
 

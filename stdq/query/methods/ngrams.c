@@ -2,8 +2,6 @@
 
 #include "stdq/passages/batch.h"
 
-enum { MAX_SKIPPED = 31 }; /* as in encoding.py */
-
 /* Lists each pair of used hypotheses that can be neighbours in a phrase, and whether a word of the best path is
    passed over between them; at most one is. Returns how many pairs there are, and writes the first `room`. */
 int64_t neighbours(const Batch *batch, const bool *is_used, int64_t (*pairs)[3], int64_t room) {

@@ -16,7 +16,7 @@ import numpy as np
 from stdq.language.language import Language
 from stdq.language.sounds import edits
 from stdq.language.sounds.phones import VOWELS, phone_cost
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 from stdq.passages.batch import Layout, PassageBatch, numbered, ranges
 
 N, M_BEST = 3, 5
@@ -28,7 +28,9 @@ ANY = "*"  # the dummy syllable
 
 _CONSONANTS = re.compile(f"[^{VOWELS}]")
 _BITS = 21  # of a syllable's number, so that three make one key
-_neighbours = compiled.function("neighbours", Layout, np.bool_, np.int64, int)
+_neighbours = Function(
+    "neighbours", batch=Layout, is_used=Array(bool, "batch.size"), pairs=Array(np.int64, "3 * room"), room=int
+)
 
 
 def distances(pairs: Sequence[edits.Pair]) -> np.ndarray:
@@ -113,9 +115,7 @@ class Lattice:
 
 
 class Entries(NamedTuple):
-    nodes: (
-        np.ndarray
-    )  # a row each: its first, middle and last syllable, and the inserted one; some may repeat
+    nodes: np.ndarray  # a row each: its first, middle, last and inserted syllable. Some may repeat.
     distance: np.ndarray
 
 

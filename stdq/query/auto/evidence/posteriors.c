@@ -1,4 +1,4 @@
-/* The evidence of network.py. */
+/* The evidence of posteriors.py. */
 
 #include <math.h>
 
@@ -12,17 +12,11 @@ typedef struct {
 
 static inline double clamp(double value, double low, double high) { return fmin(fmax(value, low), high); }
 
-static int length(Text phones) {
-    int count = 0;
-    for (; !is_empty(phones); count++) next_letter(&phones);
-    return count;
-}
-
 static Features measure(const Run *run, int term_phones) {
     const Passage *passage = &run->passage;
     double expected_phones = 0, log_tops = 0;
     for (int at = run->first_slot; at < run->end_slot; at++) {
-        expected_phones += length(sounds(passage, at)) * posterior(passage, at);
+        expected_phones += count_letters(sounds(passage, at)) * posterior(passage, at);
         if (passage->records[at].flags & OPENS_SLOT) log_tops += log(posterior(passage, at));
     }
     int low = run->first_slot, high = run->end_slot;
@@ -43,7 +37,7 @@ static Features measure(const Run *run, int term_phones) {
 }
 
 int64_t posterior_features(const Batch *batch, const int64_t *runs, int64_t count, int64_t width, int64_t term_phones,
-                         Features *features) {
+                           Features *features) {
     for (int64_t n = 0; n < count; n++) {
         Run run = run_of(batch, runs + n * width, width);
         features[n] = measure(&run, term_phones);

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stdq.native import compiled
-from stdq.passages.batch import Layout, PassageBatch
-
-_measure = compiled.function("posterior_features", Layout, np.int64, int, int, int, np.float64)
+from stdq.native.compiled import Array, Function
+from stdq.passages.batch import RUNS, PassageBatch
 
 
 class PosteriorFeatures(NamedTuple):
@@ -20,6 +18,9 @@ class PosteriorFeatures(NamedTuple):
 
 
 COLUMN = {name: at for at, name in enumerate(PosteriorFeatures._fields)}  # where each is in a row
+_measure = Function(
+    "posterior_features", **RUNS, term_phones=int, features=Array(float, f"count * {len(COLUMN)}")
+)
 
 
 def posterior_features(batch: PassageBatch, runs: np.ndarray, sounds: str) -> np.ndarray:

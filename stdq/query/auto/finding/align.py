@@ -12,8 +12,8 @@ import numpy as np
 
 from stdq.language.sounds import edits
 from stdq.language.sounds.phones import PHONES, VOWELS, phone_cost
-from stdq.native import compiled
-from stdq.passages.batch import Layout, PassageBatch
+from stdq.native.compiled import Array, Function
+from stdq.passages.batch import RUNS, Layout, PassageBatch
 
 MAX_PHONES = 150  # a longer term is only found literally
 DOUBT_COST = 0.12  # in edits, for each factor of e by which a hypothesis is less likely than its best rival
@@ -22,8 +22,24 @@ INSIDE_COST, OUTSIDE_COST = 0.7, 0.15  # to begin or end inside a word, and for 
 
 _EDIT = 100  # the loop counts in whole numbers
 _OTHER = 128  # the code of letters outside ASCII
-_align = compiled.function("align", Layout, np.int32, bytes, int, int, np.int64, int, np.int64)
-_peaks = compiled.function("peaks", Layout, np.int64, int, int, np.float64, np.float64, np.bool_)
+_align = Function(
+    "align",
+    batch=Layout,
+    costs=Array(np.int32, str((_OTHER + 2) * (_OTHER + 1) + 4)),
+    phones=Array(np.uint32, "rows"),
+    rows=int,
+    limit=int,
+    runs=Array(np.int64, "batch.size * width"),
+    width=int,
+    run_costs=Array(np.int64, "batch.size"),
+)
+_peaks = Function(
+    "peaks",
+    **RUNS,
+    fits=Array(float, "count"),
+    highest=Array(float, "batch.size"),
+    is_peak=Array(bool, "count"),
+)
 
 
 def allowed_cost(phones: int) -> float:

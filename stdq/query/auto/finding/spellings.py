@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from stdq.language.sounds.phones import CLASS_BYTES
-from stdq.native import compiled
+from stdq.native.compiled import Array, Function
 from stdq.passages.tokens import WORD
 from stdq.passages.vocabulary import SOUNDS, Vocabulary
 from stdq.passages.vocabulary import WORD as WORDS
@@ -20,8 +20,17 @@ from stdq.query.context import SearchContext
 LEAST_NEARNESS = 0.6
 LENGTH_RATIO = 1.8  # a word with sounds so much longer or shorter than the term's, and one more, is not near
 
-_raise = compiled.function(
-    "raise_nearness", bytes, np.int32, np.int64, int, bytes, bytes, bytes, float, np.float64
+_raise = Function(
+    "raise_nearness",
+    text=Array(np.uint8, "gaps[-1]"),
+    gaps=Array(np.int32, "3 * forms.max(initial=0) + 4"),
+    forms=Array(np.int64, "count"),
+    count=int,
+    letters=Array(np.uint32, "1"),
+    phones=Array(np.uint32, "1"),
+    classes=Array(np.uint8, "128"),
+    least=float,
+    nearness=Array(float, "count"),
 )
 
 
