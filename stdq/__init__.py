@@ -26,7 +26,7 @@ _HOMES = {
     "open": "archive.facade",
     "read": "ingest.reading",
     "score": "evaluation.scoring",
-    "split": "language.splitting",
+    "split": "language.compounds.splitting",
 }
 
 

@@ -3,28 +3,19 @@
 import sys
 from typing import Annotated
 
-from typer import Context
-
 from stdq.cli import options
 from stdq.cli.console import warn
+from stdq.cli.groups import with_groups
 from stdq.cli.options import ArchiveArgument, argument, option
 
 
+@with_groups
 def about(
-    call: Context,
     location: ArchiveArgument,
     words: Annotated[list[str], argument("WORD...", "Words, or phrases in quotes.")],
+    *,
     limit: Annotated[int, option("N", "Show at most N recordings.")] = 10,
-    recording: options.Recording = None,
-    speaker: options.Speaker = None,
-    source: options.Source = None,
-    where: options.Where = None,
-    since: options.Since = None,
-    until: options.Until = None,
-    near: options.Near = None,
-    seconds: options.NearSeconds = None,
-    with_: options.With = None,
-    without: options.Without = None,
+    filters: options.Filters,
     sort: Annotated[str, option("ORDER", "score, date or newest.")] = "score",
     prefix: options.Prefix = False,
     match_case: options.MatchCase = False,
@@ -45,7 +36,7 @@ def about(
 
     choice("output format", format, recordings.FORMATS)
     with stdq.open(location) as archive:
-        rows = archive.about(words, **options.of_search(call.params))
+        rows = archive.about(words, limit=limit, sort=sort, prefix=prefix, match_case=match_case, **filters)
         recordings.write(format, rows, sys.stdout)
         sys.stdout.flush()
         if not rows:

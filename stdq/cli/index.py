@@ -3,27 +3,37 @@
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypedDict
 
-from typer import Context, Exit, Option
+from typer import Exit, Option
 
 import stdq
 from stdq.cli import options
 from stdq.cli.console import bar, counted, warn
+from stdq.cli.groups import with_groups
 from stdq.cli.options import ArchiveArgument, argument, option
 from stdq.errors import UsageError
 from stdq.model import IndexReport
 
 
+class Reading(TypedDict):
+    source: Annotated[str | None, option("NAME", "Which recogniser wrote the files.")]
+    format: Annotated[str | None, option("NAME", "The files' format. In a folder, only those.")]
+    encoding: options.Encoding
+    symbols: Annotated[Path | None, option("FILE", "Kaldi's words.txt. Default: beside the file.")]
+    segments: Annotated[Path | None, option("FILE", "Kaldi's segments. Default: beside the file.")]
+    frame_shift: Annotated[float | None, option("SECONDS", "The length of a Kaldi frame.")]
+    acoustic_scale: Annotated[float | None, option("X", "The weight of a lattice's acoustic scores.")]
+    lm_scale: Annotated[float | None, option("X", "The weight of a lattice's language scores.")]
+
+
+@with_groups
 def index(
-    call: Context,
     location: ArchiveArgument,
     paths: Annotated[
         list[Path] | None, argument("FILE|FOLDER...", "Transcripts, subtitles or lattices.")
     ] = None,
-    language: options.Language = None,
-    source: Annotated[str | None, option("NAME", "Which recogniser wrote the files.")] = None,
-    format: Annotated[str | None, option("NAME", "The files' format. In a folder, only those.")] = None,
+    *,
     media: Annotated[Path | None, option("FOLDER", "The audio or video. Default: among the files.")] = None,
     metadata: Annotated[
         Path | None, option("FILE", "Titles, dates and more: a sheet, JSON Lines or RSS.")
@@ -34,16 +44,8 @@ def index(
     list_skipped: Annotated[
         bool, Option("--list-skipped", help="Name each file that is passed over.")
     ] = False,
-    encoding: options.Encoding = None,
-    symbols: Annotated[Path | None, option("FILE", "Kaldi's words.txt. Default: beside the file.")] = None,
-    segments: Annotated[Path | None, option("FILE", "Kaldi's segments. Default: beside the file.")] = None,
-    frame_shift: Annotated[float | None, option("SECONDS", "The length of a Kaldi frame.")] = None,
-    acoustic_scale: Annotated[float | None, option("X", "The weight of a lattice's acoustic scores.")] = None,
-    lm_scale: Annotated[float | None, option("X", "The weight of a lattice's language scores.")] = None,
-    pronouncer: options.Pronouncer = None,
-    lexicon: options.Lexicon = None,
-    shards: options.Shards = None,
-    replicas: options.Replicas = None,
+    reading: Reading,
+    new: options.NewArchive,
     no_hypotheses: options.NoHypotheses = False,
 ) -> None:
     """Add what a recogniser wrote to an archive.
@@ -55,16 +57,15 @@ def index(
     Example:
       stdq index talks.stdq transcripts/ --metadata episodes.csv
     """
-    from stdq.ingest.reading import ReadOptions
     from stdq.language.words.frequencies import word_list
 
     if not (paths or metadata):
         raise UsageError("Give the files or folders to index, or --metadata FILE.")
-    reading = {name: call.params[name] for name in ReadOptions.__annotations__}
-    with stdq.open(location, media=media, **options.settings(call)) as archive, bar("Indexing") as progress:
-        new = not archive.exists()
+    archive = stdq.open(location, media=media, hypotheses=not no_hypotheses, **new)
+    with archive, bar("Indexing") as progress:
+        is_new = not archive.exists()
         report = archive.index(*paths or (), metadata=metadata, replace=replace, progress=progress, **reading)
-        spoken = archive.info()["language"] if new and report.indexed else None
+        spoken = archive.info()["language"] if is_new and report.indexed else None
     for line in *report.failures, *_passed_over(report, list_skipped), *_names(report):
         warn(line)
     notes = {
@@ -75,7 +76,8 @@ def index(
         or not paths,
         f"Left out {counted(len(report.repeats), 'subtitle file')} that another repeats.": report.repeats,
         f"{counted(len(report.failures), 'file')} failed.": report.failures,
-        f'The new archive\'s language is "{spoken}"; --language sets another.': spoken and not language,
+        f'The new archive\'s language is "{spoken}"; --language sets another.': spoken
+        and not new["language"],
         f'stdq knows no words of the language "{spoken}".': spoken and not word_list(spoken),
     }
     warn(" ".join(note for note, applies in notes.items() if applies))

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Context, Exit, Option
+from typer import Exit, Option
 
 import stdq
 from stdq.cli import options
 from stdq.cli.console import bar, counted, warn
+from stdq.cli.groups import with_groups
 from stdq.cli.options import ArchiveArgument, argument, option
 from stdq.output.text import clock, one_line, to_json
 
@@ -107,17 +108,13 @@ def remove(
         warn(f"Removed {counted(archive.remove(*recordings, source=source), 'transcript')}.")
 
 
+@with_groups
 def copy(
-    call: Context,
     origin: Annotated[str, argument("FROM", "An archive, or a .jsonl or .jsonl.gz file.")],
     target: Annotated[
         str, argument("TO", "The same kinds. An archive is added to, and a copy in JSON Lines replaced.")
     ],
-    language: options.Language = None,
-    pronouncer: options.Pronouncer = None,
-    lexicon: options.Lexicon = None,
-    shards: options.Shards = None,
-    replicas: options.Replicas = None,
+    new: options.NewArchive,
     no_hypotheses: options.NoHypotheses = False,
     rescue: Annotated[
         bool, Option("--rescue", help="Copy what is whole of a damaged archive, and name the rest.")
@@ -133,7 +130,9 @@ def copy(
       stdq copy talks.stdq http://localhost:9200/talks
     """
     with bar("Copying") as progress:
-        copied = stdq.copy(origin, target, rescue=rescue, progress=progress, **options.settings(call))
+        copied = stdq.copy(
+            origin, target, rescue=rescue, progress=progress, hypotheses=not no_hypotheses, **new
+        )
     for fault in copied.left_out:
         warn(one_line(fault))
     warn(" ".join(_told(copied)))

@@ -5,27 +5,18 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
-from typer import Context
-
 from stdq.cli import options
 from stdq.cli.console import bar, warn
+from stdq.cli.groups import with_groups
 from stdq.cli.options import ArchiveArgument, option
 
 
+@with_groups
 def names(
-    call: Context,
     location: ArchiveArgument,
+    *,
     limit: Annotated[int | None, option("N", "Show only the N commonest.")] = None,
-    recording: options.Recording = None,
-    speaker: options.Speaker = None,
-    source: options.Source = None,
-    where: options.Where = None,
-    since: options.Since = None,
-    until: options.Until = None,
-    near: options.Near = None,
-    seconds: options.NearSeconds = None,
-    with_: options.With = None,
-    without: options.Without = None,
+    filters: options.Filters,
     format: Annotated[
         str | None, option("NAME", "table, jsonl, csv or xlsx. Default: by the extension.")
     ] = None,
@@ -48,7 +39,7 @@ def names(
     check_output(output, [location])
     format = output_format(output, format, writers.EXTENSIONS)
     with stdq.open(location) as archive, bar("Reading") as progress:
-        rows = archive.names(progress=progress, **options.of_search(call.params))
+        rows = archive.names(progress=progress, limit=limit, **filters)
     with replacing(output) if output else nullcontext(sys.stdout) as file:
         writers.write(format, rows, file)
     if not rows:

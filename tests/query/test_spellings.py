@@ -52,7 +52,7 @@ def test_a_spelling_with_one_yes_has_all_its_places_judged(tmp_path_factory, ter
         pytest.MonkeyPatch.context() as patched,
         stdq.open(tmp_path_factory.mktemp("a") / "a.stdq") as archive,
     ):
-        patched.setattr("stdq.query.auto.method.LEAST_PROBABILITY", 0)  # so each judged place is listed
+        patched.setattr("stdq.query.auto.judging.LEAST_PROBABILITY", 0)  # so each judged place is listed
         archive.add(speech(random.Random(sum(times.values())), times))
         hits = archive.search(term, all=True, threshold=threshold)
     # A place may be shown with the word beside it, if that fits better.
