@@ -15,11 +15,11 @@ from benchmarks.accuracy import table
 from stdq.evaluation.report import is_yes
 from stdq.processes.parallel import mapped
 from stdq.query.auto.explain import groups
-from stdq.tuning import fitting, tuning
-from training import auto
+from stdq.tuning import tuning
+from training import auto, from_nothing
 from training.tasks import EARNINGS, LATTICES, LICENSED, PARLIAMENT, PODCASTS, WORLD
 
-SHORT = fitting.Recipe(updates=5000, members=2)
+SHORT = from_nothing.Recipe(updates=5000, members=2)
 COLUMNS = {
     "Podcasts": [PODCASTS, PODCASTS._replace(inside="pythonbytes")],
     "Earnings": EARNINGS,
@@ -32,7 +32,9 @@ COLUMNS = {
 def _losses(training: tuple, measured: dict, without: tuple[str, ...], fold: int) -> list[float]:
     """For each column, the log loss in this fold, of all but the hits that are a YES anyway."""
     candidates, right, weight, folds = training
-    model = fitting.fit(candidates, right, weight * (folds != fold), recipe=SHORT._replace(without=without))
+    model = from_nothing.fit(
+        candidates, right, weight * (folds != fold), recipe=SHORT._replace(without=without)
+    )
     losses = []
     for candidates, right, weight, folds in measured.values():
         chances = model.judge(candidates)[0].clip(1e-6, 1 - 1e-6)

@@ -57,7 +57,9 @@ def main():
     table(["Search", "ATWV", "MAP", "A term"], rows)
     start = time.process_time()
     array = NgramArray(batch, ENGLISH)
-    print(f"The array has {len(array):,} entries, and takes {time.process_time() - start:.1f} s to make.")
+    print(
+        f"The array has {len(array._keys):,} entries, and takes {time.process_time() - start:.1f} s to make."
+    )
 
 
 if __name__ == "__main__":

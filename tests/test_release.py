@@ -80,6 +80,7 @@ def test_an_archive_of_each_format_version_opens_whole(tmp_path, version, kind):
             True,
         )
         assert (rival.channel, rival.source, rival.score, number.heard) == ("B", "kaldi", 0.24, "21")
+        assert archive.check() == []
         # Today's rules must still file the same text in the same way, or the old passages would be lost.
         assert archive.add(list(archive.transcripts())) == 0
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 import stdq
-from stdq.audio import phones, weights
-from stdq.audio.stretches import BLOCK, Audio
+from stdq.audio import weights
+from stdq.audio.stretches import BLOCK, Audio, Cut
 from stdq.model import Key
 from stdq.query import logistic, search
 from stdq.query.context import SearchContext
@@ -33,8 +33,10 @@ class HeldOut(Audio):
     def decode(self, path: str, block: int) -> np.ndarray:
         return frames()[path][block * BLOCK :][:BLOCK]
 
-    def network(self, recording: str) -> phones.PhoneNetwork:
-        return held_out(fold(recording))
+    def cut(self, key: Key, start_ms: int, end_ms: int) -> Cut | None:
+        if cut := super().cut(key, start_ms, end_ms):
+            cut.network = held_out(fold(key.recording))
+        return cut
 
 
 class Case(NamedTuple):

@@ -11,10 +11,11 @@ import numpy as np
 import stdq
 from stdq.processes.parallel import mapped
 from stdq.query.auto.evidence.comparison import Candidates
-from stdq.query.auto.evidence.confusions import articulatory
 from stdq.query.auto.model import VERSION, WEIGHTS, Model
 from stdq.query.options import Options
-from stdq.tuning import fitting, tuning
+from stdq.tuning import tuning
+from training import from_nothing
+from training.from_nothing import articulatory
 from training.pairs import PAIRS
 from training.tasks import LATTICES, LICENSED, PODCASTS, Task, cached
 
@@ -55,8 +56,8 @@ def pilot() -> Model:
     """A search needs weights to choose what it fetches. These do, so that no fit rests on the last one."""
 
     def fitted() -> Model:
-        return fitting.fit(
-            *stacked(gathered(PILOT, is_pilot=True))[:3], recipe=fitting.Recipe(updates=4000, members=1)
+        return from_nothing.fit(
+            *stacked(gathered(PILOT, is_pilot=True))[:3], recipe=from_nothing.Recipe(updates=4000, members=1)
         )
 
     return pickle.loads(cached("pilot model", fitted))
@@ -87,7 +88,7 @@ def stacked(
 
 def _fitted_without(training: tuple, held_out: int) -> Model:
     candidates, right, weight, folds = training
-    return fitting.fit(candidates, right, weight * (folds != held_out))
+    return from_nothing.fit(candidates, right, weight * (folds != held_out))
 
 
 def fold_models() -> list[Model]:
@@ -100,5 +101,5 @@ def fold_models() -> list[Model]:
 
 
 def fit() -> None:
-    model = fitting.fit(*stacked(gathered(TRAINING))[:3])
+    model = from_nothing.fit(*stacked(gathered(TRAINING))[:3])
     WEIGHTS.write_text(json.dumps(model.stored(), separators=(",", ":")) + "\n")

@@ -35,6 +35,10 @@ class Query(NamedTuple):
         said = self.cut_from
         return Place(said.recording, round(1000 * said.start), round(1000 * said.end))
 
+    def paths(self, context: SearchContext) -> alternatives.Paths:
+        heard = alternatives.heard_at(self.place, context)
+        return alternatives.summed(pair for _, paths in heard for pair in paths.items())
+
     def is_own(self, match: Match) -> bool:
         run, said = match.run, self.cut_from
         middle = (run.start_ms + run.end_ms) / 2000
@@ -93,7 +97,7 @@ def _searches(task: Task) -> dict[str, list[Search]]:
     with searching(task.archive()) as context:
         for query in asked:
             cut = audio.cut(Key(query.place.recording, "1", ""), *query.place[1:])
-            examples.append((query, Example(alternatives.paths_at(query.place, context), cut, query.place)))
+            examples.append((query, Example(query.paths(context), cut, query.place)))
         for (query, example), has_phones in product(examples, (True, False)):
             cases = pooled(context, query, example if has_phones else example._replace(cut=None))
             for model, case in zip(("place", "typed") if example.place else ("spoken",), cases):

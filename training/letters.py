@@ -145,7 +145,7 @@ def by_example(path: Path, trainer: Trainer) -> dict[str, list[list[Match]]]:
     """For each model, each query's matches. The weights for the letters are cross-validated."""
     with searching(path) as context:
         spoken = [_spoken(clip, bool(context.contents.listened)) for clip in clips()]
-        alike = [Example(alternatives.paths_at(one.place, context), None, one.place) for one in queries()]
+        alike = [Example(one.paths(context), None, one.place) for one in queries()]
         [of_clips] = zip(*(pooled(context, *pair) for pair in zip(queries(), spoken)))
         of_places, with_term = zip(*(pooled(context, *pair) for pair in zip(queries(), alike)))
         given = {"spoken": (of_clips, spoken), "place": (of_places, alike), "typed": (with_term, alike)}

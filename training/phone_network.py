@@ -7,6 +7,7 @@ and aligned again as the network learns.
 from collections.abc import Sequence
 from functools import cache
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 
@@ -50,12 +51,17 @@ def fold(recording: str) -> int:
 def held_out(number: int) -> PhoneNetwork:
     """A network that has not heard this fold's readers."""
     if not (path := KEPT / f"phones-{number}.npz").exists():
-        train([name for name in frames() if fold(name) != number]).save(path)
+        save(train([name for name in frames() if fold(name) != number]), path)
     return PhoneNetwork.load(path)
 
 
 def fit() -> None:
-    train(list(frames())).save(WEIGHTS)
+    save(train(list(frames())), WEIGHTS)
+
+
+def save(network: PhoneNetwork, path: Path) -> None:
+    layers = [part for layer in zip(network.weights, network.biases) for part in layer]
+    np.savez_compressed(path, *(part.astype(np.float16) for part in (*layers, network.prior)))
 
 
 def train(recordings: Sequence[str]) -> PhoneNetwork:

@@ -41,9 +41,7 @@ class About(Search):
         if not (unsaid and self._is_loose):
             return found
         for own in unsaid:
-            warnings.warn(
-                f'"{own.term.text}" has no YES as a phrase, so its words count one by one.', stacklevel=1
-            )
+            warnings.warn(f'"{own.term.text}" has no YES as a phrase, so its words count one by one.')
         known = {own.term.words for own in found}
         words = question.parsed([word for own in unsaid for word in own.term.text.split()])
         return [*found, *self._found(context, [term for term in words if term.words not in known])]

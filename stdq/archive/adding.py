@@ -20,11 +20,8 @@ def add(
     def put(transcript: Transcript) -> None:
         settings, stated = state.intended(transcript.language), transcript.language
         if not (stated or state.given_language) and state.load():  # a correction keeps its language
-            old = (
-                state.store.entries(Selection([transcript.recording])).get(transcript.key)
-                if several
-                else None
-            )
+            entries = state.store.entries(Selection([transcript.recording])) if several else {}
+            old = entries.get(transcript.key)
             stated = old.language if old else None
         language = settings.language_of(stated, state.given_language or settings.language.code)
         transcript = replace(transcript, metadata=cleaned(transcript.metadata, transcript.recording))

@@ -95,8 +95,7 @@ def _all_faults(store: Store, remains: Remains, progress: Progress | None) -> li
     if not remains.has_checksums:
         warnings.warn(
             f"{store.name} has no checksums for its metadata, marks and corrections, so a change in those "
-            "would not show. `stdq copy` makes an archive that has them.",
-            stacklevel=1,
+            "would not show. `stdq copy` makes an archive that has them."
         )
     faults, filed = list[str](), Counter[str]()
     for entry, passages in tracked(whole(remains, faults), progress, len(remains.entries)):

@@ -30,12 +30,8 @@ def _rows(context: SearchContext) -> Iterator[dict[str, Any]]:
             row = place.recording, round(place.time_ms / 1000, 1), term, heard
             places[row] = places.get(row, False) or name in held
     for (recording, seconds, term, heard), holds in sorted(places.items()):
-        yield blank | {
-            "term": term,
-            "heard": heard,
-            "at": f"{recording}@{clock(seconds)}",
-            "set_aside": not holds,
-        }
+        at = f"{recording}@{clock(seconds)}"
+        yield blank | {"term": term, "heard": heard, "at": at, "set_aside": not holds}
 
 
 def holding(context: SearchContext, recordings: Collection[str]) -> dict[str, Correction]:
@@ -68,6 +64,5 @@ def warn_of_set_aside(corrections: Iterable[Correction]) -> None:
         more = f" So are {len(lost) - 1:,} more." * (len(lost) > 1)
         warnings.warn(
             f'The correction of "{heard}" to "{term}" at {place.recording}@{clock(place.time_ms / 1000)} '
-            f"is set aside, as the words there have changed.{more} {LISTING}",
-            stacklevel=1,
+            f"is set aside, as the words there have changed.{more} {LISTING}"
         )

@@ -35,9 +35,7 @@ def export(
     runs = groupby(hits, lambda hit: hit.term)
     results = ((Term(term_id(numbers[term]), term), list(own)) for term, own in runs)
     with replacing(path) as file:
-        about = {
-            "language": state.settings().language.code,
-            "has_corrections": any(hit.corrected for hit in hits),
-        }
+        language, is_corrected = state.settings().language.code, any(hit.corrected for hit in hits)
+        about = {"language": language, "has_corrections": is_corrected}
         formats.write(format, results, file, **about, media=media, padding=padding, fps=fps)
     return len(hits)

@@ -132,8 +132,7 @@ class _Run:
             others = f" and {more:,} more like it were" if more else " was"
             warnings.warn(
                 f"{self._retyped[0]}{others} left out: a file beside it has nearly the same words, with "
-                "finer times. To search both, index it with --source NAME.",
-                stacklevel=1,
+                "finer times. To search both, index it with --source NAME."
             )
 
     def describe(self, rows: Sequence[Row], sheet: FilePath) -> None:
@@ -145,15 +144,12 @@ class _Run:
         recordings = matching.matched(rows, paths)
         for row, recording in zip(rows, recordings):
             if recording:  # where a cell is empty, what yt-dlp said still holds
-                self.writer.describe(
-                    recording,
-                    {key: value or fallback[recording].get(key, "") for key, value in row.values.items()},
-                )
+                values = {key: value or fallback[recording].get(key, "") for key, value in row.values.items()}
+                self.writer.describe(recording, values)
         if lost := [row.names[0] for row, recording in zip(rows, recordings) if not recording and row.names]:
             warnings.warn(
                 f"{sheet}: {len(lost):,} of {len(rows):,} rows fit no recording, or more than one, "
-                f'such as "{lost[0]}". `stdq info --list` shows the names.',
-                stacklevel=1,
+                f'such as "{lost[0]}". `stdq info --list` shows the names.'
             )
 
     def _language(self, real: Path) -> str:
@@ -168,12 +164,8 @@ class _Run:
         given = [Path(path) for path in (self._options.get("symbols"), self._options.get("segments")) if path]
         is_kaldi = given or any(file.name in _HELPERS for file in self._helpers[folder])
         options = sorted((name, str(value)) for name, value in self._options.items() if value is not None)
-        return stamp(
-            [job.file, *given, *(self._helpers[folder] if is_kaldi else ())],
-            options,
-            self._state.given_language,
-            VERSION,
-        )
+        files = [job.file, *given, *(self._helpers[folder] if is_kaldi else ())]
+        return stamp(files, options, self._state.given_language, VERSION)
 
     def _is_unchanged(self, path: str, stamps: Mapping[str, str]) -> bool:
         """Whether the archive has all that the file gives, by its size and times."""
@@ -242,10 +234,8 @@ class _Run:
         if (sidecar := info.beside(file)).is_file() and (info_stamp := stamp([sidecar])) != origin.info_stamp:
             values = info.read(sidecar)
             changes = {key: value for key, value in values.items() if origin.info.get(key) != value}
-            origin, entry = (
-                replace(origin, info_stamp=info_stamp, info=values),
-                entry._replace(metadata={**changes, **entry.metadata}),
-            )
+            origin = replace(origin, info_stamp=info_stamp, info=values)
+            entry = entry._replace(metadata={**changes, **entry.metadata})
         itself = origin.path if is_media(file) else None
         media = self._media_of(entry.key.recording, origin) or itself or entry.media
         self._names.keep(entry := entry._replace(origin=origin.dump(), media=media))

@@ -162,9 +162,8 @@ def _check(state: ArchiveState, entries: Sequence[Entry], networks: Sequence[Net
 
     heard = telling(networks)
     written = {word for one in contents.read(state.store, entries) for word in telling(one.networks)}
-    if min(len(heard), len(written)) >= CHECKED_WORDS and sum(
-        map(written.__contains__, heard)
-    ) < LEAST_SHARED * len(heard):
+    shared = sum(map(written.__contains__, heard))
+    if min(len(heard), len(written)) >= CHECKED_WORDS and shared < LEAST_SHARED * len(heard):
         raise StdqError(
             f"{path}: hardly a word that the model hears is in its transcript, so nothing was stored. "
             "Check that this is its file, and that the model is for its language."

@@ -20,7 +20,7 @@ def upgrade(state: ArchiveState) -> None:
         with state.store.migrating():
             # Another program may have done it while this one waited for its turn.
             if Settings(state.store.settings() or settings.stored).is_outdated():
-                warnings.warn(f"Upgrading {name} to this version of stdq. That happens once.", stacklevel=1)
+                warnings.warn(f"Upgrading {name} to this version of stdq. That happens once.")
                 _repack(state, state, settings)
                 state.store.configure(settings.stored)
                 warn_of_old_weights(name, settings)
@@ -34,8 +34,7 @@ def upgrade(state: ArchiveState) -> None:
             state.stand_in(copy.store, cleanup.pop_all(), error)
         warnings.warn(
             f"{name} is of an older stdq and cannot be upgraded, so each command reads a temporary copy, "
-            f"which is slow. To end that, open it once with the right to write. The cause: {error}",
-            stacklevel=1,
+            f"which is slow. To end that, open it once with the right to write. The cause: {error}"
         )
         warn_of_old_weights(name, settings)
 
@@ -46,8 +45,7 @@ def warn_of_old_weights(name: str, settings: Settings) -> None:
     if settings.model and is_outdated(settings.model):
         warnings.warn(
             f"{name} was tuned on evidence that has changed since. It keeps the mishearings that it learnt, "
-            "and otherwise has the shipped weights. Run `stdq tune` again to fit those too.",
-            stacklevel=1,
+            "and otherwise has the shipped weights. Run `stdq tune` again to fit those too."
         )
 
 

@@ -25,30 +25,22 @@ class Names(Search):
             if self._filter.leaves(entry) and (not combination or combination.may_keep(key.recording))
         ]
         near = combination if self._options.near else None
-        found = [
-            row
-            for own in context.by_language()
-            for row in _in_language(
-                own, [one for one in entries if one.language == own.language.code], near, progress
-            )
-        ]
+        found = [row for own in context.by_language() for row in _in_language(own, entries, near, progress)]
         urls = {entry.key.recording: entry.metadata.get("url", "") for entry in entries}
         found.sort(key=lambda row: (-row["count"], -row["recordings"], row["name"]))
-        return [
-            row | {"link": moment_url(urls[row["recording"]], row["start"])}
-            for row in found[: self._options.limit]
-        ]
+        shown = found[: self._options.limit]
+        return [row | {"link": moment_url(urls[row["recording"]], row["start"])} for row in shown]
 
 
 def _in_language(
     context: SearchContext, entries: Sequence[Entry], near: Combination | None, progress: Progress | None
 ) -> Iterator[dict[str, Any]]:
-    written = [entry for entry in entries if not entry.pages]  # a CTC model's letters spell no name well
+    # A CTC model's letters spell no name well.
+    written = [entry for entry in entries if entry.language == context.language.code and not entry.pages]
     if said := speech.read(context, written, progress):
         spoken = spellings.found(said, words.judged(context.language, said))
-        groups = grouping.grouped(
-            context.language, described.joined(context, written, spoken), _apart(context)
-        )
+        spoken = described.joined(context, written, spoken)
+        groups = grouping.grouped(context.language, spoken, _apart(context))
         yield from rows.of_groups(context.language, said, groups, near)
 
 
@@ -56,6 +48,5 @@ def _apart(context: SearchContext) -> set[tuple]:
     """The words of each term and spelling that a mark says are not the same."""
     every = (mark for own in marks.by_term(context.settings).values() for mark in own)
     words, code = context.overlay.words, context.language.code
-    return {
-        (words(one.term, code), words(one.heard, code)) for one in every if not (one.right or one.recording)
-    }
+    wrong = (mark for mark in every if not (mark.right or mark.recording))
+    return {(words(mark.term, code), words(mark.heard, code)) for mark in wrong}

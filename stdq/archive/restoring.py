@@ -26,17 +26,16 @@ def take_lessons(state: ArchiveState, backup: Path, keys: Mapping[Key, Key]) -> 
     counts = {kind: taught.new[kind] for kind in ("mark", "correction")}
     things = [f"{count:,} {kind}{'s' * (count > 1)}" for kind, count in counts.items() if count]
     if things := things + ["the tuned weights"] * taught.new["model"]:
-        warnings.warn(f"Took {' and '.join(things)} from {backup}.", stacklevel=1)
+        warnings.warn(f"Took {' and '.join(things)} from {backup}.")
     if taught.taken_back:
         told = f"Took back {taught.taken_back:,} of the marks, corrections or weights, as {backup} had."
-        warnings.warn(told, stacklevel=1)
+        warnings.warn(told)
     if taught.new["model"]:
         migrating.warn_of_old_weights(state.store.name, theirs)
     if theirs.model and "model" not in lessons:
         warnings.warn(
             f"The tuned weights in {backup} are left out, as they are for another language, pronouncer or "
-            "lexicon. `stdq copy` makes an archive that has those too.",
-            stacklevel=1,
+            "lexicon. `stdq copy` makes an archive that has those too."
         )
 
 

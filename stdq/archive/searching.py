@@ -74,7 +74,7 @@ class Search:
     def _warn_of_operators(self, terms: Sequence[QueryTerm]) -> None:
         texts = [term.text for term in (*terms, *self._others)]
         for hint in filter(None, [operator_hint(texts), "" if self._options.prefix else star_hint(texts)]):
-            warnings.warn(hint, stacklevel=1)
+            warnings.warn(hint)
 
     def _hits(self, terms: Sequence[Names], context: SearchContext) -> list[Hits]:
         # The audio compares a term's hits with each other, so further ones would change their scores.
@@ -98,7 +98,7 @@ class Search:
                 listed = taught.listed(context)
                 said[term.text] = [match for match in listed if match_verdict(self._options, match) == "YES"]
                 if not said[term.text]:
-                    warnings.warn(f'"{term.text}" itself has no YES in this archive.', stacklevel=1)
+                    warnings.warn(f'"{term.text}" itself has no YES in this archive.')
             self._combined = revision, Combination(self._options, said)
         return self._combined[1]
 
@@ -107,10 +107,8 @@ class Search:
             from stdq.audio.rescore.rescorer import AcousticRescorer
 
             self._rescorer = self._rescorer or AcousticRescorer(context, self._state.media, self._clip)
-            found = [
-                Scored(self._rescorer.refined(context, name, own.listed(context)))
-                for name, own in zip(names, found)
-            ]
+            listed = zip(names, (own.listed(context) for own in found))
+            found = [Scored(self._rescorer.refined(context, name, matches)) for name, matches in listed]
         merged = common.merged(context, found)
         if not self._with_marks:
             return merged

@@ -66,7 +66,7 @@ class Settings:
             is_own = code == self.stored["language"]
             version = self.stored["pronouncer_version"] if is_own else language.pronouncer_version
             if warning := language.warning(version):
-                warnings.warn(warning, stacklevel=1)
+                warnings.warn(warning)
             self._languages[code] = language
         return self._languages[code]
 

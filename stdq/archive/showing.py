@@ -32,7 +32,5 @@ def show(
     warn_of_set_aside(one for entry in entries if entry.key in keys for one in overlay.places(entry).values())
     shown = sorted({one.source for one in transcripts})
     if others := sorted({entry.key.source for entry in entries}.difference(shown)):
-        warnings.warn(
-            f'This is the source "{shown[0]}". --source shows another: {", ".join(others)}.', stacklevel=1
-        )
+        warnings.warn(f'This is the source "{shown[0]}". --source shows another: {", ".join(others)}.')
     return "".join(write(transcripts, seconds))

@@ -29,9 +29,7 @@ def suggest(state: ArchiveState, text: str, with_forms: bool) -> dict[str, Any]:
     def look(context: SearchContext) -> dict[str, Any]:
         term = QueryTerm.parse(text, context.language.code)
         found = None if is_corrected_term(context, term) else meant(context, term)
-        return {
-            "meant": found and found | {"term": respelt(context, found["term"])},
-            "forms": other_forms(context, term) if with_forms else [],
-        }
+        found = found and found | {"term": respelt(context, found["term"])}
+        return {"meant": found, "forms": other_forms(context, term) if with_forms else []}
 
     return state.read(look)

@@ -53,11 +53,8 @@ def watch(
     is_device = path.exists() and not path.is_file()
     with nullcontext() if again or is_device else turn(path):
         noted, now = _read(path), {entry.key: entry for entry in contents.entries(state)}
-        seen = {
-            key: noted[key]._replace(digest=entry.digest)
-            for key, entry in now.items()
-            if key in noted and entry.has_digest(noted[key].digest)
-        }
+        same = [key for key, entry in now.items() if key in noted and entry.has_digest(noted[key].digest)]
+        seen = {key: noted[key]._replace(digest=now[key].digest) for key in same}
         if again:
             if not any(one.is_latest for one in noted.values()):
                 raise file_error(path, None, "it holds no run to show again. Leave --again out.")

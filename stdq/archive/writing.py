@@ -63,13 +63,9 @@ class Writer:
         old_metadata = {key.recording: entry.metadata for key, entry in stored.items()}
         batch, updates = [], []
         for key, entry in (stored | self._entries).items():
-            old, metadata = (
-                stored.get(key),
-                {**old_metadata.get(key.recording, {}), **self._metadata[key.recording]},
-            )
-            entry = entry._replace(
-                metadata={name: value for name, value in sorted(metadata.items()) if value}
-            )
+            old = stored.get(key)
+            metadata = {**old_metadata.get(key.recording, {}), **self._metadata[key.recording]}
+            entry = entry._replace(metadata={name: own for name, own in sorted(metadata.items()) if own})
             entry = entry._replace(media=entry.media or old.media) if old else entry
             if old and old.digest == entry.digest:
                 entry = entry._replace(former_digest=old.former_digest)
@@ -83,8 +79,7 @@ class Writer:
             state.write(batch, outlived, updates)
         for recording in dict.fromkeys(key.recording for key in outlived):
             warnings.warn(
-                f'"{recording}" has other sound now, so its letters were removed. Run `stdq listen` again.',
-                stacklevel=1,
+                f'"{recording}" has other sound now, so its letters were removed. Run `stdq listen` again.'
             )
         self._packed, self._entries, self._metadata, self._size = {}, {}, {}, 0
 
@@ -121,8 +116,7 @@ class Writer:
             self._languages.add(entry.language)
             warnings.warn(
                 f'"{entry.key.recording}" is in the language "{entry.language}", and the archive in "{own}". '
-                "Each transcript is pronounced and searched in its own language.",
-                stacklevel=1,
+                "Each transcript is pronounced and searched in its own language."
             )
 
 

@@ -62,7 +62,7 @@ def _decoded(wanted: Iterable[Cut], media: MediaOf, rate: int = 0) -> Iterator[t
         except StdqError as error:
             if str(error) not in told:
                 told.add(str(error))
-                warnings.warn(f"No clip: {error}", stacklevel=1)
+                warnings.warn(f"No clip: {error}")
 
 
 def _path(hit: Hit, media: MediaOf) -> str | None:

@@ -144,11 +144,8 @@ def _resampled(
             for done in resampler.resample(frame):
                 sides = done.to_ndarray().reshape(done.samples, -1)
                 # A stream may change to mono on the way.
-                samples = (
-                    sides.mean(axis=1, dtype=np.float32)
-                    if channel is None
-                    else sides[:, min(channel, sides.shape[1] - 1)]
-                )
+                side = min(channel or 0, sides.shape[1] - 1)
+                samples = sides.mean(axis=1, dtype=np.float32) if channel is None else sides[:, side]
                 yield place, samples
                 place += len(samples)
 

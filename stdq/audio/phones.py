@@ -33,10 +33,6 @@ class PhoneNetwork(NamedTuple):
             *layers, prior = (stored[name].astype(np.float32) for name in stored.files)
         return cls(layers[::2], layers[1::2], prior)
 
-    def save(self, path: str | PathLike[str]) -> None:
-        layers = [part for layer in zip(self.weights, self.biases) for part in layer]
-        np.savez_compressed(path, *(part.astype(np.float16) for part in (*layers, self.prior)))
-
     def activations(self, inputs: np.ndarray) -> list[np.ndarray]:
         """The inputs, each hidden layer, and the states' log posteriors."""
         layers = [inputs]

@@ -36,7 +36,7 @@ class Cut:
     """One stretch of speech: the frames from `first` up to `last`, among those round it."""
 
     def __init__(self, frames: np.ndarray, first: int, last: int, network: PhoneNetwork) -> None:
-        self._frames, self._network = frames, network
+        self._frames, self.network = frames, network
         before = min(first, MARGIN) // STEP
         self._steps = np.arange(first - before * STEP, min(last + MARGIN, len(frames)), STEP)
         self.inside = slice(before, before + len(range(first, min(last, len(frames)), STEP)))
@@ -55,7 +55,7 @@ class Cut:
     @cached_property
     def log_posteriors(self) -> np.ndarray:
         """Of the phone network's states, margins included."""
-        return self._network.log_posteriors(self._frames, self._steps)
+        return self.network.log_posteriors(self._frames, self._steps)
 
     @cached_property
     def posteriorgram(self) -> np.ndarray:
@@ -68,10 +68,10 @@ class Cut:
         return np.hstack([self.cepstra, self.posteriorgram], dtype=float)
 
     def phones(self) -> str:
-        return phones.likeliest(self.log_posteriors[self.inside], self._network.prior)
+        return phones.likeliest(self.log_posteriors[self.inside], self.network.prior)
 
     def fit(self, sounds: str) -> Fit:
-        return phones.fit(self.log_posteriors, self._network.prior, self.inside, sounds)
+        return phones.fit(self.log_posteriors, self.network.prior, self.inside, sounds)
 
 
 class Audio:
@@ -113,14 +113,10 @@ class Audio:
                 warnings.warn(f"Hits whose audio cannot be read keep their scores: {error}", stacklevel=2)
             self._told = True
             return None
-        return Cut(frames, first - low, last - low, self.network(key.recording))
+        return Cut(frames, first - low, last - low, phones.shipped())
 
     def decode(self, path: str, block: int) -> np.ndarray:
         need_audio()
         start = block * BLOCK * HOP
         samples = media.decode(path, start / media.RATE, (start + (BLOCK - 1) * HOP + WINDOW) / media.RATE)
         return features.log_mel(samples)
-
-    def network(self, recording: str) -> PhoneNetwork:
-        """The benchmark overrides this, to take a network that has not learnt from the recording."""
-        return phones.shipped()

@@ -75,9 +75,8 @@ def main() -> None:
     if sys.getfilesystemencoding() == "ascii":
         os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "stdq", *sys.argv[1:]])
     # Typer reads every command's options before it runs one, which takes a tenth of a short search.
-    if asked := [
-        one for one in app.registered_commands if one.callback and [one.callback.__name__] == sys.argv[1:2]
-    ]:
+    every = app.registered_commands
+    if asked := [one for one in every if one.callback and [one.callback.__name__] == sys.argv[1:2]]:
         app.registered_commands, app.registered_groups = asked, []
     try:
         app(prog_name="stdq", windows_expand_args=False)  # or `--recording "star*"` would name files

@@ -93,10 +93,8 @@ def _passed_over(report: IndexReport, listed: bool) -> Iterator[str]:
         yield from (f"Passed over {file}" for file in report.passed_over)
     if kinds := Counter(file.suffix.lower() or "without extension" for file in report.passed_over):
         counts = _some([f"{count:,} {kind}" for kind, count in kinds.most_common()], 8)
-        yield (
-            f"Passed over {counted(len(report.passed_over), 'other file')}: {counts}."
-            + " --list-skipped names them." * (not listed)
-        )
+        hint = "" if listed else " --list-skipped names them."
+        yield f"Passed over {counted(len(report.passed_over), 'other file')}: {counts}.{hint}"
 
 
 def _names(report: IndexReport) -> Iterator[str]:

@@ -119,10 +119,8 @@ def _waiting(files: list[Path], contents: list[dict[str, Any]], source: str) -> 
 
     waiting = {}
     for path, own in names.items():
-        unique = [name for name in own if shared[name] == 1] + [
-            f"{own[0]}{path.suffix}",
-            str(path.absolute()),
-        ]
+        unique = [name for name in own if shared[name] == 1]
+        unique += f"{own[0]}{path.suffix}", str(path.absolute())
         name = known.get(os.path.realpath(path)) or next(name for name in unique if fits(name, path))
         owners[name] = str(path)
         if name not in done:

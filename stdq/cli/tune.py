@@ -37,10 +37,8 @@ def tune(
         raise UsageError("Give --ecf, --rttm and --terms, or else only --reset.")
     with stdq.open(location) as archive, bar("Searching") as progress:
         reports = archive.tune(ecf=ecf, rttm=rttm, terms=terms, encoding=encoding, progress=progress)
-    figures = {
-        when: {"atwv": round(report.atwv, 4), "mtwv": round(report.mtwv, 4)}
-        for when, report in zip(("before", "after"), reports)
-    }
+    named = zip(("before", "after"), reports)
+    figures = {when: {"atwv": round(one.atwv, 4), "mtwv": round(one.mtwv, 4)} for when, one in named}
     lines = (f"{when:<8}ATWV {own['atwv']:.4f}  MTWV {own['mtwv']:.4f}" for when, own in figures.items())
     print(to_json(figures) if json else "\n".join(lines))
     if reports[1].atwv < reports[0].atwv:

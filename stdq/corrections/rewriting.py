@@ -79,9 +79,5 @@ def is_something_else(code: str, heard: Sequence[str], term: Sequence[str]) -> b
     is_form = len(heard) == len(term) and all(are_forms_of_one(code, *pair) for pair in zip(heard, term))
     rest = iter(heard)
     is_among_others = all(word in rest for word in term)
-    return (
-        is_form
-        or is_among_others
-        or letters == f"{own}s"
-        or (own in letters and len(letters) - len(own) >= LONGER)
-    )
+    is_longer = letters == f"{own}s" or (own in letters and len(letters) - len(own) >= LONGER)
+    return is_form or is_among_others or is_longer

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from stdq.evaluation.nist import nist_channel
-from stdq.evaluation.report import Detected, Report, is_yes
+from stdq.evaluation.report import Detected, Occurrence, Report, is_yes
 from stdq.model import Hypothesis, Seconds, Transcript
 from stdq.passages.encoding import display
 
@@ -33,16 +33,17 @@ def mistakes(report: Report) -> list[Mistake]:
     found: list[Mistake] = []
     for result in report.terms:
         term = result.term.text
-        own = [
-            Mistake(
-                term, "not listed", said.recording, said.channel, said.start, round(said.end - said.start, 3)
-            )
-            for said in result.missed
-        ]
+        own = [_not_listed(term, said) for said in result.missed]
         own += [_listed(term, "no YES", hit) for hit in result.right if not is_yes(hit)]
         own += [_listed(term, "false YES", hit) for hit in result.wrong if is_yes(hit)]
         found += sorted(own, key=lambda mistake: (mistake.recording, mistake.channel, mistake.start))
     return found
+
+
+def _not_listed(term: str, said: Occurrence) -> Mistake:
+    return Mistake(
+        term, "not listed", said.recording, said.channel, said.start, round(said.end - said.start, 3)
+    )
 
 
 def _listed(term: str, kind: str, hit: Detected) -> Mistake:

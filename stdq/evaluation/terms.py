@@ -70,9 +70,7 @@ def spellings_of(terms: list[Term]) -> dict[str, str]:
     for spelling, own in claims.items():
         if len(own) > 1:
             claimants = " and ".join(f'"{text}"' for text in sorted(own))
-            warnings.warn(
-                f'{claimants} each list "{spelling}", so only their sure hits change.', stacklevel=1
-            )
+            warnings.warn(f'{claimants} each list "{spelling}", so only their sure hits change.')
     return {one: term.text for term in terms for one in term.spellings if len(claims[one.casefold()]) == 1}
 
 
@@ -167,9 +165,8 @@ def _with_rows_joined(terms: list[Term]) -> list[Term]:
     by_text: dict[str, list[Term]] = {}
     for term in terms:
         known = by_text.setdefault(term.text, [])
-        if known and all(
-            known[-1].attributes.get(name, cell) == cell for name, cell in term.attributes.items()
-        ):
+        cells = term.attributes.items()
+        if known and all(known[-1].attributes.get(name, cell) == cell for name, cell in cells):
             first = known.pop()
             term = Term(
                 first.id, term.text, {**first.attributes, **term.attributes}, first.aliases + term.aliases
@@ -185,11 +182,8 @@ def _from_rows(path: FilePath, header: list[str], rows: list[sheets.Row]) -> Ite
             raise file_error(path, number, f"this line has {len(cells)} columns. {way_out}")
         named = (cell for name, cell in zip(header, cells) if _ALIAS_HEADER.fullmatch(name))
         aliases = tuple(filter(None, (alias.strip() for cell in named for alias in re.split("[;|]", cell))))
-        row = {
-            name: cell
-            for name, cell in zip(header, cells)
-            if name and cell and not _ALIAS_HEADER.fullmatch(name)
-        }
+        filled = ((name, cell) for name, cell in zip(header, cells) if name and cell)
+        row = {name: cell for name, cell in filled if not _ALIAS_HEADER.fullmatch(name)}
         identifier = _take(row, _ID_HEADERS) or term_id(place)
         yield number, Term(identifier, _take(row, _TERM_HEADERS), row, aliases)
 

@@ -129,7 +129,7 @@ def _metadata(channel: Element, item: Element, base: str) -> dict[str, str]:
         try:
             kept |= cleaned({key: joined(shown(base), value) if key in feed.ADDRESSES else value}, name)
         except StdqError as error:
-            warnings.warn(f"{error} The episode is kept without its {key}.", stacklevel=1)
+            warnings.warn(f"{error} The episode is kept without its {key}.")
     return kept
 
 

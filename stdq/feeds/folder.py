@@ -55,10 +55,8 @@ class Folder:
         """The latest of a feed's episodes, with their names. A name never changes."""
         known = {name: note["traits"] for name, note in self.notes.items()}
         names = identity.matched([one.traits for one in episodes], known)
-        named = [
-            one._replace(name=names.get(at) or self._new_name(one))
-            for at, one in enumerate(episodes[:latest])
-        ]
+        newest = enumerate(episodes[:latest])
+        named = [one._replace(name=names.get(at) or self._new_name(one)) for at, one in newest]
         for one in named:
             if one.traits != known.get(one.name):
                 self.amend(one, traits=one.traits)

@@ -13,13 +13,8 @@ def matched(episodes: Sequence[Traits], known: Mapping[str, Traits]) -> dict[int
     by_traits = {frozenset(traits.items()): name for name, traits in known.items()}
     names = {at: name for at, one in enumerate(episodes) if (name := by_traits.get(frozenset(one.items())))}
     free = known.keys() - names.values()
-    fits = [
-        (fit, at, name)
-        for at, one in enumerate(episodes)
-        if at not in names
-        for name in free
-        if (fit := _fit(one, known[name]))
-    ]
+    unnamed = [(at, one) for at, one in enumerate(episodes) if at not in names]
+    fits = [(fit, at, name) for at, one in unnamed for name in free if (fit := _fit(one, known[name]))]
     for _, at, name in sorted(fits, reverse=True):
         if at not in names and name in free:
             names[at] = name

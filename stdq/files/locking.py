@@ -33,7 +33,7 @@ def _locked(path: Path, lock: Path, seconds: float) -> sqlite3.Connection:
         if time.monotonic() >= end:
             raise StdqError(f"Another run is using {path}. Try again when that is done.")
         if not has_warned:
-            warnings.warn(f"Waiting for another run that uses {path}.", stacklevel=1)
+            warnings.warn(f"Waiting for another run that uses {path}.")
             has_warned = True
         time.sleep(0.05)  # and not in SQLite, which would not notice Ctrl-C
     return db

@@ -129,10 +129,8 @@ def _codec(data: bytes, encoding: str | None) -> str:
             return codec
     # UTF-16 with no mark: blanks, digits and line ends leave their zero byte on one side.
     even, odd = data[:HEAD_BYTES:2].count(0), data[1:HEAD_BYTES:2].count(0)
-    if (
-        max(even, odd) > 4 * min(even, odd) + min(len(data), HEAD_BYTES) / 40 + 1
-        and b"\0\0\0" not in data[:999]
-    ):
+    is_lopsided = max(even, odd) > 4 * min(even, odd) + min(len(data), HEAD_BYTES) / 40 + 1
+    if is_lopsided and b"\0\0\0" not in data[:999]:
         return "utf-16-be" if even > odd else "utf-16-le"
     if encoding and not data.isascii():
         try:

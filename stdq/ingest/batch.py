@@ -109,7 +109,7 @@ def _result(options: ReadOptions, languages: Languages, spools: str, job: Job) -
         raise
     except (StdqError, OSError) as error:
         if isinstance(error, NoSpeech) and not job.named:
-            warnings.warn(f"{error} It is passed over.", stacklevel=1)
+            warnings.warn(f"{error} It is passed over.")
             return Result(job)
         cause = f"{error.strerror if isinstance(error, OSError) else error}".rstrip(".")
         place = "" if str(file) in cause else f"{file}: "

@@ -21,11 +21,11 @@ def tell_flaws(document: Document, transcripts: list[Transcript]) -> None:
         raise Malformed(flaws[0].cause, flaws[0].line)
     for line, cause, is_kept in flaws[:_FLAWS_NAMED]:
         outcome = "Its words are kept." if is_kept else "That cue or row is left out."
-        warnings.warn(str(file_error(document.path, line, f"{cause} {outcome}")), stacklevel=1)
+        warnings.warn(str(file_error(document.path, line, f"{cause} {outcome}")))
     if rest := flaws[_FLAWS_NAMED:]:
         lost = sum(not flaw.is_kept for flaw in rest)
         more = f"further cues or rows with a fault: {len(rest):,}. Left out of those: {lost:,}."
-        warnings.warn(f"{document.path}: {more}", stacklevel=1)
+        warnings.warn(f"{document.path}: {more}")
 
 
 def spoken_only(path: FilePath, transcripts: list[Transcript]) -> list[Transcript]:

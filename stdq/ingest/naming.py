@@ -127,11 +127,8 @@ class Names:
     def _twin(self, packed: Packed, origin: Origin, beside: list[Held]) -> Placing | None:
         """Whisper saves one result in several formats. Of those with the same words, the finest times win."""
         for entry, other in beside:
-            if not (
-                entry.passages
-                and entry.key.channel == packed.entry.key.channel
-                and _may_repeat(origin, other)
-            ):
+            is_same_channel = entry.key.channel == packed.entry.key.channel
+            if not (entry.passages and is_same_channel and _may_repeat(origin, other)):
                 continue
             new, old = self._words(packed.entry, packed), self._words(entry)
             own, held = self._fineness(packed.entry, origin), self._fineness(entry, other)
@@ -171,11 +168,8 @@ class Names:
         if not joined and len(self._filed.get(("name", origin.recording), ())) <= FEW:
             namesakes = self._found("name", origin.recording)
             others = [one for one in namesakes if _is_other_output(origin, one.origin)]
-            joined = [
-                one
-                for one in self._likeliest(packed, origin, others)
-                if self._alike(packed, one.entry, *OTHER_TRACK)
-            ]
+            likeliest = self._likeliest(packed, origin, others)
+            joined = [one for one in likeliest if self._alike(packed, one.entry, *OTHER_TRACK)]
         return (
             Placing(self._free_key(packed, origin, joined[0].entry.key.recording), origin) if joined else None
         )
@@ -191,20 +185,11 @@ class Names:
             shared = [self._shared_paths[name] > 1 for name in longer_names(file.parent, file.name)]
         # With a new channel or --source, a name that only one recording has still means that recording.
         is_addition = len(namesakes) <= FEW and all(key.recording == asked.recording for key in namesakes)
-        if (
-            is_addition
-            and not shared[0]
-            and not any(
-                self.held[key].origin.source == origin.source and key.channel == asked.channel
-                for key in namesakes
-            )
-        ):
+        sources = (self.held[key].origin.source for key in namesakes if key.channel == asked.channel)
+        if is_addition and not shared[0] and origin.source not in sources:
             return self._free_key(packed, origin, asked.recording)
-        longer = (
-            UNPRINTABLE.sub("\ufffd", name[-200:])
-            for name, is_shared in zip(names[1:], shared[1:])
-            if not is_shared
-        )
+        unshared = (name for name, is_shared in zip(names[1:], shared[1:]) if not is_shared)
+        longer = (UNPRINTABLE.sub("\ufffd", name[-200:]) for name in unshared)
         numbered = (f"{names[0]} ({number})" for number in count(2))
         name = next(name for name in chain(longer, numbered) if name not in self._recordings)
         return self._free_key(packed, origin, name)
@@ -224,11 +209,8 @@ class Names:
 
         def rank(one: Held) -> tuple[bool, int, float]:
             ending = Postfix.similarity(origin.path.split(os.sep), one.origin.path.split(os.sep))
-            return (
-                one.entry.digest != packed.entry.digest,
-                -ending,
-                abs(one.entry.seconds - packed.entry.seconds),
-            )
+            apart = abs(one.entry.seconds - packed.entry.seconds)
+            return one.entry.digest != packed.entry.digest, -ending, apart
 
         return sorted(others, key=rank)[:COMPARED]
 
@@ -255,10 +237,8 @@ class Names:
 
     def _indexes(self, held: Held) -> list[tuple[str, ...]]:
         entry, origin = held
-        indexes: list[tuple[str, ...]] = [
-            ("name", origin.recording),
-            *(("repeat", path) for path in origin.repeats),
-        ]
+        indexes: list[tuple[str, ...]] = [("name", origin.recording)]
+        indexes += (("repeat", path) for path in origin.repeats)
         if origin.path:
             indexes += [("file", origin.path), ("beside", os.path.dirname(origin.path), origin.recording)]
         if origin.path not in self._in_run:  # a file that is being indexed keeps its own transcript

@@ -92,9 +92,8 @@ def read(
         raise file_error(path, fault.line or document.line, str(fault)) from None
     if FORMATS[format].kind != "words" or format == "words":
         transcripts = spoken_only(path, transcripts)
-    if FORMATS[format].kind == "subtitles" and (
-        named := language_in(Path(Path(path).name.removesuffix(".gz")).stem)
-    ):
+    stem = Path(Path(path).name.removesuffix(".gz")).stem
+    if FORMATS[format].kind == "subtitles" and (named := language_in(stem)):
         transcripts = [replace(one, language=one.language or named) for one in transcripts]
     if source and format == "video":
         names = [source, *(f"{source}-{one.source}" for one in transcripts[1:])]

@@ -39,10 +39,8 @@ def seems_transcript(name: str, extension: str, head: str) -> bool:
         return True
     if "\0" in head or "<rss" in head[:1000] or len(_LOG.findall(head)) > 2:
         return False
-    if (
-        head.lstrip().startswith(("{", "["))
-        and min(len(_JSON_TIME.findall(head)), len(_JSON_TEXT.findall(head))) > 1
-    ):
+    is_json = head.lstrip().startswith(("{", "["))
+    if is_json and min(len(_JSON_TIME.findall(head)), len(_JSON_TEXT.findall(head))) > 1:
         return True
     if len(_XML_TIME.findall(head)) > 1 or len(re.findall(r"\d ?--> ?\d", head)) > 1:
         return True

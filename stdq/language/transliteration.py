@@ -83,10 +83,8 @@ def _loose(sounds: str) -> str:
 def _habits(script: str, code: str) -> tuple[set[str], set[str], set[str]]:
     """The pairs of phones that a script writes alike, those that it leaves out, and those that it adds."""
     data = script_facts(script)
-    groups = [
-        *_ALIKE,
-        *" ".join([data.get("alike", ""), *for_language(data.get("alike_in", {}), code)]).split(),
-    ]
+    own = [data.get("alike", ""), *for_language(data.get("alike_in", {}), code)]
+    groups = [*_ALIKE, *" ".join(own).split()]
     groups += ["@" + vowel for vowel in "aeou"]
     optional, added = set("@" + data.get("left_out", "")), set(data.get("added_vowels", ""))
     if data.get("unwritten_vowels"):  # a letter for a vowel stands for several, if it is written at all

@@ -72,29 +72,18 @@ def combine(words: Model, multigrams: Iterable[Gram], weights: Weights, name: Fi
     unigrams = list(islice(words.grams, words.counts[0]))
     if any(gram.words in grams and gram.words[0] not in (START, END) for gram in unigrams):
         raise file_error(name, None, "this model holds sub-words already. Give the model of words alone.")
-    unknown = next(
-        (gram for gram in unigrams if gram.words[0].lower() == UNKNOWN and gram.logprob > NEVER),
-        Gram((UNKNOWN,), math.log10(UNKNOWN_RATE)),
-    )
+    stated = (gram for gram in unigrams if gram.words[0].lower() == UNKNOWN and gram.logprob > NEVER)
+    unknown = next(stated, Gram((UNKNOWN,), math.log10(UNKNOWN_RATE)))
     penalty, cost = weights.penalty / math.log(10), weights.cost / math.log(10)
 
     def scaled(history: str, unit: str) -> float:
         seen = grams.get((history, unit))
         return weights.scale * (seen.logprob if seen else grams[history,].backoff + grams[unit,].logprob)
 
-    entries = [
-        Gram(
-            (unit,),
-            min(unknown.logprob - cost + scaled(START, unit) - penalty, 0),
-            scaled(unit, END) + unknown.backoff,
-        )
-        for unit in units
-    ]
-    steps = [
-        Gram(pair, min(scaled(*pair) - penalty, 0))
-        for pair in grams
-        if len(pair) == 2 and START not in pair and END not in pair
-    ]
+    ways_in = {unit: min(unknown.logprob - cost + scaled(START, unit) - penalty, 0) for unit in units}
+    entries = [Gram((unit,), ways_in[unit], scaled(unit, END) + unknown.backoff) for unit in units]
+    pairs = (pair for pair in grams if len(pair) == 2 and START not in pair and END not in pair)
+    steps = [Gram(pair, min(scaled(*pair) - penalty, 0)) for pair in pairs]
     _, bigrams, *longer = [*words.counts, 0] if len(words.counts) == 1 else words.counts
     counts = [len(unigrams) + len(entries), bigrams + len(steps), *longer]
     return Model(counts, chain(unigrams, entries, steps, words.grams))

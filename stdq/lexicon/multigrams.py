@@ -56,11 +56,8 @@ def train_multigrams(
     spelling = list(names.values())
     units = {*letters.values(), *chain.from_iterable(segmented.values())}
     spelt = {unit: f"/{'_'.join(spelling[ord(letter)] for letter in unit)}/" for unit in units}
-    pairs = Counter(
-        pair
-        for sentence in sentences()
-        for pair in pairwise([START, *(spelt[unit] for word in sentence for unit in segmented[word]), END])
-    )
+    in_units = ([spelt[unit] for word in words for unit in segmented[word]] for words in sentences())
+    pairs = Counter(pair for line in in_units for pair in pairwise([START, *line, END]))
     seen = {unit for _, unit in pairs}
     unseen = [spelt[letter] for letter in letters.values() if spelt[letter] not in seen]
     return Bigrams(pairs, unseen).model(order)

@@ -68,11 +68,8 @@ class Recombiner:
 
     def _trial(self, threshold: int | None) -> Trial:
         phrases = self.phrases(threshold)
-        pairs = Counter(
-            pair
-            for tokens in self._sentences(held_out=False)
-            for pair in pairwise([START, *map(_spelt, _merge(tokens, phrases)), END])
-        )
+        lines = (map(_spelt, _merge(tokens, phrases)) for tokens in self._sentences(held_out=False))
+        pairs = Counter(pair for line in lines for pair in pairwise([START, *line, END]))
         units: Counter[str] = Counter()
         for (_, unit), count in pairs.items():
             units[unit] += count

@@ -44,10 +44,8 @@ def write(results: Results, file: TextIO, options: OutputOptions) -> None:
     for name, numbers in _tiers(hits, len(recordings) > 1).items():
         file.write(f'  <TIER TIER_ID="{name}" LINGUISTIC_TYPE_REF="hit">\n')
         for number in numbers:
-            hit, ends = (
-                hits[number],
-                f'TIME_SLOT_REF1="{slots[number, 0]}" TIME_SLOT_REF2="{slots[number, 1]}"',
-            )
+            hit = hits[number]
+            ends = f'TIME_SLOT_REF1="{slots[number, 0]}" TIME_SLOT_REF2="{slots[number, 1]}"'
             value = _xml(f"{hit.corrected or hit.heard} ({hit.verdict}, {hit.score:.2f})")
             file.write(
                 f'    <ANNOTATION><ALIGNABLE_ANNOTATION ANNOTATION_ID="a{number + 1}" {ends}>'

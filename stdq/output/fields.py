@@ -80,11 +80,8 @@ def records(results: Results, options: OutputOptions) -> Iterator[dict[str, Any]
 
 def table(results: Results, options: OutputOptions) -> Iterator[list[Any]]:
     """For a spreadsheet: a header, and then the records with a clock time and with nothing nested."""
-    names = [
-        *_own_names(options),
-        *_headings(options).values(),
-        *[CORRECTED] * (options.has_corrections and not options.by),
-    ]
+    names = [*_own_names(options), *_headings(options).values()]
+    names += [CORRECTED] if options.has_corrections and not options.by else []
     yield names
     for fields in records(results, options):
         fields["time"] = clock(fields["start"])

@@ -33,11 +33,8 @@ def write(format: str, rows: Sequence[Row], file: TextIO) -> None:
 
 def _cells(row: Row) -> list[Any]:
     is_written = row["count"] > sum(one["count"] for one in row["spellings"])
-    own = {
-        "spellings": _counted(row["spellings"]),
-        "written": row["name"] * is_written,
-        "time": clock(row["start"]),
-    }
+    spellings, time = _counted(row["spellings"]), clock(row["start"])
+    own = {"spellings": spellings, "written": row["name"] * is_written, "time": time}
     return [(row | own)[name] for name in COLUMNS]
 
 

@@ -26,33 +26,15 @@ def summary(term: Term, hits: Sequence[Hit], columns: Sequence[str]) -> list[Any
     ways = ", ".join(f"{one['spelling']} ×{one['hits'] + one['maybe']:,}" for one in groups[:SPELLINGS])
     text = f"{counts['YES']:,} YES and {counts['maybe']:,} maybe, in {recordings:,} recording"
     text += "s" * (recordings != 1) + f". Heard as {ways}{', and more' * (len(groups) > SPELLINGS)}."
-    return [
-        term.text,
-        SUMMARY,
-        "",
-        "",
-        "",
-        text if groups else "No hits.",
-        "",
-        "",
-        "",
-        *map(term.cell, columns),
-    ]
+    blank = "", "", ""
+    return [term.text, SUMMARY, *blank, text if groups else "No hits.", *blank, *map(term.cell, columns)]
 
 
 def hit_row(term: Term, hit: Hit, columns: Sequence[str]) -> list[Any]:
     sentence = f"{hit.before} [{hit.corrected or hit.heard}] {hit.after}".strip()
     place = hit.title or hit.recording, hit.date, clock(hit.start)
-    return [
-        term.text,
-        hit.verdict,
-        *place,
-        sentence,
-        _link(hit),
-        hit.speaker,
-        round(hit.score, 2),
-        *map(term.cell, columns),
-    ]
+    own = sentence, _link(hit), hit.speaker, round(hit.score, 2)
+    return [term.text, hit.verdict, *place, *own, *map(term.cell, columns)]
 
 
 def _link(hit: Hit) -> str:

@@ -20,11 +20,9 @@ def text(transcripts: Sequence[Transcript], at: Seconds | None) -> Iterator[str]
     yield one_line(" · ".join(filter(None, [transcripts[0].recording, *facts]))) + "\n"
     paragraphs = _runs(transcripts, at, PARAGRAPH)
     words = (word for run in paragraphs for word in run)
-    there = (
-        None
-        if at is None
-        else min(words, key=lambda word: max(word.start - at, at - word.end + 0.06, 0), default=None)
-    )
+    there = None
+    if at is not None:
+        there = min(words, key=lambda word: max(word.start - at, at - word.end + 0.06, 0), default=None)
     for run in paragraphs:
         speaker = run[0].speaker or (f"Channel {run[0].channel}" if len(transcripts) > 1 else "")
         marked = [word._replace(text=f"»{word.text}") if word is there else word for word in run]

@@ -207,10 +207,7 @@ def _join(run: Sequence[Passage]) -> Passage:
     batch = PassageBatch(run)
     kept = batch.owned | (batch.passage_of(np.arange(batch.size)) == len(run) - 1)
     numbers = encoding.encode_one(batch.before[0], batch.records[kept])
-    turns = [
-        turn
-        for passage in run
-        for turn in encoding.turns_of(passage.notes) or [(passage.number * encoding.OWN_SLOTS, "", "")]
-    ]
+    each = (encoding.turns_of(one.notes) or [(one.number * encoding.OWN_SLOTS, "", "")] for one in run)
+    turns = list(chain.from_iterable(each))
     overhang = encoding.overhang_of(run[0].notes)[0], encoding.overhang_of(run[-1].notes)[1]
     return run[0]._replace(notes=encoding.encode_notes(turns, overhang), numbers=numbers)

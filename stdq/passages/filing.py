@@ -60,11 +60,8 @@ def with_lots(filed: Postings, key: Key, passages: int) -> Postings:
     seed = int.from_bytes(blake2b("\t".join(key).encode(), digest_size=4).digest())
     draws = (seed + 0x9E3779B9 * np.arange(passages)) % (1 << 32)  # the golden ratio spreads them evenly
     lots, drawn = np.nonzero(draws < (1 << 31) >> np.arange(len(LOTS))[:, None])
-    return Postings(
-        [*filed.tokens, *LOTS],
-        np.append(filed.token_ids, lots + len(filed.tokens)),
-        np.append(filed.passage_ids, drawn),
-    )
+    token_ids = np.append(filed.token_ids, lots + len(filed.tokens))
+    return Postings([*filed.tokens, *LOTS], token_ids, np.append(filed.passage_ids, drawn))
 
 
 def analyzed_sounds(cut: Cut) -> Iterator[list[str]]:

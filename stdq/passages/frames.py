@@ -74,10 +74,8 @@ def pages(key: Key, letters: Sequence[str], first_number: int) -> list[Passage]:
     """`Transcript.letters`, as a store keeps them."""
     try:
         parts = (page.split(" ") for page in letters)
-        made = [
-            Passage(key, at, f"\n{text}", b64decode(data))
-            for at, (text, data) in enumerate(parts, first_number)
-        ]
+        numbered = enumerate(parts, first_number)
+        made = [Passage(key, at, f"\n{text}", b64decode(data)) for at, (text, data) in numbered]
         if all(np.count_nonzero(decoded(page).cost == 0) == PAGE_FRAMES for page in made):
             return made
     except (AttributeError, IndexError, ValueError, zlib.error):

@@ -84,7 +84,7 @@ def _ask(idle: SimpleQueue[Any], item: object) -> _Outcome:
 
 def _result(outcome: _Outcome) -> Any:
     for message, category in outcome.warnings:
-        warnings.warn(message, category, stacklevel=1)
+        warnings.warn(message, category)
     if outcome.error:
         raise outcome.error
     return outcome.result

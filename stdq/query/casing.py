@@ -16,9 +16,8 @@ def cased_like(term: QueryTerm, found: Scored) -> Scored:
         return any(has_case_of(term.text, run.text.heard) for run in same)
 
     if literals := found.literals:
-        rows = np.array([has_case_of(term.text, text) for text in literals.heard], bool)[
-            literals.rows["heard"]
-        ]
+        by_text = np.array([has_case_of(term.text, text) for text in literals.heard], bool)
+        rows = by_text[literals.rows["heard"]]
         literals = literals.only(np.isin(literals.rows["moment"], literals.rows["moment"][rows]))
     return Scored(list(filter(passes, found.matches)), literals)
 

@@ -1,6 +1,6 @@
 """A common term's literal matches are not judged one by one. A sample tells what they all score."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
@@ -10,7 +10,7 @@ from stdq.passages.encoding import SPAN
 from stdq.query import fuse
 from stdq.query.context import SearchContext
 from stdq.query.literals import LiteralTable
-from stdq.query.match import Match
+from stdq.query.match import Explanation, Match
 from stdq.query.plan import NO_LITERAL, Plan, batches, scoped
 from stdq.store.base import Query, tokens_of
 
@@ -25,6 +25,10 @@ class Scored(NamedTuple):
     matches: list[Match]
     literals: LiteralTable | None = None  # further ones
 
+    def recordings(self) -> set[str]:
+        keys = [*(match.run.key for match in self.matches), *(self.literals.keys if self.literals else ())]
+        return {key.recording for key in keys}
+
     def listed(self, context: SearchContext) -> list[Match]:
         return [*self.matches, *self.literals.matches(context)] if self.literals else self.matches
 
@@ -34,17 +38,16 @@ def literal_tables(context: SearchContext, plans: Sequence[Plan]) -> list[Litera
     most = (min(COMMON, 2 * JUDGED) if context.skims else COMMON) * context.contents.breadth
     asked = [Query(plan.literal.groups if plan.span <= SPAN else ()) for plan in plans]
     counts = context.counts({token for query in asked for token in query.tokens()})
-    doubtful = [
-        at
-        for at, query in enumerate(asked)
-        if most
-        < sum(min(sum(counts[token] for token in tokens_of(one)) for one in group) for group in query.groups)
-    ]
+    doubtful = [at for at, query in enumerate(asked) if _most_passages(query, counts) > most]
     sizes = dict(zip(doubtful, context.store.sizes([scoped(context, asked[at]) for at in doubtful])))
     return [
         LiteralTable.gathered(context, plan.literal, plan.judges) if sizes.get(at, 0) > most else None
         for at, plan in enumerate(plans)
     ]
+
+
+def _most_passages(query: Query, counts: Mapping[str, int]) -> int:
+    return sum(min(sum(counts[token] for token in tokens_of(one)) for one in own) for own in query.groups)
 
 
 def without_literals(plan: Plan[T]) -> Plan[T]:
@@ -54,12 +57,8 @@ def without_literals(plan: Plan[T]) -> Plan[T]:
         return replace(query, unranked=[*query.unranked, *plan.literal.groups])
 
     for_filter = plan.for_filter
-    return replace(
-        plan,
-        query=without(plan.query),
-        literal=NO_LITERAL,
-        for_filter=for_filter and (lambda share: without(for_filter(share))),
-    )
+    narrow = for_filter and (lambda share: without(for_filter(share)))
+    return replace(plan, query=without(plan.query), literal=NO_LITERAL, for_filter=narrow)
 
 
 def sample(context: SearchContext, plan: Plan[T], literals: LiteralTable) -> list[T]:
@@ -84,26 +83,17 @@ def calibrated(plan: Plan, judged: list[Match], literals: LiteralTable | None) -
     if len(_sampled(literals)) == len(literals.leaders):  # as for a rare phrase of common words
         return Scored(judged)
     by_place = {(run.key, run.first_slot): one.score for one in judged for run in one.runs}
-    known = [
-        (posterior, by_place.get((literals.keys[transcript], slot), 0.0))
-        for transcript, slot, posterior in literals.rows[literals.leaders[_sampled(literals)]][
-            ["transcript", "first_slot", "score"]
-        ].tolist()
-    ]
+    rows = literals.rows[literals.leaders[_sampled(literals)]][["transcript", "first_slot", "score"]].tolist()
+    known = [(posterior, by_place.get((literals.keys[at], slot), 0.0)) for at, slot, posterior in rows]
     posteriors, scores = np.sort(known, axis=0).T
     levels, level = np.unique(posteriors, return_inverse=True)
-    literals.rows["score"] = np.interp(
-        literals.rows["score"], levels, np.bincount(level, scores) / np.bincount(level)
-    )
+    means = np.bincount(level, scores) / np.bincount(level)
+    literals.rows["score"] = np.interp(literals.rows["score"], levels, means)
     # By their words, since a match in a CTC model's letters is in the table too, and is never `literal`.
     own = {tuple(next(iter(choice)) for choice in phrase) for phrase in plan.literal.phrases}
     others = [one for one in judged if not any(run.words in own for run in one.runs)]
-    return Scored(
-        others,
-        replace(
-            literals, explanation={"match": "the term itself", "judged_as_one_of": len(literals.leaders)}
-        ),
-    )
+    explanation: Explanation = {"match": "the term itself", "judged_as_one_of": len(literals.leaders)}
+    return Scored(others, replace(literals, explanation=explanation))
 
 
 def merged(context: SearchContext, found: Sequence[Scored]) -> Scored:

@@ -3,7 +3,6 @@
 import re
 import warnings
 from collections.abc import Collection, Iterable, Mapping
-from itertools import chain
 
 import numpy as np
 
@@ -59,11 +58,7 @@ class Filter:
         """The matches that pass. Where several sources have a moment, the run of one that passes."""
         if not (self._by_metadata or self._only is not None or self._options.narrows()):
             return found
-        literals = found.literals
-        names = {
-            key.recording
-            for key in chain((match.run.key for match in found.matches), literals.keys if literals else ())
-        }
+        literals, names = found.literals, found.recordings()
         metadata = context.metadata(names) if self._by_metadata else {}
         passing = {name for name in names if self._passes(name, metadata.get(name, {}))}
         if literals:
@@ -90,9 +85,8 @@ class Filter:
         if not self._options.speaker:
             return True
         pairs, pair = numbered(literals.rows[["transcript", "speaker"]].tolist())
-        return np.array([self._said(literals.keys[at], literals.speakers[own]) for at, own in pairs], bool)[
-            pair
-        ]
+        are_said = [self._said(literals.keys[at], literals.speakers[own]) for at, own in pairs]
+        return np.array(are_said, bool)[pair]
 
     def _said(self, key: Key, label: str) -> bool:
         return not self._options.speaker or self._speakers.is_called(
@@ -144,11 +138,9 @@ class Filter:
 
     def _warn_of_speaker(self, context: SearchContext) -> None:
         every = context.store.entries().items()
-        known = among(
-            "speakers",
-            (self._speakers.name(key.recording, own) for key, one in every for own in one.speakers),
-        )
-        warnings.warn(f'Nobody in the archive is called "{self._options.speaker}". {known}', stacklevel=1)
+        names = (self._speakers.name(key.recording, own) for key, one in every for own in one.speakers)
+        known = among("speakers", names)
+        warnings.warn(f'Nobody in the archive is called "{self._options.speaker}". {known}')
 
     def _explain(self, context: SearchContext, entries: Collection[Entry]) -> None:
         """Say which filter leaves nothing. A name that the archive lacks is an error, and a value is not."""
@@ -167,7 +159,7 @@ class Filter:
         )
         dates = sorted(filter(None, (entry.metadata.get("date") for entry in entries)))
         span = [f"The dates run from {dates[0]} to {dates[-1]}."] if any(self._dates) else []
-        warnings.warn(" ".join(["No recording passes the filters.", *values, *span]), stacklevel=1)
+        warnings.warn(" ".join(["No recording passes the filters.", *values, *span]))
 
 
 def _has(metadata: Mapping[str, str], key: str, globs: Collection[str]) -> bool:
@@ -178,8 +170,5 @@ def _has(metadata: Mapping[str, str], key: str, globs: Collection[str]) -> bool:
 def among(what: str, names: Iterable[str]) -> str:
     distinct = sorted(set(filter(None, names)))
     more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
-    return (
-        f"The {what}: {', '.join(name[:60] for name in distinct[:_LISTED])}{more}."
-        if distinct
-        else f"It has no {what}."
-    )
+    listed = ", ".join(name[:60] for name in distinct[:_LISTED])
+    return f"The {what}: {listed}{more}." if distinct else f"It has no {what}."

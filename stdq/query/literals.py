@@ -109,9 +109,8 @@ class LiteralTable:
         """For these moments, or for all."""
         moments = np.arange(len(self.leaders)) if moments is None else moments
         rows, sizes = self.rows_of(moments)
-        each = (
-            run for at in range(0, len(rows), MADE) for run in self._records(context, rows[at : at + MADE])
-        )
+        parts = (rows[at : at + MADE] for at in range(0, len(rows), MADE))
+        each = (run for part in parts for run in self._records(context, part))
         for size, score in zip(sizes.tolist(), self.rows["score"][self.leaders[moments]].tolist()):
             run, *others = islice(each, size)
             explanation = {"posterior": run.posterior, **self.explanation} if context.options.explain else {}
@@ -133,11 +132,8 @@ class LiteralTable:
         channels = {channel: at for at, channel in enumerate(dict.fromkeys(key[:2] for key in self.keys))}
         shift = np.array([channels[key[:2]] for key in self.keys], np.int64) << 40
         starts = shift[self.rows["transcript"]] + self.rows["start_ms"]
-        spans = [
-            (channels[run.key[:2]] << 40, run.start_ms, run.end_ms)
-            for run in others
-            if run.key[:2] in channels
-        ]
+        known = (run for run in others if run.key[:2] in channels)
+        spans = [(channels[run.key[:2]] << 40, run.start_ms, run.end_ms) for run in known]
         if not spans or not len(starts):
             return np.zeros(len(starts), bool)
         offset, start, end = np.array(sorted(spans)).T
@@ -170,9 +166,8 @@ class LiteralTable:
         rows["moment"] = np.arange(len(rows))
 
         reach = np.where(rows["on_path"][1:] & rows["on_path"][:-1], 0, fuse.NEARBY)
-        close = (np.diff(rows["transcript"]) == 0) & (
-            rows["first_slot"][1:] <= rows["last_slot"][:-1] + reach
-        )
+        is_near = rows["first_slot"][1:] <= rows["last_slot"][:-1] + reach
+        close = is_near & (np.diff(rows["transcript"]) == 0)
         is_tangled = sources > 1
         is_tangled[1:] |= close
         is_tangled[:-1] |= close
@@ -187,11 +182,9 @@ class LiteralTable:
             firsts += [min(its_rows)] * len(its_rows)
             scores += [sum(cluster[0].fit for cluster in moment)] * len(its_rows)
         rows["moment"][members], rows["score"][members] = firsts, scores / sources[members]
-        return (
-            self.only(np.lexsort((-rows["posterior"], ~rows["on_path"], is_letters, rows["moment"])))
-            if members
-            else self
-        )
+        if not members:
+            return self
+        return self.only(np.lexsort((-rows["posterior"], ~rows["on_path"], is_letters, rows["moment"])))
 
 
 def _speakers(passages: Sequence[Passage], located: np.ndarray) -> list[str]:

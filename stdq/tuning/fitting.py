@@ -1,6 +1,5 @@
-"""Fit the model of `auto` to candidates whose truth is known."""
+"""Fit the model of `auto` to candidates whose truth is known. training/from_nothing.py builds on this."""
 
-from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -8,65 +7,60 @@ from rapidfuzz.distance import Levenshtein
 
 from stdq.query.auto.evidence import confusions
 from stdq.query.auto.evidence.comparison import Candidates, compared, probability, with_costs
-from stdq.query.auto.model import ALONE_FEATURES, TOGETHER_FEATURES, Model, Step
+from stdq.query.auto.model import Model, Step
 from stdq.tuning.optimiser import Adam
 
-HIDDEN = 24
 BATCH = 512
 TUNING_UPDATES = 450
 # Without these two, the model learns single terms by heart.
 DECAY = 0.18  # of the hidden layer's weights
 NOISE = 0.1  # that is added to the inputs, which have a spread of about 1
-PULL = 100.0  # towards the existing weights, when a user tunes them
-FIRM_PRIOR = 200  # mishearings of each phone that existing costs are worth, when a user tunes them
+PULL = 100.0  # towards the existing weights
+FIRM_PRIOR = 200  # mishearings of each phone that existing costs are worth
 EASY = 0.003  # a wrong candidate that scores below this teaches little, so only a sample of those is used
-DOUBTFUL = 0.02
 
 
-class Recipe(NamedTuple):
-    """For a fit from nothing."""
+class Examples(NamedTuple):
+    """What one step learns from. A weight of 0 holds a row out."""
 
-    updates: int = 9000
-    members: int = 3
-    without: Collection[str] = ()  # features, to measure what they earn
+    features: np.ndarray
+    right: np.ndarray
+    weight: np.ndarray
+
+    def used(self) -> "Examples":
+        return Examples(*(column[self.weight > 0] for column in self))
+
+    def sample(self, step: Step, random: np.random.Generator) -> "Examples":
+        """Without most of those that the step finds easy. The others stand for them."""
+        share = np.where(self.right, 1, (probability(step.logits(self.features)) / EASY).clip(0.2, 1))
+        kept = random.random(len(share)) < share
+        return Examples(self.features[kept], self.right[kept], (self.weight / share)[kept])
 
 
-SHIPPED = Recipe()
+def tuned(start: Model, candidates: Candidates, right: np.ndarray, weight: np.ndarray) -> Model:
+    """It stays near `start` unless the data says otherwise. `right` and `weight` are of each place."""
+    costs = learnt_costs(candidates, right & (weight > 0), start.costs, FIRM_PRIOR)
+    own = of_candidates(candidates, costs, right, weight)
+    alone = _tuned_step(start.alone, own)
+    _, evidence = compared(candidates, own.features, alone.logits(own.features))
+    return Model(costs, alone, _tuned_step(start.together, Examples(evidence, right, weight)))
 
 
-def fit(
-    candidates: Candidates,
-    right: np.ndarray,
-    weight: np.ndarray,
-    start: Model | None = None,
-    recipe: Recipe = SHIPPED,
-) -> Model:
-    """`right` and `weight` have a value for each place; a weight of 0 holds the place out.
-
-    With a model to `start` from, the fit stays near it unless the data says otherwise.
-    """
-    place = candidates.place
-    learnt = np.unique(candidates.pair[(right & (weight > 0))[place]])
+def learnt_costs(
+    candidates: Candidates, right: np.ndarray, priors: np.ndarray, strength: float
+) -> np.ndarray:
+    learnt = np.unique(candidates.pair[right[candidates.place]])
     misheard = [cores for at in learnt if _misheard(cores := candidates.pairs[at])]
     kinds = [cores[:2] for cores in misheard], [cores[2:] for cores in misheard]
-    priors = start.costs if start else [confusions.articulatory()] * 2
-    strength = FIRM_PRIOR if start else confusions.PRIOR_COUNT
-    costs = np.array([confusions.learn(pairs, prior, strength) for pairs, prior in zip(kinds, priors)])
-
-    own, shared_weight = with_costs(candidates, costs), weight[place] / candidates.recognisers[place]
-    alone = _fit_step(own, right[place], shared_weight, start and start.alone, recipe)
-    logits = alone.logits(own)
-    if not start:
-        alone = alone.centred(_typical(own, probability(logits), shared_weight))
-    _, evidence = compared(candidates, own, logits)
-    return Model(costs, alone, _fit_step(evidence, right, weight, start and start.together, recipe))
+    return np.array([confusions.learn(pairs, prior, strength) for pairs, prior in zip(kinds, priors)])
 
 
-def _typical(features: np.ndarray, chances: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """The mean of the doubtful mishearings, which `--explain` compares a hit with."""
-    is_misheard = features[:, ALONE_FEATURES.index("same_words")] == 0
-    doubt = weight * is_misheard * chances * (1 - chances) * (chances > DOUBTFUL) + 1e-12
-    return (doubt.astype(np.float32) @ features) / doubt.sum()
+def of_candidates(
+    candidates: Candidates, costs: np.ndarray, right: np.ndarray, weight: np.ndarray
+) -> Examples:
+    """For the first step. A place's candidates share its weight."""
+    place = candidates.place
+    return Examples(with_costs(candidates, costs), right[place], (weight / candidates.recognisers)[place])
 
 
 def _misheard(cores: confusions.Cores) -> bool:
@@ -74,57 +68,15 @@ def _misheard(cores: confusions.Cores) -> bool:
     return cores[2] != cores[3] and Levenshtein.normalized_similarity(*cores[:2]) >= 0.5
 
 
-def _fit_step(
-    features: np.ndarray, right: np.ndarray, weight: np.ndarray, start: Step | None, recipe: Recipe
-) -> Step:
+def _tuned_step(start: Step, examples: Examples) -> Step:
     random = np.random.default_rng(0)
-    used = weight > 0
-    features, right, weight = features[used], right[used], weight[used]
-    rough = start or _descend(
-        _fresh(features, recipe.without, random), features, right, weight, recipe.updates // 4, 0.0, random
-    )
-    kept = np.where(right, 1, (probability(rough.logits(features)) / EASY).clip(0.2, 1))
-    sample = random.random(len(kept)) < kept
-    features, right, weight = features[sample], right[sample], (weight / kept)[sample]
-    if start:
-        return _descend(start, features, right, weight, TUNING_UPDATES, PULL / weight.sum(), random)
-    starts = (rough._replace(hidden=_hidden(len(rough.hidden), random)) for _ in range(recipe.members))
-    members = [_descend(one, features, right, weight, recipe.updates, 0.0, random) for one in starts]
-    # The mean of several fits is steadier than any one, and is itself a step with a wider hidden layer.
-    _, _, direct, hidden, bias, output, intercept = zip(*members)
-    return rough._replace(
-        direct=np.mean(direct, axis=0),
-        hidden=np.hstack(hidden),
-        bias=np.hstack(bias),
-        output=np.hstack(output) / recipe.members,
-        intercept=np.mean(intercept, axis=0),
-    )
+    sample = examples.used().sample(start, random)
+    return descend(start, sample, TUNING_UPDATES, PULL / sample.weight.sum(), random)
 
 
-def _hidden(size: int, random: np.random.Generator) -> np.ndarray:
-    return random.normal(0, 0.5 / np.sqrt(size), (size, HIDDEN))
-
-
-def _fresh(features: np.ndarray, without: Collection[str], random: np.random.Generator) -> Step:
-    size = features.shape[1]
-    hidden = _hidden(size, random)
-    mean, scale = features.mean(axis=0, dtype=float), features.std(axis=0, dtype=float) + 0.15
-    scale[[name in without for name in TOGETHER_FEATURES[:size]]] = np.inf
-    return Step(
-        mean, scale, np.zeros(size), hidden, np.zeros(HIDDEN), random.normal(0, 0.1, HIDDEN), np.array(-4.0)
-    )
-
-
-def _descend(
-    start: Step,
-    features: np.ndarray,
-    right: np.ndarray,
-    weight: np.ndarray,
-    updates: int,
-    pull: float,
-    random: np.random.Generator,
-) -> Step:
+def descend(start: Step, examples: Examples, updates: int, pull: float, random: np.random.Generator) -> Step:
     """Adam on the weighted log loss, with a rate that falls to 0. `pull` ties the weights to their start."""
+    features, right, weight = examples
     mean_input, scale = start.mean.astype(np.float32), start.scale.astype(np.float32)
     inputs = (features - mean_input) / scale
     weight = (weight / weight.mean() / BATCH).astype(np.float32)

@@ -20,7 +20,7 @@ from stdq.query.context import SearchContext
 from stdq.query.match import Match
 from stdq.query.options import Options
 from stdq.query.term import QueryTerm
-from stdq.tuning.fitting import fit
+from stdq.tuning import fitting
 from stdq.tuning.letters import Letters
 
 FOLDS = 4
@@ -143,15 +143,13 @@ def tune(
         )
     after = before = start.judge(candidates)[0]
     for held_out in set(fold):
-        model = fit(candidates, right, weight * (fold != held_out), start)
+        model = fitting.tuned(start, candidates, right, weight * (fold != held_out))
         after = np.where(fold == held_out, model.judge(candidates)[0], after)
-    tuned = fit(candidates, right, weight, start).stored()
+    tuned = fitting.tuned(start, candidates, right, weight).stored()
     if (spelt := stacked_letters(gathered)).places:
         tuned["letters"] = spelt.fit(after, right, weight, letters.shipped())
         before = spelt.rescored(before, letters.shipped())
         after = spelt.held_out(after, right, weight, fold, letters.shipped())
-    old, new = (
-        reference.score(terms, decided(gathered, one, reference.ecf.seconds, lattices))
-        for one in (before, after)
-    )
+    hits = (decided(gathered, one, reference.ecf.seconds, lattices) for one in (before, after))
+    old, new = (reference.score(terms, own) for own in hits)
     return tuned, old, new

@@ -45,10 +45,8 @@ def _recordings(contents: Sequence[dict[str, Any]], first: int) -> dict[str, Any
     rows = sorted(
         {row["recording"]: row for row in contents}.values(), key=lambda row: row["date"], reverse=True
     )
-    links = [
-        (_link(open=row["recording"]), one_line(row["title"] or row["recording"]))
-        for row in rows[first:][:PART]
-    ]
+    shown = rows[first:][:PART]
+    links = [(_link(open=row["recording"]), one_line(row["title"] or row["recording"])) for row in shown]
     description = f"Search what was said in {len(rows):,} recording{'s' * (len(rows) != 1)}."
     later = _link(first=first + PART) if first + PART < len(rows) else ""
     return {"description": description, "links": links, "later": later}

@@ -22,10 +22,8 @@ def excerpt(slots: Sequence[Slot], hit: Hit) -> list[dict[str, Any]]:
     first, last = min(way), max(way)
     before = _spoken(slots, range(first - 1, -1, -1))[::-1]
     after = _spoken(slots, range(last + 1, len(slots)))
-    return [
-        _drawn(slots[at], way.get(at), first <= at <= last)
-        for at in (*before, *range(first, last + 1), *after)
-    ]
+    shown = *before, *range(first, last + 1), *after
+    return [_drawn(slots[at], way.get(at), first <= at <= last) for at in shown]
 
 
 def _way(slots: Sequence[Slot], hit: Hit) -> dict[int, int | None]:

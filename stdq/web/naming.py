@@ -6,7 +6,7 @@ from typing import Any
 from flask import Blueprint, jsonify, request, send_file
 from werkzeug import Response
 
-from stdq.errors import UsageError, choice
+from stdq.errors import choice
 from stdq.files.saving import safe_name
 from stdq.language.text.folding import unaccented
 from stdq.web import parameters, review, visitors
@@ -23,11 +23,8 @@ def routes(reader: Reader) -> Blueprint:
     @page.get("/names")
     def names() -> Response:
         wanted = _plain(request.args.get("named", ""))
-        rows = [
-            row
-            for row in visitors.names(reader.names())
-            if any(wanted in _plain(one) for one in _spellings(row))
-        ]
+        every = visitors.names(reader.names())
+        rows = [row for row in every if any(wanted in _plain(one) for one in _spellings(row))]
         if request.args.get("by") == "name":
             rows.sort(key=lambda row: _plain(row["name"]))
         return jsonify(names=rows[max(request.args.get("first", 0, int), 0) :][:ROWS], total=len(rows))
@@ -50,12 +47,8 @@ def routes(reader: Reader) -> Blueprint:
 
     @page.post("/correct")
     def correct() -> Response:
-        given = request.get_json()
         kinds = {"term": str, "heard": str, "at": str | None, "forget": bool | None}
-        if not isinstance(given, dict) or not all(
-            isinstance(given.get(n), kind) for n, kind in kinds.items()
-        ):
-            raise UsageError("A correction has a term and heard, and may have at and forget.")
+        given = parameters.body(kinds, "A correction has a term and heard, and may have at and forget.")
         with reader.archive() as archive:
             how = {"heard": given["heard"], "at": given.get("at"), "forget": bool(given.get("forget"))}
             return jsonify(changes=len(archive.correct(given["term"], **how)))

@@ -10,7 +10,6 @@ from flask import Blueprint, abort, jsonify, redirect, request, send_file
 from werkzeug import Response
 
 from stdq import Hit
-from stdq.errors import UsageError
 from stdq.files.media_types import MEDIA_EXTENSIONS, media_type
 from stdq.language.text.normalise import words
 from stdq.links import media_url, moment_url
@@ -128,11 +127,8 @@ def routes(reader: Reader, site: Site) -> Blueprint:
         if not there:
             abort(409, CHANGED)
         hit = min(there, key=lambda one: one.term != request.args.get("term"))
-        own = (
-            one
-            for one in reader.transcripts(hit.recording, False)
-            if one.key[1:] == (hit.channel, hit.source)
-        )
+        every = reader.transcripts(hit.recording, False)
+        own = (one for one in every if one.key[1:] == (hit.channel, hit.source))
         slots = excerpt([slot for one in own for network in one.networks for slot in network.slots], hit)
         has_rivals = any(rival["word"] for slot in slots for rival in slot["rivals"][1:])
         explanation = record(hit, explain=True)["explanation"]
@@ -214,12 +210,8 @@ def routes(reader: Reader, site: Site) -> Blueprint:
 
     @page.post("/mark")
     def mark() -> Response:
-        given = request.get_json()
         kinds = {"term": str, "heard": str | None, "at": str | None, "right": bool | None}
-        if not isinstance(given, dict) or not all(
-            isinstance(given.get(n), kind) for n, kind in kinds.items()
-        ):
-            raise UsageError("A mark has a term, heard or at, and right.")
+        given = parameters.body(kinds, "A mark has a term, heard or at, and right.")
         with reader.archive() as archive:
             archive.mark(
                 given["term"], heard=given.get("heard"), at=given.get("at"), right=given.get("right")

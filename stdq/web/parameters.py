@@ -56,6 +56,14 @@ def flag(name: str) -> bool:
     return _FLAGS[given]
 
 
+def body(kinds: dict[str, Any], expected: str) -> dict[str, Any]:
+    """The request's JSON, whose values are of these kinds."""
+    given = request.get_json()
+    if isinstance(given, dict) and all(isinstance(given.get(name), kind) for name, kind in kinds.items()):
+        return given
+    raise UsageError(expected)
+
+
 def of_page() -> dict[str, Any]:
     """On the page, a star ends a prefix."""
     return {"prefix": "*"} | options()

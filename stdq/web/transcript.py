@@ -46,11 +46,8 @@ def part(
         for own in shown
     ]
     earlier, later = first - PART, first + PART
-    return {
-        "paragraphs": paragraphs,
-        "earlier": earlier if earlier >= 0 else None,
-        "later": later if later < len(runs) else None,
-    }
+    more = {"earlier": earlier if earlier >= 0 else None, "later": later if later < len(runs) else None}
+    return {"paragraphs": paragraphs, **more}
 
 
 def _pieces(run: Sequence[Word]) -> list[Piece]:

@@ -15,6 +15,7 @@ from stdq.passages.packing import pack
 from stdq.query.auto.evidence import confusions
 from stdq.query.auto.finding.align import DOUBT_COST, align, allowed_cost
 from tests.support import transcript
+from training.from_nothing import articulatory
 
 PLAIN = Language("xx")
 
@@ -65,7 +66,7 @@ def test_the_best_run_is_that_of_trying_every_path(seed):
 )
 @pytest.mark.reference("distances")
 def test_learnt_distances_are_those_of_a_plain_table(pairs):
-    costs = confusions.learn([("pat", "pet"), ("take", "tak")] * 20, confusions.articulatory())
+    costs = confusions.learn([("pat", "pet"), ("take", "tak")] * 20, articulatory(), 8)
 
     def at(symbol):
         return edits.SYMBOLS.index(symbol) if symbol in edits.SYMBOLS else edits.OTHER
@@ -84,7 +85,7 @@ def test_learnt_distances_are_those_of_a_plain_table(pairs):
 
 
 def test_a_common_confusion_becomes_cheap():
-    prior = confusions.articulatory()
-    costs = confusions.learn([("fon", "pon")] * 30 + [("fif", "fit")], prior)
+    prior = articulatory()
+    costs = confusions.learn([("fon", "pon")] * 30 + [("fif", "fit")], prior, 8)
     cheap, dear = edits.distances([("f", "p"), ("f", "v")], costs)
     assert cheap < dear

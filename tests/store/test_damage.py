@@ -87,7 +87,7 @@ def test_an_open_archive_is_checked_as_it_is_now_and_a_copy_mends_its_index(tmp_
 
 
 def test_an_archive_without_checksums_opens_takes_writes_and_says_what_was_not_checked(tmp_path):
-    with stdq.open(shutil.copy(ROOT / "tests/released/format-3.stdq", tmp_path)) as archive:
+    with stdq.open(shutil.copy(ROOT / "tests/store/without-checksums.stdq", tmp_path)) as archive:
         archive.add([transcript("neu", metadata={"title": title}) for title in "ab"])
         archive.mark("neu", heard="Heu", right=True)
         with pytest.warns(UserWarning, match="has no checksums"):

@@ -81,9 +81,7 @@ def _letters(samples: np.ndarray, context: SearchContext) -> Posteriors | None:
     try:
         listener = Listener(context.settings.get("listener") or ENGLISH)
     except StdqError as error:
-        warnings.warn(
-            f"The clip is not heard by the model that listened to the archive: {error}", stacklevel=1
-        )
+        warnings.warn(f"The clip is not heard by the model that listened to the archive: {error}")
         return None
     return clip_letters(samples, listener, context.language.code)
 
@@ -118,7 +116,7 @@ def confirmed(like: str, context: SearchContext, audio: Audio) -> Example:
     entries = context.entries([place.recording])[place.recording]
     if not entries:
         raise missing(context.store, place.recording)
-    if not (heard := {key: paths for key, paths in _heard_at(place, context) if paths}):
+    if not (heard := {key: paths for key, paths in heard_at(place, context) if paths}):
         raise StdqError(f"Nothing was recognised at {like}. Give the start and end of a hit, in seconds.")
     key = next(iter(heard))
     needs_no_audio = any(entry.pages for entry in entries) and not audio.has(key)
@@ -126,11 +124,7 @@ def confirmed(like: str, context: SearchContext, audio: Audio) -> Example:
     return Example(summed(pair for paths in heard.values() for pair in paths.items()), cut, place)
 
 
-def paths_at(place: Place, context: SearchContext) -> Paths:
-    return summed(pair for _, paths in _heard_at(place, context) for pair in paths.items())
-
-
-def _heard_at(place: Place, context: SearchContext) -> Iterator[tuple[Key, Paths]]:
+def heard_at(place: Place, context: SearchContext) -> Iterator[tuple[Key, Paths]]:
     for entry in context.entries([place.recording])[place.recording]:
         if entry.pages:
             yield entry.key, spelling.stored(context, entry, place.start_ms, place.end_ms)

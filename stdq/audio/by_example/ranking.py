@@ -91,10 +91,8 @@ def pool(
         places.take(offer)
     itself = example.place and places.at(example.place)
     kept = [at for at in range(len(places.found)) if at != itself]
-    found, mixed = (
-        [places.found[at] for at in kept],
-        np.array([sum(places.chances[at].values()) for at in kept]),
-    )
+    found = [places.found[at] for at in kept]
+    mixed = np.array([sum(places.chances[at].values()) for at in kept])
     rows = (sorted(map(row_of.__getitem__, places.wordings[at])) for at in kept)
     best = [max(own, key=fits.log_chance.__getitem__) for own in rows]
     evidence = _as_heard(mixed, [match.run for match in found], example.paths) | _as_worded(fits, best, heard)

@@ -88,8 +88,5 @@ def evidence(
     best = sorted(chances, key=chances.__getitem__, reverse=True)[:COMPARED]
     costs = np.array([windows.costs([text] * len(entries)) / max(len(text), 1) for text in best])
     mean = np.average(costs, axis=0, weights=[chances[text] ** 0.5 for text in best])
-    return list(entries), {
-        "least_cost": costs.min(axis=0),
-        "mean_cost": mean,
-        "behind_best": mean - mean.min(),
-    }
+    least = costs.min(axis=0)
+    return list(entries), {"least_cost": least, "mean_cost": mean, "behind_best": mean - mean.min()}

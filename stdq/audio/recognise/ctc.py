@@ -156,10 +156,8 @@ def _settings(folder: Path) -> dict[str, Any]:
 
 
 def _weights(folder: Path) -> dict[str, np.ndarray]:
-    safetensors, load_file = (
-        need("safetensors", "transcribe"),
-        need("safetensors.numpy", "transcribe").load_file,
-    )
+    safetensors = need("safetensors", "transcribe")
+    load_file = need("safetensors.numpy", "transcribe").load_file
     if not (files := hub.safetensors_in(folder)):
         return read_checkpoint(folder / "pytorch_model.bin")
     try:

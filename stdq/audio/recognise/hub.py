@@ -14,9 +14,8 @@ def download(name: str, wanted: Sequence[str], is_whole: Callable[[Path], bool],
     if name.startswith((".", "/", "~")):
         raise file_error(name, None, "there is no such model folder.")
     with suppress(OSError, ValueError):  # what is here already needs no network
-        if is_whole(
-            folder := Path(hub.snapshot_download(name, allow_patterns=wanted, local_files_only=True))
-        ):
+        folder = Path(hub.snapshot_download(name, allow_patterns=wanted, local_files_only=True))
+        if is_whole(folder):
             return folder
     try:
         # One by one, since `snapshot_download` fetches in threads, which it waits for even after Ctrl-C.

@@ -61,12 +61,6 @@ def transcribe(
         for network in networks(recogniser, media.blocks(path, channel=channel if apart else None)):
             found.append(network)
             reached(channel * duration + network.slots[-1][0].start, count * duration)
-    whole = Transcript(
-        recording_name(path),
-        [],
-        source=source,
-        duration=duration,
-        language=recogniser.language,
-        media=str(Path(path).absolute()),
-    )
+    name, file = recording_name(path), str(Path(path).absolute())
+    whole = Transcript(name, [], source=source, duration=duration, language=recogniser.language, media=file)
     return [replace(whole, networks=found, channel=str(number)) for number, found in enumerate(by_channel, 1)]

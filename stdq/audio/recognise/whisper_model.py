@@ -56,10 +56,8 @@ def _convert(folder: Path, target: Path) -> None:
     safetensors = need("safetensors", "transcribe")
     load_file = need("safetensors.numpy", "transcribe").load_file
     try:
-        config, generation, tokenizer = (
-            json.loads((folder / f"{name}.json").read_bytes())
-            for name in ("config", "generation_config", "tokenizer")
-        )
+        names = "config", "generation_config", "tokenizer"
+        config, generation, tokenizer = (json.loads((folder / f"{name}.json").read_bytes()) for name in names)
         weights = {
             name: array for file in hub.safetensors_in(folder) for name, array in load_file(file).items()
         }

@@ -20,10 +20,8 @@ def distances(stretches: Sequence[np.ndarray]) -> np.ndarray:
         for second in range(first + 1, len(stretches)):
             path = dtw.path(frames, stretches[second])
             own, other = path[np.arange(SIZE) * (len(path) - 1) // (SIZE - 1)].T
-            images += (
-                matrices[first].take(own, 0).take(own, 1),
-                matrices[second].take(other, 0).take(other, 1),
-            )
+            images.append(matrices[first].take(own, 0).take(own, 1))
+            images.append(matrices[second].take(other, 0).take(other, 1))
         described = hog(np.array(images))
         result[first, first + 1 :] = abs(described[::2] - described[1::2]).mean(axis=1)
     return result + result.T

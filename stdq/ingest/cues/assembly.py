@@ -51,11 +51,8 @@ def _spoken(lines: Sequence[Line], strands: Sequence[str]) -> list[Timed]:
     texts: dict[Cue, list[str]] = defaultdict(list)
     for line in lines:
         texts[line.cue].append(line.text)
-    return [
-        Timed(text, cue.start, cue.end, cue.confidence, lines[0].speaker)
-        for cue, text in zip(texts, map(" ".join, texts.values()))
-        if text
-    ]
+    said = ((cue, " ".join(own)) for cue, own in texts.items())
+    return [Timed(text, cue.start, cue.end, cue.confidence, lines[0].speaker) for cue, text in said if text]
 
 
 def without_labels(segments: Sequence[Timed]) -> list[Timed]:

@@ -112,9 +112,8 @@ def _without_headings(lines: list[Line]) -> list[Line]:
 def _labels(lines: Sequence[Line]) -> list[_Label | None]:
     pairs = zip(lines, [None, *lines])
     labels = [_label(line, before) if _LABEL_SIGN.search(line.text) else None for line, before in pairs]
-    if sum(label.kind == "colon" for label in filter(None, labels)) < max(
-        _EVERY_LINE * len(lines), _FEW_LINES
-    ):
+    with_colons = sum(label.kind == "colon" for label in filter(None, labels))
+    if with_colons < max(_EVERY_LINE * len(lines), _FEW_LINES):
         return labels
     # No line is wrapped. Each is a turn, though it may cut into another's sentence, as in Google Meet.
     return [
@@ -150,11 +149,8 @@ def _names(lines: Sequence[Line]) -> set[str]:
     if not found:
         return set()
     names = {label.name for _, label in found if is_numbered(label.name)}
-    names |= {
-        label.name
-        for line, label in found
-        if line.text.startswith(">>") and label.kind == "colon" and looks_like_name(label.name)
-    }
+    marked = (label for line, label in found if line.text.startswith(">>"))
+    names |= {label.name for label in marked if label.kind == "colon" and looks_like_name(label.name)}
     sizes = Counter(line.cue for line in lines)
     alone = {label.name for line, label in found if sizes[line.cue] == 1 and not label.speech}
     for kind in "colon", "square", "round":
@@ -201,11 +197,8 @@ def _at_changes(labels: Sequence[_Label], lines: Sequence[Line]) -> set[str]:
     if len(full) >= 2 or (sum(uses) >= 3 and max(uses) > 1):
         return names
     # Captions for the deaf name a speaker in capitals, and may do so only once.
-    return {
-        label.name
-        for label in likely
-        if label.kind == "colon" and label.name.isupper() and not label.speech.isupper()
-    }
+    with_colons = (label for label in likely if label.kind == "colon")
+    return {label.name for label in with_colons if label.name.isupper() and not label.speech.isupper()}
 
 
 def _likely(labels: Sequence[_Label], lines: Sequence[Line], opening: set[str]) -> list[_Label]:

@@ -122,11 +122,8 @@ def _language(texts: Sequence[str]) -> str | None:
     """The language of these lines, if most of them show it."""
     if any(map(_HAN.search, texts)) and not any(map(_KANA.search, texts)):
         return "zh"
-    shown = Counter(
-        code
-        for text in texts
-        for code in (["ja"] if _KANA.search(text) else set().union(*map(_signs_in, text.split())))
-    )
+    by_text = (["ja"] if _KANA.search(text) else set().union(*map(_signs_in, text.split())) for text in texts)
+    shown = Counter(code for codes in by_text for code in codes)
     code, count = max(shown.items(), key=lambda item: item[::-1], default=(None, 0))
     return code if 2 * count >= len(texts) and 2 * count > shown.total() else None
 

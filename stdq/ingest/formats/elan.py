@@ -38,11 +38,8 @@ def read(document: Document) -> Iterator[Transcript]:
     tiers = _Tiers(document, root)
     tops = [tier for tier in root.iterfind("TIER") if not tier.get("PARENT_REF") and len(tier)]
     coded = {kind.get("LINGUISTIC_TYPE_ID") for kind in root.iterfind("*[@CONTROLLED_VOCABULARY_REF]")}
-    spoken = [
-        tier
-        for tier in tops
-        if not _NOT_SPEECH.search(_kind(tier)) and tier.get("LINGUISTIC_TYPE_REF") not in coded
-    ] or tops
+    free = (tier for tier in tops if tier.get("LINGUISTIC_TYPE_REF") not in coded)
+    spoken = [tier for tier in free if not _NOT_SPEECH.search(_kind(tier))] or tops
     # An aligner writes a person's words twice: as sentences, and one by one.
     aligned = {_person(tier) for tier in spoken if WORD_TIER.search(_kind(tier))}
     spoken = [tier for tier in spoken if WORD_TIER.search(_kind(tier)) or _person(tier) not in aligned]
@@ -108,11 +105,8 @@ class _Tiers:
         return found
 
     def _referring(self, tier: Element, parents: Mapping[str | None, Cue]) -> list[Cue]:
-        return [
-            replace(parent, text=_value(annotation))
-            for annotation in tier.iter("REF_ANNOTATION")
-            if (parent := parents.get(annotation.get("ANNOTATION_REF")))
-        ]
+        linked = ((one, parents.get(one.get("ANNOTATION_REF"))) for one in tier.iter("REF_ANNOTATION"))
+        return [replace(parent, text=_value(annotation)) for annotation, parent in linked if parent]
 
     def _time(self, slot: str | None) -> Seconds | None:
         if slot not in self._slots:

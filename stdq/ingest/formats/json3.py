@@ -20,11 +20,8 @@ def recognises(content: Any) -> bool:
 
 
 def read(document: Document) -> Iterator[Transcript]:
-    events = [
-        event
-        for event in document.json.get("events", ())
-        if any(segment.get("utf8", "").strip() for segment in event.get("segs", ()))
-    ]
+    every = document.json.get("events", ())
+    events = [one for one in every if any(part.get("utf8", "").strip() for part in one.get("segs", ()))]
     cues = [one for event in events if (one := document.attempt(_cue, document, event))]
     if any(segment.get("tOffsetMs") for event in events for segment in event["segs"]):
         end_at_next(cues)

@@ -110,4 +110,4 @@ class Companions:
         return found[0] if len(found) == 1 else None
 
     def warn(self, message: str) -> None:
-        warnings.warn(f"{self._document.path}: {message}", stacklevel=1)
+        warnings.warn(f"{self._document.path}: {message}")

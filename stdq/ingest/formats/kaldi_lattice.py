@@ -49,11 +49,8 @@ def recognises(head: str) -> bool:
 
 def read(document: Document) -> Iterator[Transcript]:
     is_binary = kaldi_binary.is_archive(document.path)
-    utterances = (
-        list(_binary_utterances(document))
-        if is_binary
-        else _plain_utterances(document.text) or list(_utterances(document))
-    )
+    plain = None if is_binary else _plain_utterances(document.text)
+    utterances = plain or list(_binary_utterances(document) if is_binary else _utterances(document))
     companions = kaldi.Companions(document)
     labels = list(dict.fromkeys(chain.from_iterable(each.labels for each in utterances)))
     spell = companions.spell(labels)
@@ -104,12 +101,8 @@ def _plain_utterances(text: str) -> list[_Utterance]:
         key, _, body = block[0].rstrip().partition("\n")
         rows = _PLAIN_LINE.findall(body)
         may_be_state = key.strip().isdecimal() and found and found[-1].arcs[-1, 1] != _FINAL
-        if (
-            len(key.split()) > 1
-            or len(rows) != body.count("\n") + 1
-            or all(row[1] for row in rows)
-            or may_be_state
-        ):
+        has_other_lines = len(rows) != body.count("\n") + 1
+        if len(key.split()) > 1 or has_other_lines or all(row[1] for row in rows) or may_be_state:
             return []
         check_size(len(rows))
         sources, targets, labels, graph, acoustic, ids = zip(*rows)

@@ -34,7 +34,7 @@ def read(document: Document) -> Iterator[Transcript]:
     if not any(lines[1:]) and not document.flaws:
         raise Malformed("there is no caption, which is a line like 00:00:01:15 9420 9470 d3e5.", 1)
     if _SECOND_CHANNEL.search(document.text):
-        warnings.warn(f"{document.path}: only the first caption channel, CC1, is read.", stacklevel=1)
+        warnings.warn(f"{document.path}: only the first caption channel, CC1, is read.")
     cues = [one for paragraph in _paragraphs(lines) if (one := _cue(document, paragraph))]
     drops_frames = any(line[8:9] not in ("", ":") for line in lines)
     yield transcript(document.recording, from_programme_start(cues, 3600 if drops_frames else 3603.6))

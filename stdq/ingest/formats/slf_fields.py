@@ -100,11 +100,8 @@ def _regular(block: str, kind: str, first_line: int) -> Table | None:
         return None
     columns = {name: rows[name].astype(float) for name in names if name in _NUMBERS}
     same_keys = all((rows[f"{name}="] == key.encode()).all() for key, name in zip(keys, names))
-    if (
-        len(rows) < len(lines)
-        or not same_keys
-        or not all(np.isfinite(each).all() for each in columns.values())
-    ):
+    are_finite = (np.isfinite(each).all() for each in columns.values())
+    if len(rows) < len(lines) or not same_keys or not all(are_finite):
         return None
     words = rows["W"].tolist() if "W" in names else None
     if words and "\\" in block:

@@ -38,13 +38,8 @@ def _current(content: Any) -> dict[str, list[Network]]:
     channels: dict[str, list[Timed]] = defaultdict(list)
     for item in content["results"]:
         for best in item.get("alternatives", [])[:1]:  # a change of speaker has none
-            word = timed(
-                best["content"],
-                item["start_time"],
-                item["end_time"],
-                best.get("confidence"),
-                _speaker(best.get("speaker")),
-            )
+            text, start, end = best["content"], item["start_time"], item["end_time"]
+            word = timed(text, start, end, best.get("confidence"), _speaker(best.get("speaker")))
             channels[str(item.get("channel") or 1).removeprefix("channel_")].append(word)
     return {channel: networks(words) for channel, words in channels.items()}
 
@@ -59,10 +54,8 @@ def _legacy(content: Any) -> list[Network]:
         )
         for word in content["words"]
     ]
-    turns = [
-        timed("", turn["time"], None, speaker=_speaker(turn["name"]))
-        for turn in content.get("speakers") or ()
-    ]
+    speakers = content.get("speakers") or ()
+    turns = [timed("", turn["time"], None, speaker=_speaker(turn["name"])) for turn in speakers]
     return by_speaker([slot for network in networks(words) for slot in network.slots], turns)
 
 

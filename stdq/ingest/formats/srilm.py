@@ -47,17 +47,13 @@ def read(document: Document) -> Iterator[Transcript]:
             case ["posterior", total] if meshes:
                 meshes[-1].total = max(number(total, "posterior"), 0) or 1.0
             case ["align", place, *pairs] if meshes and len(pairs) % 2 == 0:
-                shares = [
-                    probability(number(each, "posterior") / meshes[-1].total, "posterior")
-                    for each in pairs[1::2]
-                ]
+                counts = (number(each, "posterior") for each in pairs[1::2])
+                shares = [probability(count / meshes[-1].total, "posterior") for count in counts]
                 meshes[-1].aligns[number(place, "slot")] = list(zip(pairs[::2], shares))
             case ["info", place, word, start, duration, *_] if meshes:
                 if spoken(word):
-                    meshes[-1].times[number(place, "slot"), word] = (
-                        seconds(start, "start"),
-                        seconds(duration, "duration"),
-                    )
+                    times = seconds(start, "start"), seconds(duration, "duration")
+                    meshes[-1].times[number(place, "slot"), word] = times
             case [kind, _, _, *_] if kind in _OTHER_LINES or kind == "posterior":
                 pass
             case _:

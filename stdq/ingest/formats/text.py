@@ -143,11 +143,8 @@ def _cue_numbers(lines: list[str], stamps: list[_Stamp | None]) -> set[int]:
     """The lines that only count the cues, as in SubRip. Where few cues have one above, it was spoken."""
     spans = sum(bool(stamp.end) for stamp in stamps if stamp)
     places = [at for at, line in enumerate(lines) if line] if spans else []
-    above = {
-        at + 1
-        for at, below in pairwise(places)
-        if lines[at].isdigit() and (stamp := stamps[below]) and stamp.end
-    }
+    numbered = ((at, stamps[below]) for at, below in pairwise(places) if lines[at].isdigit())
+    above = {at + 1 for at, stamp in numbered if stamp and stamp.end}
     return above if 2 * len(above) > spans else set()
 
 
@@ -203,21 +200,15 @@ def _evidence(timed: list[Cue], length: int, sure: bool) -> int:
     """Points for being speech: 2 for its pace, and 1 each for sure stamps, sentences and speakers."""
     found = _with_letters(timed)
     backwards = sum(after.start < one.start for one, after in pairwise(timed))
-    if (
-        not found
-        or 5 * backwards > len(timed)
-        or 4 * sum(bool(_LOG.match(one.text)) for one in found) > len(found)
-    ):
+    logged = sum(bool(_LOG.match(one.text)) for one in found)
+    if not found or 5 * backwards > len(timed) or 4 * logged > len(found):
         return 0
     if are_codes(word for one in found[:20] for word in one.text.split()[:20]):
         return 0
     if 3 * sum(len(one.text) for one in found) < length - 2000 - 100 * len(timed):  # most of it is untimed
         return 0
-    paces = [
-        len(one.text.encode()) / (after.start - one.start)
-        for one, after in pairwise(timed)
-        if one.text and after.start > one.start
-    ]
+    spans = ((one.text, after.start - one.start) for one, after in pairwise(timed))
+    paces = [len(text.encode()) / length for text, length in spans if text and length > 0]
     paced = 3 <= median(paces or [0]) <= 80  # bytes a second; speech has about 15
     if paced and sure:
         return _ENOUGH
@@ -254,9 +245,8 @@ def _names(lines: list[str], stamps: list[_Stamp | None]) -> set[str]:
     """Where stamps have names, the names that begin a paragraph without a stamp."""
     stamped = [stamp.name for stamp in stamps if stamp and stamp.name]
     # "Ann: [00:03] ..." shows that the file puts a colon after its names.
-    if not any(
-        stamp and stamp.name and line.startswith(f"{stamp.name}:") for line, stamp in zip(lines, stamps)
-    ):
+    named = ((line, stamp.name) for line, stamp in zip(lines, stamps) if stamp and stamp.name)
+    if not any(line.startswith(f"{name}:") for line, name in named):
         return set(stamped)
     labels = (_LABEL.match(line) for line, stamp in zip(lines, stamps) if not stamp)
     return {*stamped, *(label[1] for label in labels if label and looks_like_name(label[1]))}
@@ -307,11 +297,8 @@ def _stamp(line: str) -> _Stamp | None:
 def _with_names_above(lines: list[str], stamps: list[_Stamp | None]) -> list[_Stamp | None]:
     """Where stamps stand under names, make each pair a heading. This empties the name's line."""
     filled = [at for at, line in enumerate(lines) if line]
-    nameless = [
-        (two_above, above, at)
-        for two_above, above, at in zip([None, None, *filled], [None, *filled], filled)
-        if (stamp := stamps[at]) and not stamp.name
-    ]
+    threes = zip([None, None, *filled], [None, *filled], filled)
+    nameless = [three for three in threes if (stamp := stamps[three[2]]) and not stamp.name]
     named = [
         (above, at)
         for two_above, above, at in nameless

@@ -44,10 +44,8 @@ def _messages(content: Any) -> Any:
 def _slots(result: Any) -> list[Slot]:
     best = result["alternatives"][0]
     confidences = dict(enumerate(confidence for _, confidence in best.get("word_confidence", ())))
-    words = [
-        timed(word, start, end, confidences.get(place))
-        for place, (word, start, end) in enumerate(best.get("timestamps", ()))
-    ]
+    stamps = enumerate(best.get("timestamps", ()))
+    words = [timed(word, start, end, confidences.get(place)) for place, (word, start, end) in stamps]
     transcript = [
         slot for network in networks(words, timed(best["transcript"], None, None)) for slot in network.slots
     ]

@@ -96,10 +96,8 @@ def _chunks(document: Document, chunks: Any) -> Iterator[Timed | None]:
 
     A chunk that ends before it starts lies across two windows. An empty one shows where the next begins.
     """
-    times = [
-        [time and document.attempt(seconds, time, is_kept=True) for time in chunk["timestamp"][:2]]
-        for chunk in chunks
-    ]
+    stamps = (chunk["timestamp"][:2] for chunk in chunks)
+    times = [[time and document.attempt(seconds, time, is_kept=True) for time in own] for own in stamps]
     one_window = all((end or 0) <= _WINDOW + 1 for _, end in times)
     offset, last = 0.0, (0.0, 0.0)  # the last chunk's times, as written
 

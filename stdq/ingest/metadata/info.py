@@ -35,7 +35,7 @@ def read(path: Path) -> dict[str, str]:
             raise Malformed("this is not a JSON object.")
     except (Malformed, StdqError) as fault:
         cause = str(fault).removeprefix(f"{path}: ")
-        warnings.warn(f"{path}: {cause} Its title and date were not taken.", stacklevel=1)
+        warnings.warn(f"{path}: {cause} Its title and date were not taken.")
         return {}
     values: dict[str, str] = {}
     for key, fields in _FIELDS.items():

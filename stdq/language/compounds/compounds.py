@@ -105,9 +105,8 @@ class Compounds:
         """Koehn and Knight's test (2003), by the geometric mean of the parts' frequencies."""
         if any(part.written in self._prefixes for part in parts[:-1]) or parts[-1].written in self._suffixes:
             return False
-        if listed and any(
-            len(part.written) < 3 and not self._is_inflected(part.lemma.title()) for part in parts
-        ):
+        short = (part for part in parts if len(part.written) < 3)
+        if listed and not all(self._is_inflected(part.lemma.title()) for part in short):
             return False
         # A long word is not found inside another by chance, so its rarity says little.
         sure = [len(part.written) >= SURE_LETTERS and part.cost < self._costs.part for part in parts]

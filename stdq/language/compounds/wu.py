@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from heapq import nsmallest
 from itertools import combinations
 from math import inf, log
@@ -53,13 +53,8 @@ class Buckets:
         buckets = (
             self._by_length.get(length, ()) for length in range(len(text) - edits, len(text) + edits + 1)
         )
-        return [
-            word
-            for bucket in buckets
-            for word, _, _ in process.extract(
-                text, bucket, scorer=Levenshtein.distance, score_cutoff=edits, limit=None
-            )
-        ]
+        near = partial(process.extract, scorer=Levenshtein.distance, score_cutoff=edits, limit=None)
+        return [word for bucket in buckets for word, _, _ in near(text, bucket)]
 
 
 class BKTree:

@@ -89,11 +89,8 @@ def _parts(word: str) -> list[str]:
 @cache
 def _values(code: str) -> dict[str, str]:
     """Each way to say a digit, a run of like ones or a pair."""
-    return {
-        way: digits
-        for digits in (*map(str, range(100)), *(str(n) * times for n in range(10) for times in (2, 3)))
-        for way in _said_as_one(code, digits)
-    }
+    groups = *map(str, range(100)), *(str(n) * times for n in range(10) for times in (2, 3))
+    return {way: digits for digits in groups for way in _said_as_one(code, digits)}
 
 
 @cache

@@ -22,11 +22,8 @@ class Pieces:
     def is_piece(self, before: Words, heard: Words, after: Words) -> bool:
         """`before` and `after` are said in one breath with the words that were heard."""
         after = tuple(takewhile(lambda word: word not in self._articles, after))
-        return (
-            self._starts_inside_number(before, heard)
-            or self._ends_inside_number(heard, after)
-            or self._is_in_another_time(before, heard, after)
-        )
+        is_in_number = self._starts_inside_number(before, heard) or self._ends_inside_number(heard, after)
+        return is_in_number or self._is_in_another_time(before, heard, after)
 
     def _starts_inside_number(self, before: Words, heard: Words) -> bool:
         if not before:

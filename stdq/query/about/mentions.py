@@ -40,11 +40,7 @@ class Mentions(NamedTuple):
         keys = sorted({key for source, _ in sources for key in _keys(source)})
         ids, tables = {key: at for at, key in enumerate(keys)}, [np.zeros(0, MENTION)]
         for at, (source, similarity) in enumerate(sources):
-            rows = (
-                _of_literals(context, source)
-                if isinstance(source, LiteralTable)
-                else _of_matches(context, source)
-            )
+            rows = _of_matches(context, source) if isinstance(source, list) else _of_literals(context, source)
             rows["source"], rows["index"] = at, np.arange(len(rows))
             rows["transcript"] = np.array([ids[key] for key in _keys(source)], int)[rows["transcript"]]
             rows["score"] *= similarity
@@ -63,11 +59,7 @@ class Mentions(NamedTuple):
         for at, source in enumerate(self.sources):
             own = rows[self.rows["source"][rows] == at]
             index = self.rows["index"][own]
-            made = (
-                source.matches(context, index)
-                if isinstance(source, LiteralTable)
-                else (source[n] for n in index)
-            )
+            made = (source[n] for n in index) if isinstance(source, list) else source.matches(context, index)
             yield from zip(own.tolist(), made)
 
 
@@ -85,9 +77,8 @@ def _of_literals(context: SearchContext, literals: LiteralTable) -> np.ndarray:
 
 def _of_matches(context: SearchContext, found: Sequence[Match]) -> np.ndarray:
     rows = np.zeros(len(found), MENTION)
-    rows[["first_slot", "start_ms", "score"]] = [
-        (one.run.first_slot, one.run.start_ms, one.score) for one in found
-    ]
+    numbers = [(match.run.first_slot, match.run.start_ms, match.score) for match in found]
+    rows[["first_slot", "start_ms", "score"]] = numbers
     rows["transcript"] = range(len(found))
     rows["shingles"] = shingles.of_texts((match.run.text for match in found), context.language.code)
     rows["is_yes"] = [match_verdict(context.options, match) == "YES" for match in found]

@@ -90,7 +90,6 @@ def _matches(
     for (at, one), match in zip(listed.items(), judged.weighed.matches(context, list(listed))):
         if not follows_another_title(context.language, match.run, one.term.words):
             explanation = judged.explained(at, match) if context.options.explain else {}
-            found[one].append(
-                Match(match.run, judged.scores[at], explanation, match.others, one.sample(match.run.words))
-            )
+            sample = one.sample(match.run.words)
+            found[one].append(Match(match.run, judged.scores[at], explanation, match.others, sample))
     return found

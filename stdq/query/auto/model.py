@@ -76,13 +76,6 @@ class Step(NamedTuple):
         units = np.tanh(inputs @ self.hidden + self.bias, dtype=np.float32)  # several times as fast
         return inputs @ self.direct + units @ self.output + self.intercept
 
-    def centred(self, mean: np.ndarray) -> "Step":
-        """The same logits, from inputs that are centred elsewhere."""
-        shift = (mean - self.mean) / self.scale
-        return self._replace(
-            mean=mean, bias=self.bias + shift @ self.hidden, intercept=self.intercept + shift @ self.direct
-        )
-
     def shares(self, features: np.ndarray) -> np.ndarray:
         """What each of a row's features adds to the logit of the mean.
 
@@ -114,11 +107,8 @@ class Model(NamedTuple):
             raise StdqError(DAMAGED) from error
 
     def stored(self) -> dict[str, Any]:
-        steps = {
-            "alone": self.alone.stored(ALONE_FEATURES),
-            "together": self.together.stored(TOGETHER_FEATURES),
-        }
-        return {"version": VERSION, "costs": _plain(self.costs), **steps}
+        alone, together = self.alone.stored(ALONE_FEATURES), self.together.stored(TOGETHER_FEATURES)
+        return {"version": VERSION, "costs": _plain(self.costs), "alone": alone, "together": together}
 
     def judge(self, candidates: comparison.Candidates) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each place's probability, its best candidate, and the evidence that the second step saw."""

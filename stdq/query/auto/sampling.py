@@ -81,18 +81,12 @@ class PendingTerm:
 
     def note(self, judged: Judged, places: range) -> None:
         """What a round gave for this term's places."""
-        weighed, yes = judged.weighed, yes_score(self._context.options)
+        weighed, chances, yes = judged.weighed, judged.probabilities, yes_score(self._context.options)
         self._sure = {weighed.best_words(at) for at in places if judged.scores[at] >= yes}
-        kept = [at for at in places if judged.probabilities[at] >= LEAST_PROBABILITY]
-        heard = (
-            (words, judged.probabilities[at])
-            for at in kept
-            for words in judged.spellings(at, self.term.words)
-        )
-        self._probability = dict(sorted(heard))
-        keys = {
-            weighed.keys[at] for at in kept if self._may_look_closer and judged.probabilities[at] >= LIKELY
-        }
+        kept = [at for at in places if chances[at] >= LEAST_PROBABILITY]
+        heard = ((words, chances[at]) for at in kept for words in judged.spellings(at, self.term.words))
+        self._probability = dict(sorted(heard))  # so the best of each stays
+        keys = {weighed.keys[at] for at in kept if self._may_look_closer and chances[at] >= LIKELY}
         self._closer = keys if len(keys) <= MOST_CLOSER * self._context.contents.breadth else set()
         self._may_look_closer = False
 
@@ -119,9 +113,8 @@ class PendingTerm:
         found = Found.joined([self._found, *(part for batch in new for part in self._finder(batch))])
         if self._closer:
             is_closer = np.array([passage.key in self._closer for passage in found.batch.passages])
-            self._least_fits = self._least_fits_in(
-                found.only(is_closer[found.batch.passage_of(found.runs[:, 0])])
-            )
+            near = found.only(is_closer[found.batch.passage_of(found.runs[:, 0])])
+            self._least_fits = self._least_fits_in(near)
         likely = [one for one in self._probability if self._is_likely(one) and one not in self._likely]
         self._likely.update(likely)
         self._completed.update(likely)

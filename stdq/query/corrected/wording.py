@@ -19,22 +19,16 @@ def as_they_read(context: SearchContext, found: Sequence[Match], with_context: b
         return list(found)
     corrected = context.overlay.by_transcript
     context.entries({one.run.key.recording for one in found if one.run.key in corrected})  # in one question
-    touched = {
-        at: match for at, match in enumerate(found) if _may_be_touched(context, match.run, with_context)
-    }
+    touched = {at: one for at, one in enumerate(found) if _may_be_touched(context, one.run, with_context)}
     texts = defaultdict(list)
     passages = [(one.run.key, one.run.first_slot // OWN_SLOTS) for one in touched.values()]
     for text in stretches.texts_round(context, passages):
         texts[text.path.entry.key].append(text)
     for at, match in touched.items():
-        for text in texts[match.run.key]:
-            if match.run.first_slot // OWN_SLOTS in text.path.passages:
-                slots = text.path.slots
-                first, stop = (
-                    bisect_left(slots, match.run.first_slot),
-                    bisect_right(slots, match.run.last_slot),
-                )
-                touched[at] = reworded(match, text, first, stop)
+        key, first_slot, last_slot = match.run[:3]
+        for text in (one for one in texts[key] if first_slot // OWN_SLOTS in one.path.passages):
+            first, stop = bisect_left(text.path.slots, first_slot), bisect_right(text.path.slots, last_slot)
+            touched[at] = reworded(match, text, first, stop)
     return [touched.get(at, match) for at, match in enumerate(found)]
 
 

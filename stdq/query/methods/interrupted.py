@@ -71,11 +71,8 @@ def _runs(words: Words, language: Language, batch: PassageBatch) -> Iterator[tup
             continue
         notes = batch.passages[passage].notes
         speakers = [turn_at(notes, slot)[2] for slot in batch.position[ahead].tolist()]
-        kept = [
-            at
-            for at, (word, speaker) in enumerate(zip(heard, speakers))
-            if speaker == speakers[0] and (word not in fillers or word in words)
-        ][: len(words)]
+        own = (at for at, speaker in enumerate(speakers) if speaker == speakers[0])
+        kept = [at for at in own if heard[at] not in fillers or heard[at] in words][: len(words)]
         if tuple(heard[at] for at in kept) != words or not _runs_on(batch, ahead[kept]):
             continue
         # `July, um, twenty` is not `July 20` if `eighth` comes next.

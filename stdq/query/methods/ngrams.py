@@ -41,11 +41,8 @@ def distances(pairs: Sequence[edits.Pair]) -> np.ndarray:
 
 def gaps(contexts: Sequence[Sequence[str]]) -> np.ndarray:
     """Equations 2 and 3, for the middle of three syllables. One like its neighbours is easily lost."""
-    pairs = [
-        (other, syllable)
-        for before, syllable, after in contexts
-        for other in (before, _CONSONANTS.sub("", before), after)
-    ]
+    near = ((own, (before, _CONSONANTS.sub("", before), after)) for before, own, after in contexts)
+    pairs = [(other, own) for own, others in near for other in others]
     return GAP + distances(pairs).reshape(-1, 3).min(axis=1)
 
 
@@ -142,9 +139,6 @@ class NgramArray:
         del keys, parts
         self._rows = np.concatenate(rows)[self._keys.argsort()]
         self._keys.sort()
-
-    def __len__(self) -> int:
-        return len(self._keys)
 
     def lookup(self, syllables: Sequence[str]) -> Entries:
         """Of one, two or three syllables. One of three may be `ANY`."""

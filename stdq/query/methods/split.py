@@ -53,10 +53,8 @@ def _ways(context: SearchContext, word: str, whole: Mapping[str, float]) -> list
     scored = [(parts, edit_similarity(word, "".join(parts))) for parts in splits(context, word)]
     if not context.count(word):
         whole = {**{parts[0]: similarity for parts, similarity in scored if len(parts) == 1}, **whole}
-    return [
-        [whole],
-        *(phrase(parts, similarity) for parts, similarity in scored if len(parts) > 1 and similarity > 0),
-    ]
+    in_parts = [phrase(parts, alike) for parts, alike in scored if len(parts) > 1 and alike > 0]
+    return [[whole], *in_parts]
 
 
 def splits(context: SearchContext, word: str) -> list[Words]:

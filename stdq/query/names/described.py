@@ -30,10 +30,8 @@ def joined(context: SearchContext, entries: Collection[Entry], spoken: Sequence[
             for words, text in names_in(clause):
                 recordings[words].add(recording)
                 texts[words][text] += not (clause.isupper() and " " in clause)  # or its capitals tell nothing
-    typed = {
-        context.overlay.words(one.term, language.code): one.term
-        for one in context.overlay.corrections.values()
-    }
+    terms = (one.term for one in context.overlay.corrections.values())
+    typed = {context.overlay.words(term, language.code): term for term in terms}
     by_words = {one.words: one for one in spoken}
     for words in filter(None, sorted({*texts, *typed})):
         own = by_words.setdefault(words, Spelling(words, ""))

@@ -32,11 +32,8 @@ def grouped(
     for at, other in _near_pairs(language, ranked):
         near[at].add(other)
     for at, one in enumerate(ranked):
-        leaders = (
-            other
-            for other in sorted(near[at] & groups.keys())
-            if (ranked[other].words, one.words) not in apart
-        )
+        leading = sorted(near[at] & groups.keys())
+        leaders = (other for other in leading if (ranked[other].words, one.words) not in apart)
         likeness = {other: _likeness(language, one, ranked[other], recordings) for other in leaders}
         leader = max(
             (other for other in likeness if likeness[other] >= LIKE), key=likeness.__getitem__, default=at

@@ -22,11 +22,8 @@ def of_groups(
         own, *others = kept = [_kept(speech, one, near) for one in group]
         if not len(every := np.concatenate(kept)):
             continue
-        ways = [
-            {"heard": one.text, "count": len(places), **_place(speech, places)}
-            for one, places in zip(group[1:], others)
-            if len(places)
-        ]
+        written = ((one.text, places) for one, places in zip(group[1:], others) if len(places))
+        ways = [{"heard": text, "count": len(places), **_place(speech, places)} for text, places in written]
         yield {
             "name": group[0].text,
             "count": len(every),
@@ -53,7 +50,5 @@ def _place(speech: Speech, places: np.ndarray) -> dict[str, Any]:
     """The first in the transcript that has most, where the name is likeliest to be introduced."""
     transcripts = speech.transcript(places)
     best = places[transcripts == np.bincount(transcripts).argmax()].min() if len(places) > 1 else places[0]
-    return {
-        "recording": speech.keys[speech.transcript(best)].recording,
-        "start": int(speech.start_ms[best]) / 1000,
-    }
+    recording = speech.keys[speech.transcript(best)].recording
+    return {"recording": recording, "start": int(speech.start_ms[best]) / 1000}

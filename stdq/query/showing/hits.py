@@ -22,10 +22,7 @@ from stdq.query.term import QueryTerm
 
 def hits(context: SearchContext, term: QueryTerm, chosen: Chosen) -> Hits:
     options, ((shown, literals), threshold) = context.options, chosen
-    names = {
-        key.recording for key in (*(match.run.key for match in shown), *(literals.keys if literals else ()))
-    }
-    metadata = context.metadata(names)
+    metadata = context.metadata(names := chosen.shown.recordings())
     ranks = recording_ranks(options.sort, {name: metadata[name].get("date", "") for name in names})
     hit = partial(_hit, context, term, threshold, cache(lambda name: metadata_fields(metadata[name])))
     sampled, counted = cut_short(context, shown), []
@@ -96,14 +93,11 @@ def recording_ranks(order: str, dates: Mapping[str, str]) -> dict[str, int]:
 def _in_order(context: SearchContext, literals: LiteralTable, ranks: Mapping[str, int]) -> np.ndarray:
     """The moments, as `_order` sorts matches."""
     leaders = literals.leaders
-    transcript, slot, start_ms = (
-        literals.rows[name][leaders] for name in ("transcript", "first_slot", "start_ms")
-    )
+    transcript, slot = literals.rows["transcript"][leaders], literals.rows["first_slot"][leaders]
     if context.options.sort == "score":
         return np.lexsort((slot, transcript, -literal_scores(context.options, literals)[leaders]))
-    return np.lexsort(
-        (slot, transcript, start_ms, np.array([ranks[key.recording] for key in literals.keys])[transcript])
-    )
+    rank = np.array([ranks[key.recording] for key in literals.keys])[transcript]
+    return np.lexsort((slot, transcript, literals.rows["start_ms"][leaders], rank))
 
 
 def _cells(
@@ -112,25 +106,14 @@ def _cells(
     """Of the moments that count alike: the best without its context, their number and their summed score."""
     if not len(moments):
         return
-    leaders, sources = literals.leaders, sorted({key.source for key in literals.keys})
-    scores, rows = (
-        literal_scores(context.options, literals)[leaders[moments]],
-        literals.rows.take(leaders[moments]),
-    )
-    bits = np.array([1 << sources.index(key.source) % 63 for key in literals.keys])[
-        literals.rows["transcript"]
-    ]
-    is_yes = literal_verdicts(context.options, literals)[leaders[moments]]
+    options, sources = context.options, sorted({key.source for key in literals.keys})
+    leaders = literals.leaders[moments]
+    scores, is_yes = literal_scores(options, literals)[leaders], literal_verdicts(options, literals)[leaders]
+    bits = np.array([1 << sources.index(key.source) % 63 for key in literals.keys])
+    heard_by = np.bitwise_or.reduceat(bits[literals.rows["transcript"]], literals.leaders)[moments]
+    rows = literals.rows.take(leaders)
     spelling = numbered([text.rstrip(".,?!") for text in literals.heard])[1][rows["heard"]]
-    alike = np.array(
-        [
-            rows["transcript"],
-            rows["speaker"],
-            spelling,
-            is_yes,
-            np.bitwise_or.reduceat(bits, leaders)[moments],
-        ]
-    )
+    alike = np.array([rows["transcript"], rows["speaker"], spelling, is_yes, heard_by])
     order = np.lexsort((-scores, *alike))
     starts = np.flatnonzero(np.diff(alike[:, order], prepend=-1).any(axis=0))
     counts, expected = np.diff(starts, append=len(order)), np.add.reduceat(scores[order], starts)

@@ -70,11 +70,8 @@ class Tokens:
             if (used := used + len(group)) > CLAUSES:
                 parts.append([])
                 used = len(group)
-            if (
-                ordered
-                and self._fields
-                and all(isinstance(one, str) and one.startswith(WORD) for one in group)
-            ):
+            are_words = (isinstance(one, str) and one.startswith(WORD) for one in group)
+            if ordered and self._fields and all(are_words):
                 words = [{"span_term": {"slots": token[1:]}} for token in group]
                 parts[-1].append({"span_near": {"clauses": words, "slop": _ANY_GAP, "in_order": True}})
             else:

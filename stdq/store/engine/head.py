@@ -43,10 +43,8 @@ class Head:
         return [*self.abandoned, *(claim["batch"] for claim in self.writing)]
 
     def live(self) -> Json:
-        hidden = {
-            "batch": self.unfinished(),
-            "version": [version for retired in self.retired for version in retired["versions"]],
-        }
+        versions = [version for retired in self.retired for version in retired["versions"]]
+        hidden = {"batch": self.unfinished(), "version": versions}
         dead = [{"terms": {name: values}} for name, values in hidden.items() if values]
         return {"bool": {"filter": [{"range": {"batch": {"lte": self.batches}}}], "must_not": dead}}
 
@@ -91,11 +89,8 @@ def swap(indices: Indices, name: str, change: Callable[[Json], Json]) -> Json:
         for _ in range(RIVALS):
             found = indices.connection.request("GET", path)
             content = change(found["_source"][name])
-            params = {
-                "if_seq_no": found["_seq_no"],
-                "if_primary_term": found["_primary_term"],
-                "refresh": "true",
-            }
+            unchanged = {"if_seq_no": found["_seq_no"], "if_primary_term": found["_primary_term"]}
+            params = unchanged | {"refresh": "true"}
             try:
                 indices.connection.request("PUT", path, {name: content}, params)
                 return content

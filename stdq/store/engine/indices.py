@@ -75,8 +75,7 @@ class Indices:
             if part == "passages":
                 warnings.warn(
                     f"{self.connection.address} lacks the module analysis-common, so {self.name} has no "
-                    "analyzers. stdq makes their tokens itself, and finds the same hits.",
-                    stacklevel=1,
+                    "analyzers. stdq makes their tokens itself, and finds the same hits."
                 )
 
     def upgrade(self) -> None:
@@ -84,10 +83,8 @@ class Indices:
         for part, mapping in self.existing().items():
             body = _without_analyzers(template(part))["mappings"]
             fields = {name: f for name, f in body["properties"].items() if name not in mapping["properties"]}
-            body = {name: value for name, value in body.items() if name != "_source"} | {
-                "_meta": mapping["_meta"] | {"stdq": FORMAT_VERSION},
-                "properties": fields,
-            }
+            body = {name: value for name, value in body.items() if name != "_source"}
+            body |= {"_meta": mapping["_meta"] | {"stdq": FORMAT_VERSION}, "properties": fields}
             self.connection.request("PUT", f"/{self.name}-{part}/_mapping", body)
 
     def _put(self, part: str, body: Json) -> None:

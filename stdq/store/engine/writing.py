@@ -73,7 +73,7 @@ class Writer:
         hits = entry_hits(search, indices.transcripts, head.live())
         live = ((int(hit["_id"]), documents.found_entry(hit)) for hit in hits)
         if lacking := {version: entry for version, entry in live if held.get(version, 0) < entry.hypotheses}:
-            warnings.warn(f"Filling {indices.hypotheses}, which lacks some or all documents.", stacklevel=1)
+            warnings.warn(f"Filling {indices.hypotheses}, which lacks some or all documents.")
             self._rewrite_hypotheses(lacking)
 
     def _update(self, entries: Sequence[Entry]) -> None:
@@ -137,10 +137,8 @@ class Writer:
         bulk(indices.words, documents.word_actions(batch))
         bulk(indices.transcripts, map(documents.entry_action, (packed.entry for packed in batch), versions))
         for index in self._hypotheses:
-            each = (
-                hypothesis_actions(one.entry, one.passages(vocabulary), at)
-                for one, at in zip(batch, versions)
-            )
+            pairs = zip(batch, versions)
+            each = (hypothesis_actions(one.entry, one.passages(vocabulary), at) for one, at in pairs)
             bulk(index, chain.from_iterable(each))
         self._connection.refresh([indices.words, indices.transcripts, *self._hypotheses])
 

@@ -143,11 +143,8 @@ class ArchiveFile:
                 yield
             return
         writes = kind != "DEFERRED"
-        if (
-            self._identity() != self._opened_as
-            or (self._unlocked and self._has_log())
-            or (self._no_room and writes)
-        ):
+        is_stale = self._identity() != self._opened_as or (self._unlocked and self._has_log())
+        if is_stale or (self._no_room and writes):
             self.close()
         try:
             with self.explained():

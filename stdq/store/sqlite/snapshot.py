@@ -124,9 +124,8 @@ def read(
     if len(rows) != len(ids):
         raise file.damaged("passages are missing")
     checksums, notes, data = zip(*rows) if rows else ((), (), ())
-    if {*map(type, notes), *map(type, data)} - {bytes} or tuple(
-        map(crc32, data, map(crc32, notes))
-    ) != checksums:
+    are_bytes = {*map(type, notes), *map(type, data)} <= {bytes}
+    if not are_bytes or tuple(map(crc32, data, map(crc32, notes))) != checksums:
         raise file.damaged("a passage has changed")
     fields = zip(*places, map(bytes.decode, notes), data, repeat(vocabulary))
     return list(map(tuple.__new__, repeat(Passage), fields))

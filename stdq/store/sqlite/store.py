@@ -83,10 +83,7 @@ class SqliteStore(Store):
                 settings.write_totals(self._file, Totals({}).changed([], (entry for _, entry in rows)))
             yield
         if is_older:
-            with (
-                suppress(StdqError),
-                self._file.explained(),
-            ):  # without the room for it, the file stays larger
+            with suppress(StdqError), self._file.explained():  # without room, the file stays larger
                 self._file.execute("VACUUM")
 
     def reading(self) -> AbstractContextManager[None]:

@@ -5,24 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from stdq.language.sounds.edits import NOTHING, OTHER, SYMBOLS, Pair, places
-from stdq.language.sounds.phones import phone_cost
-
-PRIOR_COUNT = 8  # mishearings that the prior is worth, for each phone
+from stdq.language.sounds.edits import NOTHING, Pair, places
 
 Cores = tuple[str, str, str, str]  # what was said and what was heard, in sounds, and then in letters
 
 
-def articulatory() -> np.ndarray:
-    """Costs before any learning, in nats."""
-    costs = np.full((NOTHING + 1, NOTHING + 1), 4.5)
-    costs[:OTHER, :OTHER] = [[2 + 5 * phone_cost(a, b) for b in SYMBOLS] for a in SYMBOLS]
-    costs[NOTHING], costs[:, NOTHING] = 4.0, 3.0
-    return costs
+def learn(pairs: Sequence[Pair], prior: np.ndarray, strength: float) -> np.ndarray:
+    """Count the edits in real mishearings. A cost is how much rarer an edit is than the phone heard right.
 
-
-def learn(pairs: Sequence[Pair], prior: np.ndarray, strength: float = PRIOR_COUNT) -> np.ndarray:
-    """Count the edits in real mishearings. A cost is how much rarer an edit is than the phone heard right."""
+    The prior is worth `strength` mishearings of each phone.
+    """
     counts = np.zeros_like(prior)
     right = np.ones(len(prior))
     for said, heard in pairs:

@@ -75,10 +75,8 @@ def peaks(batch: PassageBatch, runs: np.ndarray, fits: np.ndarray) -> np.ndarray
 @cache
 def _word_costs() -> np.ndarray:
     """The same costs, as `edits` takes them."""
-    table, codes = (
-        _costs()[: (_OTHER + 2) * (_OTHER + 1)].reshape(-1, _OTHER + 1),
-        [min(ord(one), _OTHER) for one in edits.SYMBOLS],
-    )
+    table = _costs()[: (_OTHER + 2) * (_OTHER + 1)].reshape(-1, _OTHER + 1)
+    codes = [min(ord(one), _OTHER) for one in edits.SYMBOLS]
     costs = table[np.ix_([*codes, _OTHER, _OTHER + 1], [*codes, _OTHER, _OTHER])] / _EDIT
     costs[:, edits.NOTHING] = costs[edits.NOTHING]
     return costs

@@ -62,17 +62,11 @@ class Finder:
     def __call__(self, batch: PassageBatch) -> list[Found]:
         """Those that are written like the term, and those that sound more like it than any they overlap."""
         written = [phrases.runs(batch, one, lenient=True)[0] for one in self._phrases]
-        aligned, count = (
-            [align(batch, way, self._width) for way in self._pronunciations],
-            sum(map(len, written)),
-        )
-        runs = phrases.stacked([*written, *(own for own, _ in aligned)], self._width)
-        doubts = (
-            posterior_features(batch, runs[:count], self.sounds)[:, COLUMN["doubt"]] if count else np.zeros(0)
-        )
-        aligned_fits = (
-            0.999 - costs / (len(way) + 1) for way, (_, costs) in zip(self._pronunciations, aligned)
-        )
+        aligned = {way: align(batch, way, self._width) for way in self._pronunciations}
+        runs = phrases.stacked([*written, *(own for own, _ in aligned.values())], self._width)
+        count = sum(map(len, written))
+        doubts = posterior_features(batch, runs[:count], self.sounds)[:, COLUMN["doubt"]]
+        aligned_fits = (0.999 - costs / (len(way) + 1) for way, (_, costs) in aligned.items())
         fits = np.concatenate([1 - DOUBT_COST * doubts / (len(self.sounds) + 1), *aligned_fits])
         kept = peaks(batch, runs, fits)
         kept[:count] = True
@@ -88,11 +82,9 @@ class Finder:
 def words_heard(lookup: Lookup, found: Found) -> list[str]:
     """Each run's wording, without the clitics on the term's words."""
     heard = wordings(found.batch, found.runs)
-    return (
-        [" ".join(lookup.hosts.get(word, word) for word in one.split(" ")) for one in heard]
-        if lookup.hosts
-        else heard
-    )
+    if not lookup.hosts:
+        return heard
+    return [" ".join(lookup.hosts.get(word, word) for word in one.split(" ")) for one in heard]
 
 
 def ranking(fits: np.ndarray, heard: Sequence[str]) -> list[tuple[float, str]]:

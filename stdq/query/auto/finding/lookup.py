@@ -51,10 +51,8 @@ def counted(context: SearchContext, term: QueryTerm) -> list[str]:
 
 def _scans(context: SearchContext, term: QueryTerm) -> Iterator[tuple[str, tuple[str, ...], int]]:
     """What to look up in the vocabulary: the term as one word, and then each word of a phrase."""
-    language, count = (
-        context.language,
-        round(NEAR_WORDS * context.contents.growth * context.contents.breadth**0.5),
-    )
+    language, contents = context.language, context.contents
+    count = round(NEAR_WORDS * contents.growth * contents.breadth**0.5)
     yield "".join(term.words), ways(language, term).pronunciations, count + 1  # one may be the term itself
     words = term.words[:SPAN] if len(term.words) > 1 else ()
     yield from ((word, (language.sounds(word),), min(count // 2, MAX_HINTS // len(words))) for word in words)
@@ -135,11 +133,8 @@ class Lookup:
         self.hosts = carriers(context, every) | typed.variants(context, term, every)
         self.hosts |= typed.possessives(context, term, readings)
         held = {*self.hosts.values()}
-        self.written = [
-            words
-            for words in dict.fromkeys([*readings, *regroupings(term)])
-            if all(self._counts[WORD + word] or word in held for word in words)
-        ]
+        every_way = dict.fromkeys([*readings, *regroupings(term)])
+        self.written = [way for way in every_way if all(context.count(one) or one in held for one in way)]
         # Shorter parts are such common words that all their passages would be too many.
         self._asked = [
             words
@@ -178,11 +173,8 @@ class Lookup:
     def _weighed(self, trigrams: dict[str, float], of_words: list[dict[str, float]]) -> dict[str, int]:
         """Rare tokens count more. The weights are whole, so that both stores add them up alike."""
         counts, passages = self._counts, self._context.contents.passages
-        weights = {
-            token: worth * math.log(passages / counts[token])
-            for token, worth in trigrams.items()
-            if counts[token]
-        }
+        held = (token for token in trigrams if counts[token])
+        weights = {token: trigrams[token] * math.log(passages / counts[token]) for token in held}
         for word, nearness in (pair for near in of_words for pair in near.items()):
             rarity = min(math.log(passages / counts[WORD + word]), MOST_RARITY)
             weights[WORD + word] = max(weights.get(WORD + word, 0), rarity * (2 * nearness - 1))

@@ -68,11 +68,7 @@ def regroupings(term: QueryTerm) -> list[Words]:
     words = term.words
     if len(words) > MAX_REGROUPED:
         return []
-    split = [
-        (*words[:at], word[:cut], word[cut:], *words[at + 1 :])
-        for at, word in enumerate(words)
-        for cut in range(2, len(word) - 1)
-    ]
-    return split + [
-        (*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))
-    ]
+    cuts = ((at, word, cut) for at, word in enumerate(words) for cut in range(2, len(word) - 1))
+    split = [(*words[:at], word[:cut], word[cut:], *words[at + 1 :]) for at, word, cut in cuts]
+    joined = [(*words[: at - 1], words[at - 1] + words[at], *words[at + 1 :]) for at in range(1, len(words))]
+    return split + joined
