@@ -120,29 +120,29 @@ def auto_tables(every: dict[Task, Hits], reports: dict[Task, Report]) -> None:
     table(["Task", "F on `names`", "After one mark", *(f"From {low}" for low in BINS[:-1])], rows)
 
 
-def method_tables(auto: dict[Task, Report]) -> None:
+def method_tables() -> None:
     methods = [*NAMED, "fuzzy"]
     jobs = [(task, method) for task in COMPARED for method in methods]
     jobs = [(task, method) for task, method in jobs if method != "fuzzy" or len(task.sources) == 1]
     found = zip(jobs, map(pickle.loads, mapped(searched, jobs)))
     reports = {job: best_report(*job, results) for job, results in found}
-    for figure, shown in ("atwv", methods), ("f", ["exact", "fuzzy"]):
+    for figure in "atwv", "f":
         rows = {
             task.name: [
                 f"{getattr(reports[task, method], figure):.3f}" if (task, method) in reports else ""
-                for method in shown
+                for method in methods
             ]
             for task in COMPARED
         }
-        table([figure.upper(), *(f"`{method}`" for method in shown)], rows)
+        table([figure.upper(), *(f"`{method}`" for method in methods)], rows)
     [task] = (task for task in COMPARED if task.name == PLOTTED)
-    if task in auto:
-        curves = {method: reports[task, method] for method in NAMED} | {"auto": auto[task]}
-        plot_det(curves, ROOT / "docs" / "images" / "det.png")
+    curves = {method: reports[task, method] for method in NAMED}
+    curves["auto"] = task.reference.score(task.terms, held_out.hits([task])[task])
+    plot_det(curves, ROOT / "docs" / "images" / "det.png")
 
 
 def main() -> None:
-    parts, reports = set(sys.argv[1:]) or {"auto", "methods"}, {}
+    parts = set(sys.argv[1:]) or {"auto", "methods"}
     if not parts <= {"auto", "methods"}:
         sys.exit(__doc__)
     if "auto" in parts:
@@ -150,7 +150,7 @@ def main() -> None:
         reports = {task: task.reference.score(task.terms, hits) for task, hits in every.items()}
         auto_tables(every, reports)
     if "methods" in parts:
-        method_tables(reports)
+        method_tables()
 
 
 if __name__ == "__main__":

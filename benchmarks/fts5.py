@@ -1,6 +1,7 @@
 """The peer for size and speed: what a user would build with SQLite's FTS5, a row for each cue.
 
-python -m benchmarks.fts5 DATABASE FOLDER
+python -m benchmarks.fts5 load DATABASE FOLDER
+python -m benchmarks.fts5 search DATABASE TERM
 
 It imports nothing of stdq, and reads only the two layouts of the large archives.
 """
@@ -42,5 +43,15 @@ def counted(db: sqlite3.Connection, word: str, best: int) -> tuple[list, list]:
     return counts, db.execute("SELECT * FROM cues(?) ORDER BY rank LIMIT ?", [word, best]).fetchall()
 
 
+def found(db: sqlite3.Connection, term: str) -> list:
+    """The cues with this phrase, the best first."""
+    return db.execute("SELECT * FROM cues(?) ORDER BY rank", ['"' + term.replace('"', '""') + '"']).fetchall()
+
+
+def search(database: str, term: str) -> None:
+    with closing(sqlite3.connect(database)) as db:
+        print(*found(db, term), sep="\n")
+
+
 if __name__ == "__main__":
-    load(*sys.argv[1:])
+    {"load": load, "search": search}[sys.argv[1]](*sys.argv[2:])

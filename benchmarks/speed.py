@@ -85,7 +85,10 @@ def counted(archive: stdq.Archive, word: str) -> None:
 def against_fts5(name: str, path: Path, peer: Path) -> None:
     files, word = large(name) / "transcripts", COMMON_WORDS[name]
     start, own = time.perf_counter(), cpu_seconds(ROOT, "index", path, files)
-    waited, theirs = time.perf_counter() - start, cpu_seconds(ROOT, peer, files, module="benchmarks.fts5")
+    waited, theirs = (
+        time.perf_counter() - start,
+        cpu_seconds(ROOT, "load", peer, files, module="benchmarks.fts5"),
+    )
     row(f"`{name}`: CPU time of indexing", own, theirs, "s", "FTS5")
     row(f"`{name}`: file size", *(file.stat().st_size / 1e6 for file in (path, peer)), "MB", "FTS5")
     naming, megabytes = measured(STDQ, "names", path)
@@ -94,7 +97,12 @@ def against_fts5(name: str, path: Path, peer: Path) -> None:
     with stdq.open(path) as archive, closing(sqlite3.connect(peer)) as db:
         total = archive.search(word, limit=1).total
         names = [seconds(archive.search, term.text) for term in PODCASTS.terms[::4]]
+        literal = [seconds(fts5.found, db, term.text) for term in PODCASTS.terms[::4]]
         times = [(seconds(counted, archive, word), seconds(fts5.counted, db, word, SHOWN)) for _ in range(9)]
+    row(f"`{name}`: a name, warm", 1000 * median(names), 1000 * median(literal), "ms", "FTS5")
+    commands = (STDQ, "search", path), (sys.executable, fts5.__file__, "search", peer)
+    cold = (median(measured(*one, term.text)[0] for term in PODCASTS.terms[::100]) for one in commands)
+    row(f"`{name}`: a name, cold", *cold, "s", "FTS5")
     what = f"`{name}`: {total:,} hits of `{word}`, counted by recording, and the best {SHOWN}"
     row(what, *(1000 * median(own) for own in zip(*times)), "ms", "FTS5")
     row(

@@ -35,10 +35,27 @@ def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
         assert " ".join(shown.split()) in " ".join(done.stdout.split())
 
 
+def anchors(page):
+    """As GitHub makes them."""
+    text = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.MULTILINE | re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / file if file else page
+        assert target.exists() and (not anchor or anchor in anchors(target)), f"{file}#{anchor}"
+
+
+def test_the_files_that_the_architecture_names_exist():
+    named = re.findall(r"`([\w./]+(?:\.(?:py|c|h|toml|txt)|/))`", (ROOT / "docs/architecture.md").read_text())
+    folders = "stdq", "tests", "training", "benchmarks"
+    paths = ["/" + path.relative_to(ROOT).as_posix() for own in folders for path in (ROOT / own).rglob("*")]
+    paths += [f"/{own}" for own in folders]
+    known = (one for one in named if "NAME" not in one and "CODE" not in one)
+    assert [one for one in known if not any(path.endswith(f"/{one.rstrip('/')}") for path in paths)] == []
 
 
 def test_the_reference_has_every_command_and_option():

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import stdq
-from stdq.ingest import batch, reading
+from stdq.ingest import batch, catalogue
 from stdq.ingest.catalogue import recording_name
 from tests.ingest.samples import saved, video
 from tests.support import subtitles
@@ -52,7 +52,7 @@ def test_words_of_a_title_are_no_language(stem):
 def test_recording_that_was_named_with_its_language_keeps_that_name(archive, folder, monkeypatch):
     subtitles(folder / "talk.en-x-autogen.vtt", *SAID)
     with monkeypatch.context() as patch:
-        patch.setattr(reading, "without_language", lambda stem: stem)
+        patch.setattr(catalogue, "without_language", lambda stem: stem)
         archive.index(folder)
     media = saved(folder, "talk.mp3", "")
     archive.index(subtitles(folder / "talk.en-x-autogen.vtt", *SAID, "Bye."))
