@@ -71,7 +71,11 @@ def queries(task: Task) -> list[Query]:
 
 def pooled(context: SearchContext, query: Query, example: Example) -> Iterator[Case]:
     """The example's candidates, and for a place then those with the typed term. Its own are left out."""
-    searched, text = candidates.searched(context, example) if example.paths else [], query.term.text
+    text = query.term.text
+    if not example.paths:  # a search refuses such an example, so it finds nothing
+        yield from [Case(text, [], [], {})] * (2 if example.place else 1)
+        return
+    searched = candidates.searched(context, example)
     pools = [ranking.pool(context.language, example, searched, None)]
     if example.place:
         searched.append(candidates.of_term(context, QueryTerm.parse(text)))
