@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from stdq.model import Hypothesis, Network, Transcript
+from tests import warm
 
 ROOT = Path(__file__).parent.parent
 
@@ -48,8 +49,13 @@ def transcript(text, recording="talk", speaker="", **fields):
 
 def run(*arguments, status=0, **options):
     """Run the real command. Whatever happens, the user sees no traceback."""
-    command = [sys.executable, "-m", "stdq", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, **options)
+    arguments = list(map(str, arguments))
+    if sys.platform == "linux" and options.keys() <= {"cwd"}:
+        done = warm.run(arguments, **options)
+    else:
+        done = subprocess.run(
+            [sys.executable, "-m", "stdq", *arguments], capture_output=True, text=True, **options
+        )
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
