@@ -66,7 +66,7 @@ def duration(path: str | PathLike[str]) -> float:
 
 def sample_rate(path: str | PathLike[str]) -> int:
     with _opened(path) as container:
-        return container.streams.audio[0].rate or RATE
+        return container.streams.audio[0].codec_context.sample_rate or RATE
 
 
 def channels(path: str | PathLike[str]) -> int:

@@ -26,7 +26,7 @@ def write(path, codec, rate, layout="mono", video=None, delay=0):
                 picture.pts = number
                 container.mux(pictures.encode(picture))
             if sound and second >= delay:
-                samples = np.tile(sweep(second + np.arange(rate) / rate), (sound.channels, 1))
+                samples = np.tile(sweep(second + np.arange(rate) / rate), (sound.layout.nb_channels, 1))
                 frame = av.AudioFrame.from_ndarray(samples, "fltp", layout)
                 frame.rate, frame.pts, frame.time_base = rate, second * rate, Fraction(1, rate)
                 container.mux(sound.encode(frame))
