@@ -47,10 +47,13 @@ def transcript(text, recording="talk", speaker="", **fields):
     return Transcript(recording, [Network(slots, speaker=speaker)], **fields)
 
 
-def run(*arguments, status=0, **options):
-    """Run the real command. Whatever happens, the user sees no traceback."""
+def run(*arguments, status=0, new_python=False, **options):
+    """Run the real command. Whatever happens, the user sees no traceback.
+
+    Only a new Python runs the stdq that lies in `cwd`, and has a hash seed of its own.
+    """
     arguments = list(map(str, arguments))
-    if sys.platform == "linux" and options.keys() <= {"cwd"}:
+    if sys.platform == "linux" and options.keys() <= {"cwd"} and not new_python:
         done = warm.run(arguments, **options)
     else:
         done = subprocess.run(

@@ -33,7 +33,7 @@ def commands_of(number):
         folder = releases.release(number)
     except (OSError, subprocess.CalledProcessError):
         lacking(f"release {number} in git's history")
-    return lambda *arguments: run(*arguments, cwd=folder)
+    return lambda *arguments: run(*arguments, new_python=True, cwd=folder)
 
 
 @pytest.fixture(scope="module", params=releases.RELEASES)
