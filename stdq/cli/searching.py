@@ -38,9 +38,8 @@ class SearchCommand:
     ) -> None:
         self._location, self._wanted, self._writing, self._clip = location, wanted, writing, clip
         _check_question(wanted, clip, options.get("like"))
-        self._format = _checked_format(
-            writing, location, [wanted.terms, clip.spoken, options["ecf"], options["glm"]]
-        )
+        self._inputs: list[FilePath | None] = [wanted.terms, clip.spoken, options["ecf"], options["glm"]]
+        self._format = _checked_format(writing, location, self._inputs)
         self._options: SearchOptions = {**options, "all": options["all"] or self._format in NIST}
         self._listed = read_term_list(wanted.terms, wanted.encoding) if wanted.terms else TermList([])
         typed = enumerate(wanted.texts or (), len(self._listed.terms) + 1)
@@ -58,9 +57,7 @@ class SearchCommand:
 
     def watch(self, state: Path, again: bool) -> None:
         options = self._options
-        check_output(
-            state, [self._location, self._wanted.terms, options["ecf"], options["glm"], self._writing.output]
-        )
+        check_output(state, [self._location, *self._inputs, self._writing.output])
         with self._opened() as archive, archive.watch(self._names, state, again=again, **options) as results:
             _export(archive, self._write(archive, results, True, again), self._writing)
 

@@ -71,6 +71,7 @@ def _extensions(*kinds: str) -> set[str]:
     return {one for own in FORMATS.values() if own.kind in kinds for one in f"{own.own} {own.shared}".split()}
 
 
+_BY_OWN_EXTENSION = {ending: name for name, one in FORMATS.items() for ending in one.own.split()}
 _SUBTITLES = _extensions("subtitles")
 _LAST = _extensions("subtitles", "document")  # are cut from a name only as its last extension
 _PILED = MEDIA_EXTENSIONS | _extensions("words") | {".gz", ".json", ".srt", ".txt", ".vtt", ".words"}
@@ -86,7 +87,7 @@ def extension(path: FilePath) -> str:
 
 
 def by_extension(path: FilePath) -> str | None:
-    return next((name for name, one in FORMATS.items() if extension(path) in one.own.split()), None)
+    return _BY_OWN_EXTENSION.get(extension(path))
 
 
 def is_subtitle_file(path: FilePath) -> bool:
