@@ -31,10 +31,11 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# On a user's machine, tests that lack Java or a browser skip. In CI they must run.
+# On a user's machine, tests that lack Java or a browser skip. In CI they must run, and this goes on beside pip.
 system:
 ifeq ($(CI),true)
 	bash .ci/system-packages
+	$(PYTHON) -c 'from tests.store.engine import nodes; nodes.downloaded(nodes.DEFAULT)'
 endif
 
 # A real node in the foreground on port 9200. STDQ_ENGINE=opensearch3 or elasticsearch8 starts another.

@@ -1,4 +1,4 @@
-"""The tables and the DET plot of docs/accuracy.md, and the figures of docs/languages.md.
+"""The tables and the plots of docs/accuracy.md, and the figures of docs/languages.md.
 
 python -m benchmarks.accuracy [auto] [methods]
 """
@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
+from matplotlib.figure import Figure
 
 import stdq
 from benchmarks import fuzzy, held_out
@@ -27,6 +28,7 @@ from training.tasks import EARNINGS, LICENSED, PARLIAMENT, PODCASTS, ROOT, WORLD
 NAMED = [name for name in METHODS if name not in ("auto", "multigrams")]  # the last needs a hybrid decode
 TASKS = [task for task in (*LICENSED, *PARLIAMENT) if not task.inside]
 COMPARED = [task for task in TASKS if task.corpus not in ("voices", "podcasts")]
+ON_NAMES = [*EARNINGS, PODCASTS]
 PLOTTED = "earnings: amazon"
 BINS = 0.05, 0.15, 0.3, 0.6, 1.01
 
@@ -43,12 +45,24 @@ def marked_once(task: Task, term: Term, hits: list[Hit]) -> list[Hit]:
     ]
 
 
-def calibration(scores: Sequence[float], right: Sequence[bool | None]) -> Iterator[str]:
-    """For each bin of some misheard hits: their mean score, the share that is right, and their number."""
-    scores, right = np.array(scores), np.array(right, bool)
+def calibration(task: Task, hits: Hits) -> Iterator[tuple[float, float]]:
+    """For each bin of the misheard hits: their mean score, and the share that is right."""
+    labelled = (zip(hits[term.id], task.reference.label(term.text, hits[term.id])) for term in task.terms)
+    misheard = ((hit.score, bool(right)) for own in labelled for hit, right in own if not hit.literal)
+    scores, right = map(np.array, zip(*misheard))
     for low, high in pairwise(BINS):
         own = (low <= scores) & (scores < high)
-        yield f"{scores[own].mean():.2f}: {right[own].mean():.2f} ({own.sum()})"
+        yield scores[own].mean(), right[own].mean()
+
+
+def plot_calibration(every: dict[Task, Hits]) -> None:
+    axes = (figure := Figure(figsize=(5.5, 5), layout="constrained")).subplots()
+    axes.plot((0, 1), (0, 1), ":", color="grey", label="as often as the score says")
+    for task in ON_NAMES:
+        axes.plot(*zip(*calibration(task, every[task])), marker="o", label=task.name)
+    axes.set(xlim=(0, 1), ylim=(0, 1), xlabel="Mean score of misheard hits", ylabel="Share that is right")
+    axes.legend()
+    figure.savefig(ROOT / "docs" / "images" / "calibration.png", dpi=100)
 
 
 def searched(job: tuple[Task, str]) -> bytes:
@@ -108,16 +122,11 @@ def auto_tables(every: dict[Task, Hits], reports: dict[Task, Report]) -> None:
         },
     )
     rows = {}
-    for task in *EARNINGS, PODCASTS:
-        hits, reference = every[task], task.reference
-        after = reference.score(
-            task.terms, {term.id: marked_once(task, term, hits[term.id]) for term in task.terms}
-        )
-        labelled = (zip(hits[term.id], reference.label(term.text, hits[term.id])) for term in task.terms)
-        misheard = [(hit.score, right) for own in labelled for hit, right in own if not hit.literal]
-        names = (report.by_attribute["set"]["names"].f for report in (reports[task], after))
-        rows[task.name] = [*figures(*names), *calibration(*zip(*misheard))]
-    table(["Task", "F on `names`", "After one mark", *(f"From {low}" for low in BINS[:-1])], rows)
+    for task in ON_NAMES:
+        marked = {term.id: marked_once(task, term, every[task][term.id]) for term in task.terms}
+        both = reports[task], task.reference.score(task.terms, marked)
+        rows[task.name] = figures(*(report.by_attribute["set"]["names"].f for report in both))
+    table(["Task", "F on `names`", "After one mark"], rows)
 
 
 def method_tables() -> None:
@@ -149,6 +158,7 @@ def main() -> None:
         every = held_out.hits([*TASKS, *WORLD])
         reports = {task: task.reference.score(task.terms, hits) for task, hits in every.items()}
         auto_tables(every, reports)
+        plot_calibration(every)
     if "methods" in parts:
         method_tables()
 

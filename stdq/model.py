@@ -12,7 +12,7 @@ T = TypeVar("T")
 Seconds = float
 Progress = Callable[[int, int], None]  # is told how many items are done, and of how many (0 if unknown)
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 DEFAULT_SOURCE = "default"
 MAX_GAP: Seconds = 0.5  # NIST's longest pause between two words of a phrase
 MAX_GAP_MS = round(1000 * MAX_GAP)

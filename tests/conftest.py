@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -50,6 +51,11 @@ def pytest_collection_modifyitems(config, items):
     if config.option.quick:
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or Python would look through all modules and tests again and again
+    gc.set_threshold(20_000)  # as the command does
 
 
 def pytest_sessionstart():

@@ -1,16 +1,19 @@
 """Builders for test data, and the way to what a user's machine may lack."""
 
+import atexit
 import os
 import shlex
 import shutil
 import subprocess
 import sys
+import tempfile
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from stdq.model import Hypothesis, Network, Transcript
-from tests import warm
 
 ROOT = Path(__file__).parent.parent
 
@@ -47,18 +50,26 @@ def transcript(text, recording="talk", speaker="", **fields):
     return Transcript(recording, [Network(slots, speaker=speaker)], **fields)
 
 
+@cache
+def warm_stdq():
+    """The command that runs stdq soonest. On Linux, `warm.py` serves it."""
+    if sys.platform != "linux":
+        return [sys.executable, "-m", "stdq"]
+    atexit.register((stack := ExitStack()).close)
+    warm = [str(ROOT / "tests/warm.py"), stack.enter_context(tempfile.TemporaryDirectory()) + "/socket"]
+    server = subprocess.Popen([sys.executable, "-P", *warm], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    assert stack.enter_context(server).stdout.readline()
+    return [sys.executable, "-IS", *warm, "stdq"]
+
+
 def run(*arguments, status=0, new_python=False, **options):
     """Run the real command. Whatever happens, the user sees no traceback.
 
     Only a new Python runs the stdq that lies in `cwd`, and has a hash seed of its own.
     """
-    arguments = list(map(str, arguments))
-    if sys.platform == "linux" and options.keys() <= {"cwd"} and not new_python:
-        done = warm.run(arguments, **options)
-    else:
-        done = subprocess.run(
-            [sys.executable, "-m", "stdq", *arguments], capture_output=True, text=True, **options
-        )
+    is_warm = options.keys() <= {"cwd", "input"} and not new_python
+    command = warm_stdq() if is_warm else [sys.executable, "-m", "stdq"]
+    done = subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True, **options)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done

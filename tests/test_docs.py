@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 import stdq
 from stdq.query.options import Options
 from tests import surface
-from tests.support import ROOT
+from tests.support import ROOT, warm_stdq
 
 PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 # A `text` block straight after a runnable one is what that prints.
@@ -28,8 +29,11 @@ def name(page):
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     path = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    shell = "set -euo pipefail\n"
+    if page.name != "README.md":  # whose commands start the installed program
+        shell += f'stdq() {{ {shlex.join(warm_stdq())} "$@"; }}\n'
     for kind, code, shown in BLOCK.findall(page.read_text()):
-        command = ["bash", "-euo", "pipefail", "-c", code] if kind == "sh" else [sys.executable, "-c", code]
+        command = ["bash", "-c", shell + code] if kind == "sh" else [sys.executable, "-c", code]
         done = subprocess.run(command, cwd=tmp_path, env=path, capture_output=True, text=True)
         assert done.returncode == 0, code + done.stderr
         assert " ".join(shown.split()) in " ".join(done.stdout.split())

@@ -1,6 +1,7 @@
 """Real recognisers' output. The shipped weights have seen it, so these only guard against breakage."""
 
 import json
+from functools import cache
 
 import pytest
 
@@ -8,6 +9,17 @@ import stdq
 from stdq.evaluation.scoring import Reference
 from stdq.evaluation.terms import read_terms
 from tests.support import run, shared
+
+
+@pytest.fixture(scope="module")
+def indexed(tmp_path_factory):
+    @cache
+    def archive_of(files, language):
+        path = tmp_path_factory.mktemp("task") / "task.stdq"
+        run("index", path, shared(f"corpora/{files}"), "--language", language)
+        return path
+
+    return archive_of
 
 
 def scored(corpus, archive, tmp_path, *options):
@@ -27,20 +39,18 @@ def scored(corpus, archive, tmp_path, *options):
         ("parliament-fi/whisper-base.ctm.gz", "fi", [], 0.80),
     ],
 )
-def test_atwv_from_files_to_score(tmp_path, files, language, options, least):
-    run("index", tmp_path / "task.stdq", shared(f"corpora/{files}"), "--language", language)
-    assert scored(files.split("/")[0], tmp_path / "task.stdq", tmp_path, *options)["atwv"] >= least
+def test_atwv_from_files_to_score(indexed, tmp_path, files, language, options, least):
+    assert scored(files.split("/")[0], indexed(files, language), tmp_path, *options)["atwv"] >= least
 
 
 @pytest.mark.parametrize(
     ("files", "every", "least_atwv", "most_never_spoken"),
     [("podcasts/whisper-large.ctm.gz", 1, 0.89, 0.14), ("audiobooks/lattices", 2, 0.64, 0.28)],
 )
-def test_the_default_on_english_names_and_on_lattices(tmp_path, files, every, least_atwv, most_never_spoken):
+def test_the_default_on_english_names_and_on_lattices(indexed, files, every, least_atwv, most_never_spoken):
     folder = shared(f"corpora/{files}").parent
     terms = read_terms(folder / "terms.kwlist.xml")[::every]
-    with stdq.open(tmp_path / "task.stdq", language="en") as archive:
-        archive.index(shared(f"corpora/{files}"))
+    with stdq.open(indexed(files, "en")) as archive:
         hits = dict(zip((term.id for term in terms), archive.search_all([term.text for term in terms])))
     report = Reference.read(folder / "task.ecf.xml", folder / "reference.rttm.gz").score(terms, hits)
     assert report.atwv >= least_atwv

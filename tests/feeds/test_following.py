@@ -263,13 +263,11 @@ def test_no_name_in_a_feed_chooses_a_path(host, show, follow, tmp_path):
 
 
 def test_an_episode_without_a_transcript_is_recognised_once(host, show, follow):
-    host.files |= {
-        "feed": feed(item(1), item(2)),
-        "audio/1.opus": (ROOT / "examples/talks/computing.opus").read_bytes(),
-    }
+    start = (ROOT / "examples/talks/computing.opus").read_bytes()[:15_000]  # a cut Ogg file is a shorter one
+    host.files |= {"feed": feed(item(1), item(2)), "audio/1.opus": start}
     report = follow(transcribe=True, recogniser="pocketsphinx")
     assert (report.transcribed, len(report.failures)) == (1, 1)
-    assert show.search("machine")[0].title == "Episode 1" and show.contents()[0]["media"].endswith(
+    assert show.search("calculation")[0].title == "Episode 1" and show.contents()[0]["media"].endswith(
         "episode-1.opus"
     )
     assert follow(transcribe=True, recogniser="pocketsphinx").transcribed == 0 and fetched(host) == {

@@ -46,7 +46,7 @@ def test_a_reading_in_everyday_words_is_found_everywhere(location, monkeypatch):
 @settings(max_examples=20, deadline=None)
 @given(st.sampled_from(list(HEARD)), st.data(), st.sampled_from([None, 0.02]))
 def test_a_spelling_with_one_yes_has_all_its_places_judged(tmp_path_factory, term, data, threshold):
-    times = {text: data.draw(st.sampled_from([0, 1, 9, 70, 700])) for text in HEARD[term]}
+    times = {text: data.draw(st.sampled_from([0, 1, 9, 70, 300])) for text in HEARD[term]}
     times[HEARD[term][0]] += 1
     with (
         pytest.MonkeyPatch.context() as patched,

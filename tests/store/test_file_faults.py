@@ -31,7 +31,7 @@ def forms(tmp_path_factory):
     for form in "old", "new":
         (root / form).mkdir()
         for number in range(RECORDINGS):
-            words = ("".join(chance.choices("aeioptkls", k=5)) if at % 10 else form for at in range(WORDS))
+            words = ("".join(chance.choices("aeioptkls", k=4)) if at % 10 else form for at in range(WORDS))
             lines = (f"talk{number} 1 {at * 0.4:.1f} 0.4 {word}\n" for at, word in enumerate(words))
             (root / form / f"{number}.ctm").write_text("".join(lines))
         run("index", root / f"{form}.stdq", root / form)
@@ -56,7 +56,7 @@ def renewed(path):
 def assert_clean(path, forms):
     with stdq.open(path) as archive, stdq.open(forms / "new.stdq") as clean:
         assert archive.info() == clean.info()
-        for term in "old", "pateks":
+        for term in "old", "patek":
             assert archive.search(term, all=True) == clean.search(term, all=True)
     assert renewed(path) == RECORDINGS
 

@@ -59,20 +59,25 @@ class Scan:
         self.counts = Counter(token for tokens in self.filed.values() for token in tokens)
         self.vocabulary = {token[1:]: count for token, count in self.counts.items() if token[0] == WORD}
 
-    def find(self, query):
-        def holds(tokens, groups):
-            return any(all(not tokens.isdisjoint(tokens_of(one)) for one in group) for group in groups)
+    def holders(self, choice):
+        known = self.counts.keys() & tokens_of(choice)
+        return {passage for token in known for passage, tokens in self.filed.items() if token in tokens}
 
-        holding, others = [], []
+    def find(self, query):
+        def holders(groups):
+            each = ([self.holders(one) for one in group] for group in groups)
+            return set().union(*(set.intersection(*group) for group in each))
+
+        wanted, unranked, holding, others = holders(query.groups), holders(query.unranked), [], []
         for passage, tokens in self.filed.items():
             if query.within is not None and passage.key not in query.within:
                 continue
             if not tokens.issuperset(query.having):
                 continue
             total = sum(weight for token, weight in query.weights.items() if token in tokens)
-            if holds(tokens, query.groups):
+            if passage in wanted:
                 holding.append(passage)
-            elif total and not holds(tokens, query.unranked):
+            elif total and passage not in unranked:
                 others.append((-total, passage))
         return sorted(holding + [passage for _, passage in sorted(others)[: query.best]])
 

@@ -17,7 +17,7 @@ def browser():
         yield opened
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def url(tmp_path_factory):
     """A read-only server of the example, and of a recording for each thing that the example lacks."""
     location = tmp_path_factory.mktemp("web") / "talks.stdq"

@@ -34,7 +34,7 @@ def served(*arguments):
 
 @contextmanager
 def chromium(*arguments):
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"  # the lightest first
     path = next(filter(None, map(shutil.which, names)), None)
     if not path:
         lacking("Chromium on PATH")

@@ -28,19 +28,21 @@ def url(talks):
         yield address
 
 
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
+@pytest.fixture
+def browser(tmp_path, answer):
+    """Its microphone hears "Shackleton", if the user's `answer` allows it."""
     word = said("shackleton")[0]
     speech = np.pad(decode(TALKS / f"{word.recording}.opus", word.start, word.end), (RATE, 3 * RATE))
-    clip = write(tmp_path_factory.mktemp("microphone") / "term.wav", speech)
     with chromium(
-        "--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={clip}"
+        "--use-fake-device-for-media-stream",
+        f"--use-file-for-fake-audio-capture={write(tmp_path / 'term.wav', speech)}",
+        f"--use-fake-ui-for-media-stream={answer}",
     ) as opened:
         yield opened
 
 
+@pytest.mark.parametrize("answer", ["allow"])
 def test_a_spoken_term_is_searched_for_and_other_guesses_are_offered(page, url):
-    page.context.grant_permissions(["microphone"])
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto(url)
     page.get_by_role("button", name="Say the term").click()
@@ -57,6 +59,7 @@ def test_a_spoken_term_is_searched_for_and_other_guesses_are_offered(page, url):
     expect(page.locator("#guesses")).to_be_hidden()
 
 
+@pytest.mark.parametrize("answer", ["deny"])
 def test_a_microphone_that_is_not_allowed_is_explained(page, url):
     page.goto(url)
     page.get_by_role("button", name="Say the term").click()

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager, suppress
 
 import pytest
 
+from stdq.store.engine.indices import common_words
 from tests.store.engine.nodes import Unavailable, some_node
 from tests.support import lacking
 
@@ -70,7 +71,10 @@ def counted_requests():
 
 
 @pytest.fixture
-def engine_archive(engine_url):
+def engine_archive(engine_url, request, monkeypatch):
+    if "analyzing_archive" not in request.fixturenames:
+        # The decompounder's full dictionary would be most of the node's work for a small archive.
+        monkeypatch.setattr("stdq.store.engine.words.common_words", lambda code: common_words(code)[:100])
     with scratch_archive(engine_url) as url:
         yield url
 

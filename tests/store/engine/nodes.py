@@ -187,6 +187,7 @@ class Node:
             "discovery.type": "single-node",
             "cluster.routing.allocation.disk.threshold_enabled": "false",
             "indices.breaker.total.use_real_memory": "false",  # else uncollected garbage counts
+            "gateway.write_dangling_indices_info": "false",  # only for rescuing a node's folder
             **(settings or {}),
         }
         if product in FROM_JARS:
