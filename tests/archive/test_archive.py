@@ -136,6 +136,7 @@ def test_a_file_that_is_no_sound_archive_is_named_and_left_untouched(tmp_path, m
     assert path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_damage_inside_the_file_is_an_error_and_never_other_hits(tmp_path):
     path = tmp_path / "talks.stdq"
     good_archive(path)

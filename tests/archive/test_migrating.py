@@ -24,7 +24,7 @@ writing.WRITE_HYPOTHESES, flush, done = 1, writing.Writer.flush, []
 writing.Writer.flush = lambda self: os.kill(os.getpid(), 9) if len(done) == 2 else done.append(flush(self))
 app.main()"""
 
-pytestmark = pytest.mark.filterwarnings("ignore:Upgrading")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:Upgrading")]
 
 
 def commands_of(number):

@@ -26,6 +26,7 @@ def test_the_same_mistake_is_found_where_the_term_alone_finds_nothing(tmp_path):
     assert is_at(hits[0], PLACES[0]) and is_at(hits[1], PLACES[1])
 
 
+@pytest.mark.slow
 def test_the_term_may_be_left_out(tmp_path):
     first, second = said("harvard")
     indexed(tmp_path / "a.stdq").close()

@@ -15,6 +15,8 @@ from tests.support import run, transcript
 
 PLACES = [*said("shackleton"), *said("carpenter"), *said("chronometer")]
 
+pytestmark = pytest.mark.slow
+
 
 def misled(word="shackleton", filler=0, **fields):
     """A recogniser that wrote one word, equally sure, at two right places and two wrong ones."""

@@ -9,6 +9,8 @@ from stdq.errors import StdqError
 from tests.audio.listening import TALKS, indexed, is_at, said, write
 from tests.support import run, transcript
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def talks(tmp_path_factory):

@@ -6,6 +6,7 @@ import warnings
 from itertools import count
 from pathlib import Path
 
+import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
@@ -19,6 +20,8 @@ FILLER = st.sampled_from([0, 0, 29, 62])  # so that corrections lie across the p
 TEXTS = st.builds(lambda filler, own: ["so"] * filler + own, FILLER, st.lists(WORDS, min_size=2, max_size=9))
 TERMS = st.sampled_from(["Quart", "FastAPI", "Łukasz Langa", "the Cort", "e-mail list"])
 RECORDINGS = st.sampled_from(["timed", "cues"])
+
+pytestmark = pytest.mark.slow
 
 
 class Owner(RuleBasedStateMachine):

@@ -112,6 +112,7 @@ def test_wrong_option_says_what_is_right(options, message):
         stdq.read(BY_FORMAT["ctm"], **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "message"),
     [
@@ -147,6 +148,7 @@ def test_half_a_surrogate_pair_cannot_reach_the_archive(tmp_path):
     assert word.word == "hi\ufffd"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="caps memory as Linux does")
 @pytest.mark.parametrize(
     ("name", "start", "block", "size", "message"),
@@ -208,6 +210,7 @@ def mangled(data, edits):
     return b"".join(tokens)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning", "error::RuntimeWarning")
 @pytest.mark.parametrize("format", BY_FORMAT)
 @settings(max_examples=25)

@@ -11,6 +11,8 @@ from stdq.ingest.reading import detect
 from tests.ingest.samples import found, turns
 from tests.support import ROOT, shared
 
+pytestmark = pytest.mark.slow
+
 
 def expected(folder):
     path = ROOT.parent / "shared" / folder / "expected.tsv"

@@ -74,6 +74,7 @@ def test_marks_that_make_another_word_stay(tmp_path, code, one, other):
         assert [hit.heard for hit in archive.search(one, method="exact")] == [one]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["zh", "ja"])
 def test_a_folded_letter_stays_as_it_is(code):
     letters = (
@@ -111,6 +112,7 @@ def test_thai_mark_in_a_slot_of_its_own_belongs_to_its_letter(tmp_path):
         assert len(archive.search("ที่นี่", method="exact")) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "word"), [("el", "θάλασσα"), ("hi", "लड़की"), ("fa", "کتاب"), ("tr", "ışık")]
 )

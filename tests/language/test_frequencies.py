@@ -27,6 +27,7 @@ def test_wordfreq_keeps_its_lists_where_and_as_they_are_read_here():
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", ["en", "de", "fi", "pl"])
 def test_the_raw_bytes_give_each_word_what_the_table_does(code):
     table = Frequencies(word_list(code)).table()

@@ -16,6 +16,7 @@ from tests.support import run, shared, transcript
 from training.splitter import on_wikidata, wikidata
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("language", "word", "parts"),
     [
@@ -92,6 +93,7 @@ def test_best_splits_are_those_of_listing_them_all(counts, word):
     assert wu.splits(word, lookup, counts, best=5) == ranked[:5]
 
 
+@pytest.mark.slow
 def test_command_prints_a_line_for_each_word(tmp_path):
     (tmp_path / "words.txt").write_text("sunflowers\n\n???\n")
     done = run(

@@ -166,6 +166,7 @@ def test_missing_lists_what_an_archive_lacks(tmp_path):
     assert run(*command, "--hot-words").stdout == "Fish\n"
 
 
+@pytest.mark.slow
 def test_a_word_outside_the_vocabulary_is_found_in_a_hybrid_decode_and_once_it_is_added(tmp_path):
     """One real clip. The word model knows all that is said in it, except for the term."""
     clip, term = "1088-134315-0000", "admiration"

@@ -54,6 +54,7 @@ def crowded(monkeypatch):
     monkeypatch.setattr(literals, "MADE", 37)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_a_limit_gives_the_first_hits_and_the_counts_of_all(talks, crowded, method):
     for options in OPTIONS:
@@ -104,6 +105,7 @@ def test_a_mark_holds_for_a_common_term(talks, crowded):
     assert talks.search("haus", limit=1, recording="a").total == first.total - 1
 
 
+@pytest.mark.slow
 def test_the_command_says_how_many_there_are(archive):
     archive.add(transcript("und eins zwei drei vier fünf sechs sieben " * 1500, name) for name in "abc")
     assert run("search", archive.name, "und", "--limit", "3").stdout.startswith(

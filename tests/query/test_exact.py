@@ -121,6 +121,7 @@ def test_hyphens_do_not_matter(archive):
     ]
 
 
+@pytest.mark.slow
 def test_a_term_with_fifty_thousand_hits_gets_them_all(location):
     options = {"hypotheses": False} if "://" in location else {}
     with stdq.open(location, **options) as archive:

@@ -64,6 +64,7 @@ def test_a_word_that_only_the_letters_have_gets_the_speaker_of_its_time(english,
     assert [(hit.start, hit.speaker) for hit in english.search("Zanzibar", speaker="Bob")] == [(2.4, "Bob")]
 
 
+@pytest.mark.slow
 def test_tuning_learns_that_a_models_letters_mislead(tmp_path, monkeypatch):
     """The letters spell a name only where it was not said."""
     names = ["gronwalt", "matterick", "halvorset", "pendrick", "sorbitan", "valdemar", "kornblut"]

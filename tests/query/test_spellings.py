@@ -43,6 +43,7 @@ def test_a_reading_in_everyday_words_is_found_everywhere(location, monkeypatch):
     assert heard["x q"] == 150
 
 
+@pytest.mark.slow
 @settings(max_examples=20, deadline=None)
 @given(st.sampled_from(list(HEARD)), st.data(), st.sampled_from([None, 0.02]))
 def test_a_spelling_with_one_yes_has_all_its_places_judged(tmp_path_factory, term, data, threshold):
@@ -71,6 +72,7 @@ def test_a_rare_mishearing_is_not_pushed_out_by_a_common_neighbour(archive):
     assert (listed["Pidantik"], listed["Pi dentic"]) == (2, 1)
 
 
+@pytest.mark.slow
 def test_the_output_says_how_often_a_long_shot_is_written(archive, monkeypatch):
     archive.add(speech(random.Random(1), {"quarter": 300, "Kwart": 2}))
     hits = archive.search("Quart", all=True)

@@ -13,6 +13,7 @@ from tests.store.engine.fixtures import client
 from tests.support import ROOT, run, transcript
 
 
+@pytest.mark.slow
 def test_no_flipped_bit_changes_an_answer_unseen_or_gives_a_traceback(tmp_path):
     """`python -m tests.store.flips` goes on to 1,000."""
     outcomes = flips.flipped(tmp_path, 24)

@@ -23,6 +23,8 @@ INDEX = [
     "--replace",
 ]
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def forms(tmp_path_factory):

@@ -222,6 +222,7 @@ def test_answers_of_many_pages_come_whole(filled, open_shared, monkeypatch):
     assert list(map(plain, store.fetch([passage[:2] for passage in scan.filed]))) == sorted(scan.filed)
 
 
+@pytest.mark.slow
 def test_queries_beyond_the_engines_limits_are_answered_all_the_same(filled):
     store, scan = filled
     rng = random.Random(3)

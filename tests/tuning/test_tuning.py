@@ -12,6 +12,7 @@ from stdq.tuning.optimiser import Adam
 from tests.support import run, shared, transcript
 
 
+@pytest.mark.slow
 def test_tuning_learns_a_recognisers_own_mistakes_and_is_kept_copied_and_undone(tmp_path):
     """This recogniser writes "r" for every "t" and "m" for every "s", which no shipped weight expects."""
     folder, path = shared("corpora/parliament-fi"), tmp_path / "task.stdq"

@@ -27,6 +27,8 @@ WIDE = "w" * 200  # a name that is on each line of a CTM file
 # Four common words, each near another, make millions of objects.
 HEAVY = "api/search?q=so&q=and&q=then&q=well&near=so&near=and&near=then&near=well&seconds="
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def secret_archive(tmp_path_factory):
