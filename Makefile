@@ -43,7 +43,7 @@ engine: .venv/stdq
 	$(BIN)/python -m tests.store.engine.nodes $(STDQ_ENGINE)
 
 test-engines: .venv/dev
-	for engine in opensearch2 opensearch3 opensearch-conda elasticsearch8; do STDQ_ENGINE=$$engine $(BIN)/pytest -m engine || exit 1; done
+	for engine in opensearch2 opensearch3 opensearch-conda elasticsearch8; do STDQ_ENGINE=$$engine $(BIN)/pytest --numprocesses 2 -m engine || exit 1; done
 	$(BIN)/pytest -m secured
 
 # The quick tests on Windows' Python, under wine. This needs micromamba.
