@@ -31,7 +31,7 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# On a user's machine, tests that lack Java or a browser skip. In CI they must run, and this goes on beside pip.
+# On a user's machine, tests that lack Java or a browser skip. In CI they must run, and this goes on beside the install.
 system:
 ifeq ($(CI),true)
 	bash .ci/system-packages
@@ -97,6 +97,9 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
+# uv is a minute quicker than pip, but does not know the mirror that pip may be set to use.
 .venv/dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
+	$(BIN)/pip config list | grep -q index-url || $(BIN)/pip install --quiet uv
+	test -x $(BIN)/uv && $(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[dev]" \
+		|| $(BIN)/pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ .venv/stdq

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -92,11 +93,15 @@ def test_the_wheel_installs_alone_and_works_outside_the_checkout(tmp_path):
             list(map(str, command)), check=True, capture_output=True, text=True, **options
         ).stdout
 
-    call(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
+    installer = "uv" if find_spec("uv") else "pip"  # whichever has filled its cache for these tests
+    call(sys.executable, "-m", "build", "--wheel", "--installer", installer, "--outdir", tmp_path, ROOT)
     call(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     scripts = Path(sysconfig.get_path("scripts", "venv", {"base": tmp_path / "env"}))
     [wheel] = tmp_path.glob("*.whl")
-    call(sys.executable, "-m", "pip", "--python", scripts / "python", "install", "--no-compile", wheel)
+    if installer == "uv":
+        call(sys.executable, "-m", "uv", "pip", "install", "--python", scripts / "python", wheel)
+    else:
+        call(sys.executable, "-m", "pip", "--python", scripts / "python", "install", "--no-compile", wheel)
     (tmp_path / "talk.ctm").write_text("talk 1 0 0.5 adjazenz\ntalk 1 0.5 0.5 liste\n")
     alone = {
         "cwd": tmp_path,
