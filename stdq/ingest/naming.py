@@ -103,13 +103,13 @@ class Names:
                 one for one in found if (one.entry.key.channel, one.origin.source) == (channel, origin.source)
             ]
 
-        beside = "beside", os.path.dirname(origin.path), origin.recording
-        for own in rivals(*beside):
-            if own.origin.path == origin.path:
-                return Placing(own.entry.key, origin)
-        for own in rivals("file", origin.path):  # an older stdq took `.en-x-autogen` for a part of the name
-            if own.origin.recording == Path(origin.path).stem:
-                return Placing(own.entry.key, origin)
+        folder = os.path.dirname(origin.path)
+        # An older stdq took `.en-x-autogen` for a part of the name.
+        for recording in origin.recording, Path(origin.path).stem:
+            for own in rivals("beside", folder, recording):
+                if own.origin.path == origin.path:
+                    return Placing(own.entry.key, origin)
+        beside = self._found("beside", folder, origin.recording)
         replaceable = rivals("elsewhere", origin.recording) if force else []
         names = longer_names(Path(origin.path).parent, origin.recording)
         for name in reversed(names):
@@ -117,10 +117,10 @@ class Names:
                 if one.entry.key.recording == name:
                     return Placing(one.entry.key, origin)
         return (
-            self._twin(packed, origin, self._found(*beside))
+            self._twin(packed, origin, beside)
             or self._successor(packed, origin, rivals("digest", origin.recording, packed.entry.digest))
             or self._successor(packed, origin, rivals("elsewhere", origin.recording))
-            or self._track(packed, origin, self._found(*beside))
+            or self._track(packed, origin, beside)
             or Placing(self._new_key(packed, origin, names), origin)
         )
 

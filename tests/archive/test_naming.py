@@ -8,6 +8,7 @@ import pytest
 
 import stdq
 from stdq.ingest import batch, streaming
+from stdq.ingest.naming import Names
 from tests.support import run, shared, subtitles, transcript
 
 VISIT = "We visit the old lighthouse on the northern cape today.", "It is a long walk from the harbour."
@@ -191,3 +192,14 @@ def test_no_tree_and_no_order_of_commands_loses_a_recording(tmp_path, monkeypatc
                 for number, [hit] in zip(indexed, found):
                     assert names.setdefault(number, hit.recording) == hit.recording
                 assert archive.info()["recordings"] == len(indexed) == len(archive.contents())
+
+
+def test_the_recordings_of_one_file_are_not_all_compared_with_each_other(tmp_path, monkeypatch):
+    looked_at, found = [], Names._found
+    monkeypatch.setattr(Names, "_found", lambda *index: looked_at.extend(held := found(*index)) or held)
+    with stdq.open(tmp_path / "a.stdq") as archive:
+        for word in "first", "second":
+            (tmp_path / "all.ctm").write_text("".join(f"r{n} 1 0 1 {word}\n" for n in range(200)))
+            archive.index(tmp_path / "all.ctm")
+        assert len(archive.search("second", method="exact")) == archive.info()["recordings"] == 200
+    assert len(looked_at) < 10 * 200
