@@ -44,11 +44,9 @@ def asked(url: str, route: str, **parameters: object) -> Reply:
 
 
 def searched(url: str, term: str) -> float:
-    """The seconds that the page's two requests take. A failure is printed."""
+    """The seconds that the page's two requests take. An error ends the benchmark."""
     replies = [asked(url, route, q=term) for route in ROUTES[:2]]
-    for reply in replies:
-        if reply.status != 200:
-            print(f"`{term}` failed with {reply.status}, after {reply.seconds:.1f} s.", flush=True)
+    assert [reply.status for reply in replies] == [200, 200], term
     return sum(reply.seconds for reply in replies)
 
 
@@ -86,8 +84,7 @@ def main() -> None:
         return [*replies, asked(url, "api/search", q=COMMONEST), asked(url, "api/search", q="the", near="a")]
 
     with served(large_archive("wan"), "--public") as url, ThreadPoolExecutor(PEOPLE) as pool:
-        at_once(url)
-        print("The workers have started.", flush=True)
+        at_once(url)  # to warm up
         alone, together = [], []
         for _ in range(ROUNDS):
             alone += [seconds for _ in range(PEOPLE) for seconds in some(url)]
@@ -103,7 +100,7 @@ def main() -> None:
     replies = heavy.result()
     print(HEADER)
     for what, times, average in (
-        (f"A search, with {PEOPLE} people at once: the median", together, median),
+        (f"A search, with {PEOPLE} people at once and no error: the median", together, median),
         ("The same: the mean", together, fmean),
         ("A search, while another person asks for the commonest words: the median", beside, median),
     ):

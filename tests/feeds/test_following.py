@@ -1,6 +1,7 @@
 """Following a feed: nothing is lost, and nothing is fetched twice."""
 
 import json
+import re
 import subprocess
 import sys
 import time
@@ -50,13 +51,15 @@ def test_new_changed_and_removed_episodes_are_followed(host, location, tmp_path,
     def follow():
         done = run("follow", location, f"{host.url}feed", "--folder", tmp_path / "episodes")
         with stdq.open(location) as archive:
-            return done.stderr, texts(archive)
+            # Elasticsearch from Maven has no analyzers, and stdq says so.
+            return re.sub(r".* lacks the module analysis-common.*\n", "", done.stderr), texts(archive)
 
     host.has_tags = has_tags
     host.files |= {"feed": feed(item(2, "2.vtt"), item(1, "1.vtt")), "1.vtt": vtt("one"), "2.vtt": vtt("two")}
-    said, now = follow()
-    assert now == {"Episode 1": "one", "Episode 2": "two"}
-    assert said.endswith("Of 2 episodes, fetched 2 transcripts. Indexed 2.\n")  # a node may add a warning
+    assert follow() == (
+        "Of 2 episodes, fetched 2 transcripts. Indexed 2.\n",
+        {"Episode 1": "one", "Episode 2": "two"},
+    )
     assert follow()[0] == "Of 2 episodes, fetched 0 transcripts. Indexed 0.\n"
 
     host.files["feed"] = feed(item(4), item(3, "3.vtt"), item(2, "2b.srt", title="Second"))

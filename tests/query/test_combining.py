@@ -59,7 +59,7 @@ def test_the_command_combines_and_hints_at_operators(talks, location):
     assert 'write: "Graph" --near "Baum" "Wald"' in done.stderr
 
 
-@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.filterwarnings("error")
 def test_a_plain_and_gets_no_hint_and_wrong_options_are_errors(tmp_path):
     with stdq.open(tmp_path / "talks.stdq") as archive:
         archive.add(transcript("rock and roll in Portland OR"))
