@@ -5,7 +5,10 @@ python -m tests.surface [--write-docs]
 
 import dataclasses
 import inspect
+import re
 import sys
+from collections import defaultdict
+from itertools import chain
 from pathlib import Path
 
 import typer.main
@@ -20,6 +23,7 @@ from stdq.query.options import Options
 from stdq.query.registry import METHODS
 
 DOCS = Path(__file__).parent.parent / "docs"
+SHARED_OPTIONS = 4  # from so many that an earlier command has too, the reference only names them
 
 
 def commands(command=None, parent=None, name="stdq"):
@@ -79,10 +83,22 @@ def command_line():
 
 def reference():
     lines = ["# Commands", "", "Made from each command's `--help`, by `make docs`.", ""]
+    lines += ["`ARCHIVE` is a file (`talks.stdq`) or a URL (`http://localhost:9200/talks`)."]
     lines += ["Results go to standard output, and progress and warnings to standard error."]
     lines += ["The exit status is 0 for done (with or without hits), 1 for failed and 2 for a wrong call."]
+    first_with = {}
     for context in commands():
-        lines += ["", f"## {context.command_path}", "", "```text", context.command.get_help(context), "```"]
+        name, shared = context.command_path, defaultdict(list)
+        text = re.sub(r"^  (--help|ARCHIVE <str>) .*\n?", "", context.command.get_help(context), flags=re.M)
+        for entry in re.finditer(r"^  (--[\w-]+).*\n(?:   .*\n)*", text, re.M):
+            if (first := first_with.setdefault(" ".join(entry[0].split()), name)) != name:
+                shared[first].append(entry)
+        shared = {first: entries for first, entries in shared.items() if len(entries) >= SHARED_OPTIONS}
+        for entry in chain(*shared.values()):
+            text = text.replace(entry[0], "")
+        lines += ["", f"## {name}", "", "```text", re.sub(r"\n\w+:\n(?! )", "", text).strip(), "```"]
+        for first, entries in shared.items():
+            lines += ["", f"As in `{first}`: {', '.join(f'`{entry[1]}`' for entry in entries)}."]
     return "\n".join(lines) + "\n"
 
 

@@ -1,4 +1,4 @@
-"""Which spellings are other ways to write one name. docs/algorithms.md gives the reasons for the rules."""
+"""Which spellings are other ways to write one name."""
 
 import math
 import re
@@ -63,7 +63,10 @@ def _near_pairs(language: Language, ranked: Sequence[Spelling]) -> Iterator[tupl
 
 
 def _likeness(language: Language, one: Spelling, leader: Spelling, recordings: int) -> float:
-    """How like the leader it sounds and looks, more in its company, and less if they are known words."""
+    """How like the leader it sounds and looks, more in its company, and less if they are known words.
+
+    The weights are rounded from a logistic fit on `podcasts` and earnings.
+    """
     own = [word for word in one.words if word not in leader.words]
     other = [word for word in leader.words if word not in one.words]
     if not (own and other):

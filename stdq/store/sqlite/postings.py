@@ -1,4 +1,4 @@
-"""The inverted index: which passages are filed under each token. docs/algorithms.md has the layout.
+"""The inverted index: which passages are filed under each token.
 
 Passages are numbered in the order of writing. For each block of 65,536 numbers and each token, one row
 lists the passages filed under it, in two bytes each. So a write touches only the rows of the last block.
