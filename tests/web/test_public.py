@@ -6,6 +6,7 @@ import select
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from urllib.error import HTTPError
 from urllib.request import Request, urlopen
 
@@ -15,6 +16,7 @@ from playwright.sync_api import expect
 
 import stdq
 from stdq.processes import budget
+from stdq.web.serving.clock import WorkClock
 from stdq.web.serving.shares import Shares, TooMany
 from stdq.web.site import Site
 from tests.support import ROOT, run, transcript
@@ -180,6 +182,22 @@ def test_one_who_has_used_much_time_waits_and_others_do_not():
     for client in "other", "":
         with shares.taken(client) as charge:
             charge(1)
+
+
+@pytest.mark.parametrize(
+    ("clients", "used"), [(["a"], 12), (["a", "b"], 12), ([*"abcdefgh"], 3), ([""] * 8, 3), (["a"] * 8, 12)]
+)
+def test_a_request_loses_no_time_to_other_people_and_wins_none_by_its_own(clients, used, monkeypatch):
+    monkeypatch.setattr(time, "monotonic", lambda: 0)
+    clock = WorkClock(cores=2)
+    with clock.timing(clients[0]) as seconds:
+        with ExitStack() as others:
+            for client in clients[1:]:
+                others.enter_context(clock.timing(client))
+            monkeypatch.setattr(time, "monotonic", lambda: 12)
+            assert seconds() == used
+        monkeypatch.setattr(time, "monotonic", lambda: 13)
+        assert seconds() == used + 1
 
 
 def test_only_the_key_lets_anybody_write(secret_archive, monkeypatch):

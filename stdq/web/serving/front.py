@@ -60,7 +60,8 @@ class Front:
         if not (answer := self._cache.get(name)):
             with self._shares.taken(client if is_visitor else "") as charge:
                 has_gone = request.environ["waitress.client_disconnected"]
-                answer = self.pool.answer(_job(request, is_visitor), _topic(request), has_gone, charge)
+                job = _job(request, client, is_visitor)
+                answer = self.pool.answer(job, _topic(request), has_gone, charge)
             if name and answer.status.startswith("200"):
                 self._cache.put(name, answer)
         response = Response(answer.body, answer.status, answer.headers)
@@ -88,10 +89,10 @@ class Front:
         return Response(json.dumps({"error": error, **fields}), status, own, "application/json")
 
 
-def _job(request: Request, is_visitor: bool) -> Job:
+def _job(request: Request, client: str, is_visitor: bool) -> Job:
     environ = {key: value for key, value in request.environ.items() if isinstance(value, str)}
     environ["REQUEST_METHOD"] = request.method.replace("HEAD", "GET")
-    return Job(environ, request.get_data(), is_visitor)
+    return Job(environ, request.get_data(), client, is_visitor)
 
 
 def _topic(request: Request) -> str:

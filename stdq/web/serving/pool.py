@@ -12,6 +12,7 @@ from stdq import Archive
 from stdq.processes.budget import CutShort
 from stdq.processes.parallel import MAX_WORKERS, cores
 from stdq.web.serving import worker
+from stdq.web.serving.clock import WorkClock
 from stdq.web.serving.worker import Answer, Job
 from stdq.web.site import Site
 
@@ -29,8 +30,8 @@ class Busy(Exception):
 
 class Worker:
     def __init__(self, open_archive: Callable[[], Archive], site: Site) -> None:
-        (self._pipe, theirs), self._is_unwanted = SPAWNING.Pipe(), SPAWNING.RawValue(c_bool)
-        arguments = open_archive, site, theirs, self._is_unwanted
+        (self._pipe, theirs), self._must_stop = SPAWNING.Pipe(), SPAWNING.RawValue(c_bool)
+        arguments = open_archive, site, theirs, self._must_stop
         self._process = SPAWNING.Process(target=worker.work, args=arguments, daemon=True)
         self._process.start()
         theirs.close()
@@ -40,16 +41,16 @@ class Worker:
         with suppress(EOFError, OSError):  # which its first answer then shows
             self._pipe.recv()
 
-    def answer(self, job: Job, has_gone: Callable[[], bool]) -> Answer:
-        self.is_spent, self._is_unwanted.value = True, False
+    def answer(self, job: Job, has_gone: Callable[[], bool], seconds: Callable[[], float]) -> Answer:
+        self.is_spent, self._must_stop.value = True, False
         try:
             self._pipe.send(job)
-            deadline = time.monotonic() + (worker.SECONDS if job.is_bounded else float("inf"))
+            deadline = worker.SECONDS if job.is_bounded else float("inf")
             while not self._pipe.poll(GLANCE):
-                # A write is never stopped.
-                if job.environ["REQUEST_METHOD"] != "POST" and not self._is_unwanted.value and has_gone():
-                    self._is_unwanted.value, deadline = True, min(deadline, time.monotonic())
-                if time.monotonic() > deadline + GRACE:
+                if job.environ["REQUEST_METHOD"] != "POST" and has_gone():  # a write is never stopped
+                    deadline = min(deadline, seconds())
+                self._must_stop.value = seconds() >= deadline
+                if seconds() > deadline + GRACE:
                     raise CutShort(worker.TOO_SLOW)
             answer: Answer = self._pipe.recv()
         except (EOFError, OSError):
@@ -70,7 +71,7 @@ class Pool:
         self._arguments, self._is_public = (open_archive, site), site.public
         self.size, self._count = max(2, min(cores(), MAX_WORKERS)), 0
         self._idle, self._queue, self._changed = list[Worker](), deque[object](), Condition()
-        self._starting = 0
+        self._starting, self._clock = 0, WorkClock(self.size)
         with self._changed:
             for _ in range(self.size if site.public else 1):
                 self._add()
@@ -83,13 +84,14 @@ class Pool:
 
         `charge` is told the seconds of work.
         """
-        own, start = self._take(job, topic, has_gone), time.monotonic()
+        own = self._take(job, topic, has_gone)
         own.topics.append(topic)
-        try:
-            return own.answer(job, has_gone)
-        finally:
-            charge(time.monotonic() - start)
-            self._give_back(own)
+        with self._clock.timing(job.client) as seconds:
+            try:
+                return own.answer(job, has_gone, seconds)
+            finally:
+                charge(seconds())
+                self._give_back(own)
 
     def _take(self, job: Job, topic: str, has_gone: Callable[[], bool]) -> Worker:
         ticket, start = object(), time.monotonic()

@@ -3,7 +3,6 @@
 import os
 import signal
 import sys
-import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -33,6 +32,7 @@ TOO_LARGE = "This took too much memory, and was cut short. Try rarer words, or f
 class Job(NamedTuple):
     environ: dict[str, str]  # of WSGI
     body: bytes
+    client: str  # its address, or "" if that is unknown
     is_bounded: bool
 
 
@@ -43,7 +43,7 @@ class Answer(NamedTuple):
     is_last: bool = False  # of its process
 
 
-def work(open_archive: Callable[[], Archive], site: Site, pipe: Connection, is_unwanted: c_bool) -> None:
+def work(open_archive: Callable[[], Archive], site: Site, pipe: Connection, must_stop: c_bool) -> None:
     """Until the server closes the pipe, as it also does when it is killed."""
     prepare()
     app = create_app(open_archive, site)
@@ -58,7 +58,7 @@ def work(open_archive: Callable[[], Archive], site: Site, pipe: Connection, is_u
         while True:
             job: Job = pipe.recv()
             streams = {"wsgi.input": BytesIO(job.body), "wsgi.errors": sys.stderr}
-            with budget.checked_by(_limits(job, is_unwanted)):
+            with budget.checked_by(_limits(job, must_stop)):
                 parts, status, headers = run_wsgi_app(app, {**job.environ, **streams}, buffered=True)
             pipe.send(
                 Answer(status, list(headers), b"".join(parts), site.public and _megabytes() > KEPT_MEGABYTES)
@@ -70,13 +70,9 @@ def prepare() -> None:
     warnings.showwarning = lambda message, *_, **__: print(one_line(str(message)), file=sys.stderr)
 
 
-def _limits(job: Job, is_unwanted: c_bool) -> Callable[[], None]:
-    deadline = time.monotonic() + SECONDS
-
+def _limits(job: Job, must_stop: c_bool) -> Callable[[], None]:
     def check() -> None:
-        if is_unwanted.value:
-            raise CutShort("Nobody waits for this answer.")
-        if job.is_bounded and time.monotonic() > deadline:
+        if must_stop.value:  # the time is up, or the client has gone and reads no answer
             raise CutShort(TOO_SLOW)
         if job.is_bounded and _megabytes() > MOST_MEGABYTES:
             raise CutShort(TOO_LARGE)
