@@ -67,7 +67,7 @@ def run(*arguments, status=0, new_python=False, **options):
 
     Only a new Python runs the stdq that lies in `cwd`, and has a hash seed of its own.
     """
-    is_warm = options.keys() <= {"cwd", "input"} and not new_python
+    is_warm = options.keys() <= {"cwd"} and not new_python
     command = warm_stdq() if is_warm else [sys.executable, "-m", "stdq"]
     done = subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True, **options)
     assert "Traceback" not in done.stderr, done.stderr

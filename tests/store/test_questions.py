@@ -63,12 +63,11 @@ class Scan:
         known = self.counts.keys() & tokens_of(choice)
         return {passage for token in known for passage, tokens in self.filed.items() if token in tokens}
 
-    def find(self, query):
-        def holders(groups):
-            each = ([self.holders(one) for one in group] for group in groups)
-            return set().union(*(set.intersection(*group) for group in each))
+    def with_any(self, groups):
+        return set().union(*(set.intersection(*map(self.holders, group)) for group in groups))
 
-        wanted, unranked, holding, others = holders(query.groups), holders(query.unranked), [], []
+    def find(self, query):
+        wanted, unranked, holding, others = self.with_any(query.groups), self.with_any(query.unranked), [], []
         for passage, tokens in self.filed.items():
             if query.within is not None and passage.key not in query.within:
                 continue
