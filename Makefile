@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Tests and benchmarks start Python hundreds of times, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick sanitize lint system engine test-engines test-windows kaldi bench accuracy weights docs
+.PHONY: demo test quick sanitize lint system bytecode engine test-engines test-windows kaldi bench accuracy weights docs
 
 demo: .venv/stdq
 	$(BIN)/stdq index example.stdq examples/talks
@@ -14,8 +14,8 @@ demo: .venv/stdq
 	@printf '\nTo go on: source .venv/bin/activate, then stdq --help\n'
 
 test:
-	$(MAKE) --jobs 2 lint system
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist worksteal -m "not secured"
+	$(MAKE) --jobs 3 lint system bytecode
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -m "not secured"
 
 quick: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal --quick
@@ -37,6 +37,10 @@ ifeq ($(CI),true)
 	bash .ci/system-packages
 	$(PYTHON) -c 'from tests.store.engine import nodes; nodes.downloaded(nodes.DEFAULT)'
 endif
+
+# Beside the lint, so that the tests' processes need not each compile the same modules. They report any error.
+bytecode: .venv/dev
+	-$(BIN)/pytest --collect-only >/dev/null
 
 # A real node in the foreground on port 9200. STDQ_ENGINE=opensearch3 or elasticsearch8 starts another.
 engine: .venv/stdq

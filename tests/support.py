@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+import stdq
 from stdq.model import Hypothesis, Network, Transcript
 
 ROOT = Path(__file__).parent.parent
@@ -48,6 +49,11 @@ def transcript(text, recording="talk", speaker="", **fields):
         for place, slot in enumerate(text.split())
     ]
     return Transcript(recording, [Network(slots, speaker=speaker)], **fields)
+
+
+def opened_for_much_text(location, language):
+    """On an engine, without the documents that only dashboards read. They are most of its work."""
+    return stdq.open(location, language=language, **{"hypotheses": False} if "://" in location else {})
 
 
 @cache

@@ -31,6 +31,7 @@ def bare(code, word, host):
         ("he", "הממשלה", "ממשלה"),
     ],
 )
+@pytest.mark.slow
 def test_word_is_its_host_with_a_clitic(code, word, host):
     assert bare(code, word, host) == [normalise(host, code)]
 

@@ -129,6 +129,7 @@ def test_a_folded_word_keeps_its_frequency(code, word):
         ("sr", "књиге", "knjiga"),
     ],
 )
+@pytest.mark.slow
 def test_a_folded_word_keeps_its_dictionary_form(code, form, lemma):
     assert normalise(lemma, code) in dictionary_forms(code, normalise(form, code))
 

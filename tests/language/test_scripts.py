@@ -105,6 +105,7 @@ def test_each_letter_gets_some_sounds_in_any_context(code, text):
         ("fr", "Francois", "François"),
     ],
 )
+@pytest.mark.slow
 def test_a_name_is_found_in_another_script_or_without_its_accents(tmp_path, code, term, heard):
     with stdq.open(tmp_path / "talks.stdq", language=code) as archive:
         archive.add(transcript(f"1 2 {heard} 3"))

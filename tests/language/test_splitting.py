@@ -34,6 +34,7 @@ def test_parts_come_in_dictionary_form(language, word, parts):
     assert stdq.split(word, language=language) == parts
 
 
+@pytest.mark.slow
 def test_limit_on_parts_keeps_the_rest_together():
     assert stdq.split("Gartenzaunfarbeneimer", max_parts=1) == ["Gartenzaunfarbeneimer"]
     assert stdq.split("Gartenzaunlatteneimer", max_parts=2) == ["Gartenzaunlatte", "Eimer"]
@@ -104,6 +105,7 @@ def test_command_prints_a_line_for_each_word(tmp_path):
     assert all(line["alternatives"][0] == line["parts"] for line in lines)
 
 
+@pytest.mark.slow
 def test_command_splits_by_the_words_and_language_of_an_archive(tmp_path):
     with stdq.open(tmp_path / "talks.stdq", language="de") as archive:
         archive.add(transcript("der quarg und die blorf"))

@@ -7,7 +7,7 @@ import pytest
 import stdq
 from stdq.query import common
 from stdq.query.about import finding
-from tests.support import run, transcript
+from tests.support import opened_for_much_text, run, transcript
 
 SMALL_TALK = "we saw that many would like to know more of how it goes and so on".split()  # noqa: SIM905
 ADVERT = "this show is brought to you by the finest kettle that money can buy today"
@@ -27,7 +27,7 @@ def names(rows):
 
 @pytest.fixture
 def english(location):
-    with stdq.open(location, language="en") as archive:
+    with opened_for_much_text(location, "en") as archive:
         archive.add(talk(f"other{number}", "nothing") for number in range(3))
         yield archive
 

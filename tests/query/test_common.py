@@ -7,7 +7,7 @@ import pytest
 
 import stdq
 from stdq.query import common, literals
-from tests.support import run, transcript
+from tests.support import opened_for_much_text, run, transcript
 
 OPTIONS = [
     {},
@@ -32,6 +32,12 @@ SLOTS = [
     "hauss",
     *["eins", "zwei", "drei"] * 2,
 ]
+
+
+@pytest.fixture
+def archive(location):
+    with opened_for_much_text(location, "de") as opened:
+        yield opened
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from stdq.language.sounds.phones import classes
 from stdq.query.auto import sampling
 from stdq.query.auto.finding import spellings
 from stdq.query.options import Options
-from tests.support import run, transcript
+from tests.support import opened_for_much_text, run, transcript
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* is in the language")
 
@@ -37,7 +37,7 @@ def speech(rng, times, recordings=5):
 
 def test_a_reading_in_everyday_words_is_found_everywhere(location, monkeypatch):
     monkeypatch.setattr("stdq.query.auto.finding.lookup.EVERYDAY", 100)
-    with stdq.open(location, language="en") as archive:
+    with opened_for_much_text(location, "en") as archive:
         archive.add(speech(random.Random(0), {"x and then q": 300, "x q": 150}))
         heard = Counter(hit.heard for hit in archive.search("XQ", all=True))
     assert heard["x q"] == 150
