@@ -1,6 +1,5 @@
 """From the options of `stdq search` or `stdq watch` to the written result."""
 
-import gc
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -88,7 +87,6 @@ class SearchCommand:
         if len(names) < PARALLEL_TERMS or options["rescore"] or like or options["method"] == "syllables":
             return results
         first = list(islice(results, SEARCH_TERMS))  # so the workers start with modules and word lists loaded
-        gc.freeze()  # or each worker's collector would go through all that, and so copy it
         archive.close()  # a connection must not cross a fork
         parts = [names[at : at + SEARCH_TERMS] for at in range(len(first), len(names), SEARCH_TERMS)]
         others = mapped(partial(_search_part, self._location, options, []), parts)

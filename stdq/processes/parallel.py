@@ -1,5 +1,6 @@
 """Spread work over the machine's cores, in order and in bounded memory."""
 
+import gc
 import os
 import pickle
 import signal
@@ -59,7 +60,8 @@ def _idle_workers(work: Callable[[Any], Any], count: int) -> Iterator[SimpleQueu
     idle: SimpleQueue[Any] = SimpleQueue()
     with ExitStack() as stack:
         for _ in range(count):
-            with _script_hidden():  # its lock also keeps `theirs` out of another thread's fork
+            # The first one's lock also keeps `theirs` out of another thread's fork.
+            with _script_hidden(), _not_collecting():
                 ours, theirs = Pipe()
                 with theirs:
                     (worker := Process(target=_serve, args=(work, theirs), daemon=True)).start()
@@ -118,7 +120,22 @@ def _script_hidden() -> Iterator[None]:
             script.__spec__ = own
 
 
+@contextmanager
+def _not_collecting() -> Iterator[None]:
+    """So that a fork collects nothing before `_serve` has begun."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
+    # The parent's garbage is left alone. To free one of FFmpeg's objects would wait for its threads for ever.
+    gc.freeze()
+    gc.enable()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
     threading.Thread(target=_follow_parent, daemon=True).start()
     with suppress(EOFError, OSError):  # the parent has gone

@@ -1,3 +1,4 @@
+import gc
 import multiprocessing
 import operator
 import os
@@ -117,3 +118,19 @@ for _ in range(8):
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_a_worker_does_not_free_its_parents_garbage(tmp_path, request):
+    class Decoder:  # FFmpeg's would wait for its threads, which a fork lacks
+        def __del__(self):
+            (tmp_path / str(os.getpid())).touch()
+
+    gc.disable()
+    request.addfinalizer(gc.enable)
+    decoder = Decoder()
+    decoder.cycle = decoder
+    del decoder
+    list(mapped(gc.collect, [2, 2]))
+    assert not gc.isenabled()
+    gc.collect()
+    assert [file.name for file in tmp_path.iterdir()] == [str(os.getpid())]
