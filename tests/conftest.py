@@ -51,7 +51,7 @@ def pytest_collection_modifyitems(config, items):
     if config.option.quick:
         config.hook.pytest_deselected(items=[item for item in items if not is_quick(item)])
         items[:] = filter(is_quick, items)
-    # Each file goes whole to one process. The slow ones start first, so that all processes end together.
+    # Slow files start first, so that all processes end together.
     slow = {item.path for item in items if not is_quick(item)}
     items.sort(key=lambda item: item.path not in slow)
 

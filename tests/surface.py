@@ -81,6 +81,23 @@ def command_line():
     yield "stdq --version"
 
 
+def own_help(context, first_with):
+    """The command's help without the options that it shares, and those by the command that had them first.
+
+    `first_with` has that command for each option's entry so far.
+    """
+    text = re.sub(r"^  (--help|ARCHIVE <str>) .*\n?", "", context.command.get_help(context), flags=re.M)
+    entries = defaultdict(list)
+    for entry in re.findall(r"^  --.*\n(?:   .*\n)*", text, re.M):
+        entries[first_with.setdefault(" ".join(entry.split()), context.command_path)].append(entry)
+    entries.pop(context.command_path, None)
+    shared = {first: own for first, own in entries.items() if len(own) >= SHARED_OPTIONS}
+    for entry in chain(*shared.values()):
+        text = text.replace(entry, "")
+    without_empty_headings = re.sub(r"\n\w+:\n(?! )", "", text).strip()
+    return without_empty_headings, shared
+
+
 def reference():
     lines = ["# Commands", "", "Made from each command's `--help`, by `make docs`.", ""]
     lines += ["`ARCHIVE` is a file (`talks.stdq`) or a URL (`http://localhost:9200/talks`)."]
@@ -88,17 +105,10 @@ def reference():
     lines += ["The exit status is 0 for done (with or without hits), 1 for failed and 2 for a wrong call."]
     first_with = {}
     for context in commands():
-        name, shared = context.command_path, defaultdict(list)
-        text = re.sub(r"^  (--help|ARCHIVE <str>) .*\n?", "", context.command.get_help(context), flags=re.M)
-        for entry in re.finditer(r"^  (--[\w-]+).*\n(?:   .*\n)*", text, re.M):
-            if (first := first_with.setdefault(" ".join(entry[0].split()), name)) != name:
-                shared[first].append(entry)
-        shared = {first: entries for first, entries in shared.items() if len(entries) >= SHARED_OPTIONS}
-        for entry in chain(*shared.values()):
-            text = text.replace(entry[0], "")
-        lines += ["", f"## {name}", "", "```text", re.sub(r"\n\w+:\n(?! )", "", text).strip(), "```"]
+        text, shared = own_help(context, first_with)
+        lines += ["", f"## {context.command_path}", "", "```text", text, "```"]
         for first, entries in shared.items():
-            lines += ["", f"As in `{first}`: {', '.join(f'`{entry[1]}`' for entry in entries)}."]
+            lines += ["", f"As in `{first}`: {', '.join(f'`{entry.split()[0]}`' for entry in entries)}."]
     return "\n".join(lines) + "\n"
 
 

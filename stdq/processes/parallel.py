@@ -60,7 +60,7 @@ def _idle_workers(work: Callable[[Any], Any], count: int) -> Iterator[SimpleQueu
     idle: SimpleQueue[Any] = SimpleQueue()
     with ExitStack() as stack:
         for _ in range(count):
-            # The first one's lock also keeps `theirs` out of another thread's fork.
+            # The lock of `_script_hidden` also keeps `theirs` out of another thread's fork.
             with _script_hidden(), _not_collecting():
                 ours, theirs = Pipe()
                 with theirs:
