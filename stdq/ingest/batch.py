@@ -1,6 +1,5 @@
 """Many files at once: read them on all cores, and keep a bad one from harming the rest."""
 
-import gc
 import pickle
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,7 +17,7 @@ from stdq.ingest.reading import ReadOptions, copied_settings, detection, looks_l
 from stdq.language.language import Language
 from stdq.model import Transcript
 from stdq.passages.packing import Packed, pack
-from stdq.processes.parallel import mapped
+from stdq.processes.parallel import mapped, not_collecting
 
 PEEK_BYTES = 5_000_000  # a larger file is not read just to see whether it states its language
 PEEKED_FILES = 3  # of each extension
@@ -82,12 +81,12 @@ def stated_language(files: Iterable[Path], options: ReadOptions) -> str | None:
     return None
 
 
+@not_collecting()  # a file is millions of tuples without a cycle, and the collector would halve the speed
 def _result(options: ReadOptions, languages: Languages, spools: str, job: Job) -> Result:
     def packed(transcript: Transcript) -> Packed:
         return pack(transcript, languages(transcript.language, job.language))
 
     file, asked, encoding = job.file, options.get("format"), options.get("encoding")
-    gc.disable()  # a file is millions of tuples without a cycle, and the collector would halve the speed
     try:
         format, is_guess = (asked if job.named else None), False
         if not format and file.is_file():
@@ -114,5 +113,3 @@ def _result(options: ReadOptions, languages: Languages, spools: str, job: Job) -
         cause = f"{error.strerror if isinstance(error, OSError) else error}".rstrip(".")
         place = "" if str(file) in cause else f"{file}: "
         return Result(job, failure=f"{place}{cause}. Nothing from this file was indexed.")
-    finally:
-        gc.enable()

@@ -61,7 +61,7 @@ def _idle_workers(work: Callable[[Any], Any], count: int) -> Iterator[SimpleQueu
     with ExitStack() as stack:
         for _ in range(count):
             # The lock of `_script_hidden` also keeps `theirs` out of another thread's fork.
-            with _script_hidden(), _not_collecting():
+            with _script_hidden(), not_collecting():  # a fork must collect nothing before `_serve` begins
                 ours, theirs = Pipe()
                 with theirs:
                     (worker := Process(target=_serve, args=(work, theirs), daemon=True)).start()
@@ -121,10 +121,10 @@ def _script_hidden() -> Iterator[None]:
 
 
 @contextmanager
-def _not_collecting() -> Iterator[None]:
-    """So that a fork collects nothing before `_serve` has begun."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+def not_collecting() -> Iterator[None]:
+    """Pauses Python's garbage collector, if it is running."""
+    if was_enabled := gc.isenabled():
+        gc.disable()
     try:
         yield
     finally:

@@ -4,7 +4,7 @@ import pytest
 
 import stdq
 from stdq import Hypothesis, Network, Transcript
-from tests.support import transcript
+from tests.support import opened_for_much_text, transcript
 
 WORDS = ["ab", "cd", "ef", "gh"]
 
@@ -123,8 +123,7 @@ def test_hyphens_do_not_matter(archive):
 
 @pytest.mark.slow
 def test_a_term_with_fifty_thousand_hits_gets_them_all(location):
-    options = {"hypotheses": False} if "://" in location else {}
-    with stdq.open(location, **options) as archive:
+    with opened_for_much_text(location, "en") as archive:
         archive.add(transcript("yes " * 10_000, f"talk{number}") for number in range(5))
         assert len(archive.search("yes", method="exact")) == 50_000
 
